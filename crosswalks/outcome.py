@@ -1,0 +1,24 @@
+"""What became of an item."""
+
+from typing import Literal, NamedTuple
+
+from schemas import Record
+
+__all__ = ["Outcome", "Status"]
+
+Status = Literal["live", "deleted", "skipped", "quarantined"]
+
+
+class Outcome(NamedTuple):
+    """The result of mapping one item. Every item has exactly one."""
+
+    status: Status
+    """``skipped`` is a sound record that describes no resource, such as holdings."""
+    record: Record
+    """Without values unless the status is ``live``; its identifier is set where known."""
+    reason: str = ""
+    """Why the item was skipped or quarantined."""
+    repairs: tuple[str, ...] = ()
+    """The item's repairs, and those made while decoding it."""
+    mapping: str = ""
+    """The name of the mapping that was applied."""

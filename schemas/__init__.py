@@ -1,0 +1,26 @@
+"""What a record is: values, attributes and roles, and the text rules that they share."""
+
+from schemas.attributes import DEFAULT_ATTRIBUTES, Attribute, AttributeSchema, SchemaError
+from schemas.errors import GatewayError
+from schemas.item import Header, Item
+from schemas.record import DETAILS, Original, Record, Value
+from schemas.roles import ELEMENTS, ROLES, Role
+from schemas.text import clean_text
+
+__all__ = [
+    "DEFAULT_ATTRIBUTES",
+    "DETAILS",
+    "ELEMENTS",
+    "ROLES",
+    "Attribute",
+    "AttributeSchema",
+    "GatewayError",
+    "Header",
+    "Item",
+    "Original",
+    "Record",
+    "Role",
+    "SchemaError",
+    "Value",
+    "clean_text",
+]

@@ -1,0 +1,44 @@
+"""Text as records hold it: composed, trimmed and legal in XML."""
+
+import re
+from unicodedata import normalize
+
+__all__ = ["clean_text", "escape_attribute", "escape_text", "is_web_link", "legal_xml"]
+
+# C1 controls are legal in XML, but in catalogue data they are only ever markers or debris.
+_ILLEGAL = re.compile("[\x00-\x08\x0e-\x1f\x7f-\x84\x86-\x9f\ud800-\udfff\ufeff\ufffe\uffff]")
+_ILLEGAL_BREAKS = re.compile("[\x0b\x0c]")
+_WEB_LINK = re.compile(r"https?://[^\s/?#<>\"]+[^\s<>\"]*", re.IGNORECASE)
+
+
+def legal_xml(text: str) -> str:
+    """`text` without the characters that XML 1.0 forbids."""
+    if text.isprintable():
+        return text
+    return _ILLEGAL.sub("", _ILLEGAL_BREAKS.sub(" ", text))
+
+
+def clean_text(text: str) -> str:
+    """`text` in NFC, legal in XML, with each run of white space as one space."""
+    if not text.isprintable():
+        text = " ".join(legal_xml(text).split())
+    elif "  " in text:
+        text = " ".join(text.split())
+    else:
+        text = text.strip()
+    return text if text.isascii() else normalize("NFC", text)
+
+
+def escape_text(text: str) -> str:
+    """Legal text as the content of an XML element."""
+    return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+
+
+def escape_attribute(text: str) -> str:
+    """Legal text as an XML attribute value between double quotes."""
+    return escape_text(text).replace('"', "&quot;")
+
+
+def is_web_link(text: str) -> bool:
+    """Whether `text` is an http or https URL, the only kinds that may become links."""
+    return _WEB_LINK.fullmatch(text) is not None
