@@ -1,0 +1,1 @@
+"""The mapping language, and the engine that applies it."""

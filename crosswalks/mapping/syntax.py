@@ -1,0 +1,180 @@
+"""What the mapping engine asks of a syntax, such as MARC or XML.
+
+A syntax parses an original to a `Document`, which is a series of fields, each under a key (a
+tag, an element name, a predicate). It compiles each path of a mapping to a `Selector`, which
+names the keys that it wants. So the engine visits a record's fields once, however many rules
+there are. What a field *is* stays the syntax's own business.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from importlib import import_module
+from typing import Any, ClassVar, NamedTuple
+
+from schemas import AttributeSchema, GatewayError, Original, Value
+
+__all__ = [
+    "SYNTAXES",
+    "Document",
+    "Hit",
+    "Part",
+    "PathContext",
+    "PathError",
+    "RecordError",
+    "Select",
+    "Selector",
+    "Syntax",
+    "XmlChoice",
+    "syntax_for_format",
+    "syntax_named",
+]
+
+SYNTAXES = ("marc", "xml", "rdf", "table")
+
+# Any other format is named after its syntax: "xml", "marc-json", "table-row".
+_SYNTAX_OF_FORMAT = {
+    "iso2709": "marc",
+    "mrk": "marc",
+    "aleph": "marc",
+    "ntriples": "rdf",
+    "jsonl": "table",
+    "csv": "table",
+}
+
+
+class PathError(GatewayError):
+    """A path is malformed. The engine adds the file and the rule to the message."""
+
+
+class RecordError(GatewayError):
+    """An original cannot be parsed. The message becomes the reason for its quarantine."""
+
+
+class Hit(NamedTuple):
+    """Selected text and what the source says about it. Bare text may be a plain `str` instead."""
+
+    text: str
+    lang: str | None = None
+    scheme: str | None = None
+    uri: str | None = None
+    normal: str | None = None
+    qualifier: str | None = None
+    node: Any = None
+    """What ``here`` paths start from, if that is not the whole field."""
+
+
+Select = Callable[[Any], Sequence[str | Hit]]
+"""Takes a field and gives what a path finds in it. The engine cleans the text and drops blanks."""
+
+
+class Selector(NamedTuple):
+    """A compiled path."""
+
+    keys: tuple[str, ...]
+    """The keys of the fields that `select` is to be given."""
+    select: Select
+    reads: Callable[[Any], Iterable[str]] | None = None
+    """The names of the `Part`s of a field that `select` uses. None stands for all of them."""
+
+
+class Part(NamedTuple):
+    """A piece of a field, as preview and coverage show it."""
+
+    name: str
+    """Spelled as the path that would select it, such as ``245c``."""
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class PathContext:
+    """What a mapping says that bears on the meaning of a path."""
+
+    namespaces: Mapping[str, str] = field(default_factory=dict)
+    options: Mapping[str, Any] = field(default_factory=dict)
+    """Those of the syntax's own `Syntax.options` that the rule sets."""
+    tables: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+
+
+class XmlChoice(NamedTuple):
+    """The user's mapping, as far as it bears on which element of some XML is the record."""
+
+    base: str | None
+    """The built-in mapping that it is or extends; None if it stands alone."""
+    record_path: str | None
+    namespaces: Mapping[str, str]
+
+
+class Document(ABC):
+    """One parsed original. Its attributes are read after its fields, so they may be lazy."""
+
+    syntax: ClassVar[str]
+    """Whose paths address this document. An XML original may well parse to a MARC document."""
+    mapping: str | None = None
+    """The built-in mapping that fits, if any does. Read before the fields."""
+    kind: str = "this kind of record"
+    """For the message that no mapping fits, such as ``<arXiv> in http://arxiv.org/OAI/arXiv/``."""
+    identifier: str | None = None
+    deleted: bool = False
+    skipped: str | None = None
+    """Why the record describes no resource, such as ``a holdings record``."""
+    repairs: Sequence[str] = ()
+
+    @abstractmethod
+    def fields(self, keys: Container[str] | None) -> Iterable[tuple[str, Any]]:
+        """The (key, field) pairs in order: at least those under `keys`, and all for None."""
+
+    @abstractmethod
+    def parts(self, key: str, field: Any) -> Iterable[Part]:
+        """A field's pieces, for people. None for a field that only exists to be selected from."""
+
+    def exact_values(self, attributes: AttributeSchema) -> Sequence[Value] | None:
+        """Finished values, if this is one of our own exports. No mapping is applied to them."""
+        return None
+
+    def named_hits(
+        self, key: str, field: Any, attributes: AttributeSchema
+    ) -> Iterable[tuple[str, str | Hit]]:
+        """The (attribute id, hit) pairs of a field whose own name says where it belongs.
+
+        Asked under a mapping with ``match_names``, of each field whose key no rule selects.
+        """
+        return ()
+
+
+class Syntax(ABC):
+    """A way of writing records down. `crosswalks.syntaxes.NAME` holds each as ``SYNTAX``."""
+
+    options: ClassVar[Mapping[str, type]] = {}
+    """Further keys that a rule may have, with their types."""
+    steps: ClassVar[Mapping[str, Callable[[str], str]]] = {}
+    """Further steps that ``clean`` may name."""
+
+    @abstractmethod
+    def parse(self, original: Original, choice: XmlChoice | None = None) -> Document:
+        """Raises `RecordError`. `choice` is given if the user chose a mapping for XML."""
+
+    @abstractmethod
+    def compile(self, path: str, context: PathContext) -> Selector:
+        """Compile a ``from`` path. Raises `PathError`."""
+
+    def compile_here(self, path: str, context: PathContext) -> Select:
+        """Compile a ``here`` path, which starts from a hit's node or else its field."""
+        raise PathError("This syntax has no 'here' paths. Use 'from'.")
+
+
+@cache
+def syntax_named(name: str) -> Syntax:
+    """One of `SYNTAXES`, imported on first use because some need heavy libraries."""
+    syntax: Syntax = import_module(f"crosswalks.syntaxes.{name}").SYNTAX
+    return syntax
+
+
+@cache
+def syntax_for_format(original_format: str) -> Syntax:
+    """The syntax that parses originals of a format."""
+    name = _SYNTAX_OF_FORMAT.get(original_format) or original_format.partition("-")[0]
+    if name not in SYNTAXES:
+        raise RecordError(f"Records in the format {original_format!r} cannot be read.")
+    return syntax_named(name)

@@ -1,0 +1,1 @@
+"""The syntaxes that mappings address: how each is parsed, and what its paths mean."""
