@@ -1,0 +1,116 @@
+"""Simple and qualified Dublin Core."""
+
+import re
+from collections.abc import Callable
+
+from crosswalks.writers.base import XmlWriter
+from crosswalks.writers.markup import DECLARATION, is_uri, is_w3c_date, labelled, language_attribute
+from schemas import DEFAULT_ATTRIBUTES, DETAILS, ROLES, AttributeSchema, Record, Value
+from schemas.namespaces import DC, DCTERMS, OAI_DC, QDC, XSI
+from schemas.text import escape_text, legal_xml
+
+__all__ = ["OaiDcWriter", "QdcWriter"]
+
+
+class OaiDcWriter(XmlWriter):
+    """The fifteen elements. Every stored record passes through `write`, so it is kept lean."""
+
+    name = "oai_dc"
+    media_type = "application/xml"
+    namespace = OAI_DC
+    schema = "http://www.openarchives.org/OAI/2.0/oai_dc.xsd"
+    separator = b"\n"
+
+    _START = (
+        f'<oai_dc:dc xmlns:oai_dc="{OAI_DC}" xmlns:dc="{DC}" xmlns:xsi="{XSI}" '
+        f'xsi:schemaLocation="{OAI_DC} {schema}">'
+    )
+
+    def __init__(self, attributes: AttributeSchema = DEFAULT_ATTRIBUTES) -> None:
+        super().__init__(attributes)
+        self._elements = dict(attributes.elements)
+
+    def begin(self) -> bytes:
+        return f"{DECLARATION}<records>\n".encode()
+
+    def end(self) -> bytes:
+        return b"\n</records>\n"
+
+    def write(self, record: Record, uri: str | None = None) -> bytes:
+        element_of = self._elements.get
+        parts = []
+        for value in record.values:
+            attribute, text, lang, _, _, _, qualifier = value
+            if (element := element_of(attribute)) is None:
+                continue
+            if qualifier and element == "description":
+                text = labelled(value)
+            if "&" in text or "<" in text or ">" in text:
+                text = escape_text(text)
+            if lang:
+                parts.append(f"<dc:{element}{language_attribute(lang)}>{text}</dc:{element}>")
+            else:
+                parts.append(f"<dc:{element}>{text}</dc:{element}>")
+        return f"{self._START}{legal_xml(''.join(parts))}</oai_dc:dc>".encode()
+
+
+_DCMI_TYPE = re.compile(
+    "Collection|Dataset|Event|Image|MovingImage|StillImage|InteractiveResource|Service|Software"
+    "|Sound|Text|PhysicalObject"
+)
+_FREE_SCHEMES = "LCSH MESH DDC LCC UDC Period IMT ISO639-2 ISO639-3 Point ISO3166 Box TGN"
+
+# The encoding schemes of dcterms.xsd, each with the test that its text must pass.
+_SCHEMES: dict[str, Callable[[str], object]] = {
+    **dict.fromkeys(_FREE_SCHEMES.split(), bool),
+    **dict.fromkeys(("RFC1766", "RFC3066", "RFC4646"), language_attribute),
+    "DCMIType": _DCMI_TYPE.fullmatch,
+    "URI": is_uri,
+    "W3CDTF": is_w3c_date,
+}
+_SCHEME_NAMES = {name.upper(): name for name in _SCHEMES}
+
+
+class QdcWriter(XmlWriter):
+    """The elements and their refinements, so that every value keeps its role."""
+
+    name = "qdc"
+    media_type = "application/xml"
+    namespace = QDC
+    schema = "qdc.xsd"
+    separator = b"\n"
+
+    _START = (
+        f'<qdc:qualifieddc xmlns:qdc="{QDC}" xmlns:dc="{DC}" xmlns:dcterms="{DCTERMS}" '
+        f'xmlns:xsi="{XSI}">'
+    )
+
+    def __init__(self, attributes: AttributeSchema = DEFAULT_ATTRIBUTES) -> None:
+        super().__init__(attributes)
+        self._tags = {
+            attribute: f"dc:{role}" if ROLES[role].is_element else f"dcterms:{role}"
+            for attribute, role in attributes.roles.items()
+        }
+
+    def begin(self) -> bytes:
+        return f'{DECLARATION}<qdc:records xmlns:qdc="{QDC}">\n'.encode()
+
+    def end(self) -> bytes:
+        return b"\n</qdc:records>\n"
+
+    def write(self, record: Record, uri: str | None = None) -> bytes:
+        parts = []
+        for value in record.values:
+            if tag := self._tags.get(value.attribute):
+                text = labelled(value) if tag == "dc:description" else value.text
+                # dcterms.xsd forbids a language beside a scheme.
+                attribute = language_attribute(value.lang) or _scheme_attribute(value)
+                parts.append(f"<{tag}{attribute}>{escape_text(text)}</{tag}>")
+        return f"{self._START}{legal_xml(''.join(parts))}</qdc:qualifieddc>".encode()
+
+
+def _scheme_attribute(value: Value) -> str:
+    scheme = _SCHEME_NAMES.get(value.scheme.upper()) if value.scheme else None
+    if scheme and value.qualifier not in DETAILS and _SCHEMES[scheme](value.text):
+        return f' xsi:type="dcterms:{scheme}"'
+    return ""

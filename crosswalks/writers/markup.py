@@ -1,0 +1,64 @@
+"""The small pieces that XML writers join, and the checks that keep their output valid."""
+
+import re
+from datetime import date
+from functools import lru_cache
+
+from schemas import DETAILS, Value
+from schemas.text import escape_attribute, escape_text
+
+__all__ = ["DECLARATION", "is_uri", "is_w3c_date", "labelled", "language_attribute", "leaf", "wrap"]
+
+DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
+
+_LANGUAGE = re.compile(r"[a-zA-Z]{1,8}(-[a-zA-Z0-9]{1,8})*")
+_DATE = re.compile(r"([0-9]{4})(?:-([0-9]{2})(?:-([0-9]{2}))?)?")
+_URI_PART = r"(?:[\w.~!$&'()*+,;=:@/?-]|%[0-9a-fA-F]{2})*"
+_URI = re.compile(
+    rf"[a-zA-Z][a-zA-Z0-9+.-]*:(?://[\w.-]+(?::[0-9]{{1,5}})?(?=[/?#]|\Z)|(?!//)(?=.))"
+    rf"{_URI_PART}(?:#{_URI_PART})?"
+)
+
+
+@lru_cache(maxsize=1024)
+def language_attribute(lang: str | None) -> str:
+    """`` xml:lang="..."``, or nothing if `lang` is not a language tag."""
+    return f' xml:lang="{lang}"' if lang and _LANGUAGE.fullmatch(lang) else ""
+
+
+def is_uri(text: str) -> bool:
+    """Whether `text` is an absolute URI that every validator takes as ``xs:anyURI``."""
+    return _URI.fullmatch(text) is not None
+
+
+def is_w3c_date(text: str) -> bool:
+    """Whether `text` is a real year, month or day, written as ``1921-03-12``."""
+    if not (match := _DATE.fullmatch(text)):
+        return False
+    try:
+        date(*(int(part or 1) for part in match.groups()))
+    except ValueError:
+        return False
+    return True
+
+
+def labelled(value: Value) -> str:
+    """A description's text for a format that has no place for `DETAILS`."""
+    label = DETAILS.get(value.qualifier or "")
+    return f"{label}: {value.text}" if label else value.text
+
+
+def leaf(tag: str, text: str | None, lang: str | None = None, **attributes: str | None) -> str:
+    """An element that holds `text`, or nothing if there is none."""
+    return wrap(tag, escape_text(text), lang, **attributes) if text else ""
+
+
+def wrap(tag: str, content: str, lang: str | None = None, **attributes: str | None) -> str:
+    """An element around the markup `content`, or nothing if there is none."""
+    if not content:
+        return ""
+    start = tag + language_attribute(lang) if lang else tag
+    for name, value in attributes.items():
+        if value:
+            start += f' {name}="{escape_attribute(value)}"'
+    return f"<{start}>{content}</{tag}>"
