@@ -1,0 +1,1 @@
+"""RDF: its four syntaxes, and how a graph is cut into records."""

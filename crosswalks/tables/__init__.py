@@ -1,0 +1,1 @@
+"""Records as rows and objects: CSV, TSV, xlsx and JSON Lines."""
