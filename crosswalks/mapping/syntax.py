@@ -37,7 +37,8 @@ SYNTAXES = ("marc", "xml", "rdf", "table")
 _SYNTAX_OF_FORMAT = {
     "iso2709": "marc",
     "mrk": "marc",
-    "aleph": "marc",
+    "marcjson": "marc",
+    "alephseq": "marc",
     "ntriples": "rdf",
     "jsonl": "table",
     "csv": "table",

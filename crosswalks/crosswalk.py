@@ -1,0 +1,111 @@
+"""From an item to its outcome: parse the original, choose a mapping, apply it."""
+
+from os import PathLike
+
+from crosswalks.mapping.loading import builtin_mapping, load_mapping
+from crosswalks.mapping.plan import Plan
+from crosswalks.mapping.rules import Mapping
+from crosswalks.mapping.syntax import Document, RecordError, XmlChoice, syntax_for_format
+from crosswalks.outcome import Outcome, Status
+from schemas import DEFAULT_ATTRIBUTES, AttributeSchema, GatewayError, Item, Original, Record
+
+__all__ = ["Crosswalk"]
+
+_HOW_TO_START = "'gateway mapping start FILE' drafts a mapping from a file of such records."
+
+
+class Crosswalk:
+    """Maps items to records under one attribute schema. Make one and use it for many items.
+
+    `mapping` is a `Mapping`, a file or a built-in name. It is applied to the records that it is
+    meant for, and the built-in mappings to all others. A mistake in it raises `MappingError`.
+    """
+
+    def __init__(
+        self,
+        attributes: AttributeSchema = DEFAULT_ATTRIBUTES,
+        mapping: Mapping | str | PathLike[str] | None = None,
+    ) -> None:
+        if mapping is not None and not isinstance(mapping, Mapping):
+            mapping = load_mapping(mapping)
+        self.attributes = attributes
+        self.mapping = mapping
+        self._chosen = Plan(mapping, attributes) if mapping else None
+        self._plans: dict[tuple[str, str | None], Plan | None] = {}
+        self._xml_choice = None
+        if mapping and mapping.syntax == "xml":
+            base = mapping.name if mapping.builtin else next(iter(mapping.bases), None)
+            self._xml_choice = XmlChoice(base, mapping.record_path, mapping.namespaces)
+
+    def __reduce__(self) -> tuple[type["Crosswalk"], tuple[AttributeSchema, Mapping | None]]:
+        # Compiled rules are closures, so another process compiles its own.
+        return type(self), (self.attributes, self.mapping)
+
+    def apply(self, item: Item) -> Outcome:
+        """What becomes of `item`. Bad data is quarantined with a reason, and never raises."""
+        original, _, header, repairs, problem = item
+        identifier = header.identifier if header else None
+        if header and header.deleted:
+            return Outcome("deleted", Record((), identifier, original), "", repairs)
+        if problem is None and original is not None:
+            try:
+                return self._map(original, identifier, repairs)
+            except GatewayError as error:
+                problem = str(error)
+            except Exception as error:  # One record that trips a parser must not end an import.
+                problem = f"The record could not be read ({type(error).__name__}: {error})."
+        reason = problem or "The record has no metadata."
+        return Outcome("quarantined", Record((), identifier, original), reason, repairs)
+
+    def parse(self, original: Original) -> Document:
+        """The document in `original`. Raises `RecordError`."""
+        return syntax_for_format(original.format).parse(original, self._xml_choice)
+
+    def plan_for(self, document: Document) -> Plan | None:
+        """The compiled mapping that applies to `document`, if any does."""
+        kind = (document.syntax, document.mapping)
+        if kind not in self._plans:
+            self._plans[kind] = self._choose(*kind)
+        return self._plans[kind]
+
+    def _choose(self, syntax: str, fitting: str | None) -> Plan | None:
+        chosen = self.mapping
+        # Changes to MARC 21 are not meant for a UNIMARC record in the same file.
+        if (
+            chosen
+            and chosen.syntax == syntax
+            and (chosen.builtin or not chosen.bases or not fitting or fitting in chosen.bases)
+        ):
+            return self._chosen
+        return Plan(builtin_mapping(fitting), self.attributes) if fitting else None
+
+    def _map(self, original: Original, identifier: str | None, repairs: tuple[str, ...]) -> Outcome:
+        document = self.parse(original)
+        values, name, found = document.exact_values(self.attributes), "", None
+        if values is None and (plan := self.plan_for(document)):
+            name = plan.mapping.name
+            try:
+                values, found = plan.apply(document)
+            except RecordError as error:
+                record = Record((), identifier or document.identifier, original)
+                return Outcome("quarantined", record, str(error), repairs, name)
+        identifier = identifier or found or document.identifier
+        if document.repairs:
+            repairs = tuple(dict.fromkeys((*repairs, *document.repairs)))
+        if values and not document.deleted and not document.skipped:
+            return Outcome("live", Record(tuple(values), identifier, original), "", repairs, name)
+        status, reason = _verdict(document, name, mapped=values is not None)
+        return Outcome(status, Record((), identifier, original), reason, repairs, name)
+
+
+def _verdict(document: Document, mapping: str, *, mapped: bool) -> tuple[Status, str]:
+    """Why a document gives no live record."""
+    if document.skipped:
+        return "skipped", document.skipped
+    if document.deleted:
+        return "deleted", ""
+    if not mapped:
+        return "quarantined", f"There is no mapping for {document.kind}. {_HOW_TO_START}"
+    if not mapping:
+        return "quarantined", "The record has no values."
+    return "quarantined", f"The mapping {mapping!r} finds no values in the record. {_HOW_TO_START}"

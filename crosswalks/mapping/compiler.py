@@ -1,0 +1,229 @@
+"""Rules as functions: everything that can be decided before a record is seen is decided here."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from crosswalks.mapping.edits import STEPS, Edit, compile_edits
+from crosswalks.mapping.patterns import Pattern
+from crosswalks.mapping.rules import FACETS, Condition, Edits, Facet, Mapping, MappingError, Rule
+from crosswalks.mapping.syntax import Hit, PathContext, PathError, Select, Selector, syntax_named
+from crosswalks.normalisers import language_tag
+from crosswalks.normalisers.roles import normaliser_for
+from schemas import ROLES, Value, clean_text
+
+__all__ = ["Compiler", "Fields", "Take"]
+
+_new = tuple.__new__  # Several times faster than calling a named tuple's class.
+
+
+class Fields(dict[Selector, list[str]]):
+    """A record's fields, and what record-wide paths find in them, worked out when first asked."""
+
+    __slots__ = ("pairs",)
+    pairs: Sequence[tuple[str, Any]]
+
+    def __missing__(self, selector: Selector) -> list[str]:
+        keys, select, _ = selector
+        hits = [hit for key, field in self.pairs if key in keys for hit in select(field)]
+        texts = self[selector] = _texts(hits)
+        return texts
+
+
+Take = Callable[[Sequence[str | Hit], Any, Fields], list[Value]]
+"""Makes values of the hits found in one field."""
+
+# These take the text at hand, its node or field, and the record.
+_Find = Callable[[str, Any, Fields], Sequence[str]]
+_Test = Callable[[str, Any, Fields], bool]
+_Fill = Callable[[str, Any, Fields], str | None]
+
+
+def _texts(hits: Sequence[str | Hit]) -> list[str]:
+    return [text for hit in hits if (text := clean_text(hit if isinstance(hit, str) else hit[0]))]
+
+
+class Compiler:
+    """Compiles the parts of one mapping."""
+
+    def __init__(self, mapping: Mapping) -> None:
+        self._mapping = mapping
+        self._syntax = syntax_named(mapping.syntax)
+        self._steps = {**STEPS, **self._syntax.steps}
+        self._context = PathContext(mapping.namespaces, {}, mapping.tables)
+        self.probes: dict[str, Selector] = {}
+        """The record-wide paths that conditions and facets use."""
+
+    def selector(self, path: str, rule: Rule) -> Selector:
+        try:
+            return self._syntax.compile(path, replace(self._context, options=rule.options))
+        except PathError as error:
+            raise MappingError(f"In the path {path!r}: {error}") from None
+
+    def probe(self, path: str) -> Selector:
+        """One selector for all uses of a record-wide path, so that a record is asked once."""
+        if path not in self.probes:
+            self.probes[path] = self.selector(path, Rule(""))
+        return self.probes[path]
+
+    def _here(self, path: str) -> Select:
+        try:
+            return self._syntax.compile_here(path, self._context)
+        except PathError as error:
+            raise MappingError(f"In the path {path!r}: {error}") from None
+
+    def _edit(self, edits: Edits, rule: Rule) -> Edit | None:
+        return compile_edits(edits, self._steps, self._mapping.tables, _if_users(rule))
+
+    def _find(self, part: Condition | Facet) -> _Find:
+        probes = [self.probe(path) for path in part.paths]
+        selects = [self._here(path) for path in part.here]
+        if len(probes) == 1:
+            probe = probes[0]
+            return lambda text, node, fields: fields[probe]
+        if probes:
+            return lambda text, node, fields: [each for probe in probes for each in fields[probe]]
+        if len(selects) == 1:
+            select = selects[0]
+            return lambda text, node, fields: _texts(hits) if (hits := select(node)) else ()
+        if selects:
+            return lambda text, node, fields: _texts([h for each in selects for h in each(node)])
+        return lambda text, node, fields: (text,)
+
+    def _test(self, condition: Condition, rule: Rule, wanted: bool) -> _Test:
+        find = self._find(condition)
+        one_of = frozenset(clean_text(text).casefold() for text in condition.one_of)
+        search = condition.matches and Pattern(condition.matches, _if_users(rule)).searcher()
+
+        def test(text: str, node: Any, fields: Fields) -> bool:
+            for found in find(text, node, fields):
+                if (not one_of or found.casefold() in one_of) and (not search or search(found)):
+                    return wanted
+            return not wanted
+
+        return test
+
+    def _fill(self, facet: Facet, rule: Rule) -> _Fill:
+        find, edit = self._find(facet), self._edit(facet.edits, rule)
+
+        def fill(text: str, node: Any, fields: Fields) -> str | None:
+            for found in find(text, node, fields):
+                if result := edit(found) if edit else found:
+                    return result
+            return None
+
+        return fill
+
+    def take(self, rule: Rule, attribute: str, role: str | None) -> Take:
+        """The function that turns the rule's hits into values of `attribute`."""
+        take = self._take_texts(rule, attribute, role)
+        tests = [self._test(each, rule, True) for each in rule.when]
+        tests += [self._test(each, rule, False) for each in rule.unless]
+        fills = [
+            (name, self._fill(facet, rule))
+            for name, facet in rule.facets.items()
+            if isinstance(facet, Facet)
+        ]
+        if not (tests or fills or rule.split or rule.value):
+            return take
+        prepare = _preparer(rule, tests, fills)
+        return lambda hits, field, fields: take(prepare(hits, field, fields), field, fields)
+
+    def _take_texts(self, rule: Rule, attribute: str, role: str | None) -> Take:
+        """The part that every rule has, and so the innermost loop: clean, edit, normalise."""
+        edit = self._edit(rule.edits, rule)
+        normalise = normaliser_for(role)
+        is_title = role is not None and ROLES[role].element == "title"
+        fixed = _constant_facets(rule)
+        fixed_lang, fixed_scheme, fixed_uri, fixed_normal, fixed_qualifier = fixed
+
+        def take(hits: Sequence[str | Hit], field: Any, fields: Fields) -> list[Value]:
+            values = []
+            for hit in hits:
+                if isinstance(hit, str):
+                    text = clean_text(hit)
+                    lang, scheme, uri, normal, qualifier = fixed
+                else:
+                    text, lang, scheme, uri, normal, qualifier, _ = hit
+                    text = clean_text(text)
+                    lang = fixed_lang or (language_tag(lang) if lang else None)
+                    scheme = fixed_scheme or (scheme and clean_text(scheme)) or None
+                    uri = fixed_uri or (uri and clean_text(uri)) or None
+                    qualifier = fixed_qualifier or (qualifier and clean_text(qualifier)) or None
+                    normal = fixed_normal or (normal and clean_text(normal)) or None
+                    if normal and is_title and edit:
+                        normal = edit(normal) or None
+                if edit and text:
+                    text = edit(text)
+                if text:
+                    if normalise and not normal:
+                        scheme, normal = normalise(text, scheme, uri)
+                    values.append(
+                        _new(Value, (attribute, text, lang, scheme, uri, normal, qualifier))
+                    )
+            return values
+
+        return take
+
+
+def _if_users(rule: Rule) -> str | None:
+    return None if rule.builtin else rule.where
+
+
+def _constant_facets(rule: Rule) -> tuple[str | None, ...]:
+    given = {name: clean_text(each) for name, each in rule.facets.items() if isinstance(each, str)}
+    if lang := given.get("lang"):
+        if not (tag := language_tag(lang)):
+            raise MappingError(f"{lang!r} is not a language. Write a tag such as 'en' or 'pt-BR'.")
+        given["lang"] = tag
+    return tuple(given.get(name) or None for name in FACETS)
+
+
+def _preparer(
+    rule: Rule, tests: Sequence[_Test], fills: Sequence[tuple[str, _Fill]]
+) -> Callable[[Sequence[str | Hit], Any, Fields], list[str | Hit]]:
+    """The part that only some rules have: split, test, put the constant, find the facets."""
+    separators = sorted(rule.split, key=len, reverse=True)
+    split = re.compile("|".join(map(re.escape, separators))).split if separators else None
+    constant = rule.value
+    places = [(Hit._fields.index(name), fill) for name, fill in fills]
+
+    def prepare(hits: Sequence[str | Hit], field: Any, fields: Fields) -> list[str | Hit]:
+        kept: list[str | Hit] = []
+        for hit in _pieces(hits, split) if split else hits:
+            if isinstance(hit, str):
+                text, node = clean_text(hit), field
+            else:
+                text, node = clean_text(hit[0]), field if hit[6] is None else hit[6]
+            if not text:
+                continue
+            for test in tests:
+                if not test(text, node, fields):
+                    break
+            else:
+                hit = constant or hit
+                if places:
+                    row: list[Any] = [hit, *_NOTHING] if isinstance(hit, str) else list(hit)
+                    for place, fill in places:
+                        row[place] = fill(text, node, fields) or row[place]
+                    hit = _new(Hit, row)
+                kept.append(hit)
+        return kept
+
+    return prepare
+
+
+_NOTHING = (None,) * (len(Hit._fields) - 1)
+
+
+def _pieces(hits: Sequence[str | Hit], split: Callable[[str], list[str]]) -> list[str | Hit]:
+    pieces: list[str | Hit] = []
+    for hit in hits:
+        if isinstance(hit, str):
+            pieces += split(hit)
+        elif len(texts := split(hit.text)) == 1:
+            pieces.append(hit)
+        else:  # An authority or a normal form was that of the whole.
+            pieces += [hit._replace(text=text, uri=None, normal=None) for text in texts]
+    return pieces

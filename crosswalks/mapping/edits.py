@@ -1,0 +1,96 @@
+"""What a rule does to a text: replace, clean, look up."""
+
+import html
+import re
+from collections.abc import Callable, Mapping
+
+from crosswalks.mapping.patterns import Pattern
+from crosswalks.mapping.rules import Edits, MappingError
+from crosswalks.normalisers import normal_date, normal_language, trim_isbd
+from schemas import clean_text
+from schemas.errors import nearest
+
+__all__ = ["STEPS", "Edit", "compile_edits"]
+
+Edit = Callable[[str], str]
+"""Takes clean text and gives clean text. An empty result drops the value."""
+
+_BLOCK_TAG = re.compile(r"</?(?:p|br|div|li|ul|ol|t[rdh]|h[1-6]|jats:(?:p|title))\b[^<>]*>", re.I)
+_TAG = re.compile(r"</?[A-Za-z][\w:-]*(?:\s[^<>]*)?/?>")
+
+
+def _strip_html(text: str) -> str:
+    if "<" in text:
+        text = _TAG.sub("", _BLOCK_TAG.sub(" ", text))
+    return clean_text(html.unescape(text))
+
+
+def _trim_brackets(text: str) -> str:
+    """Without brackets around the whole, or one whose partner stayed in another subfield."""
+    for opening, closing in ("[]", "()"):
+        if opening not in text and closing not in text:
+            continue
+        inner = text.removeprefix(opening).removesuffix(closing)
+        if opening not in inner and closing not in inner:
+            text = inner.strip()
+    return text
+
+
+STEPS: Mapping[str, Edit] = {
+    "trim_isbd": trim_isbd,
+    "trim_brackets": _trim_brackets,
+    "trim_punctuation": lambda text: text.strip(" .,:;/=+-"),
+    "strip_html": _strip_html,
+    "lower": lambda text: clean_text(text.lower()),
+    "upper": lambda text: clean_text(text.upper()),
+    "capitalise": lambda text: clean_text(text[:1].upper() + text[1:]),
+    "date": lambda text: text if normal_date(text) else "",
+    "language": lambda text: text if normal_language(text) else "",
+}
+
+
+def compile_edits(
+    edits: Edits,
+    steps: Mapping[str, Edit],
+    tables: Mapping[str, Mapping[str, str]],
+    where: str | None,
+) -> Edit | None:
+    """All of `edits` as one function, or None if there are none. `where` is as for `Pattern`."""
+    chain: list[Edit] = [Pattern(old, where).replacer(new) for old, new in edits.replace]
+    if chain:
+        chain.append(clean_text)
+    for name in edits.clean:
+        if name not in steps:
+            raise MappingError(f"There is no clean step {name!r}. {nearest(name, steps)}")
+        chain.append(steps[name])
+    if isinstance(edits.lookup, str):
+        if edits.lookup not in tables:
+            hint = nearest(edits.lookup, tables) or f"Add [tables.{edits.lookup}]."
+            raise MappingError(f"There is no table {edits.lookup!r}. {hint}")
+        chain.append(_look_up(tables[edits.lookup], edits.default))
+    elif edits.lookup is not None:
+        chain.append(_look_up(edits.lookup, edits.default))
+    if len(chain) < 2:
+        return chain[0] if chain else None
+
+    def edit(text: str) -> str:
+        for step in chain:
+            if not (text := step(text)):
+                break
+        return text
+
+    return edit
+
+
+def _look_up(table: Mapping[str, str], default: str | None) -> Edit:
+    exact = {clean_text(key): clean_text(text) for key, text in table.items()}
+    folded = {key.casefold(): text for key, text in reversed(exact.items())}
+    otherwise = default and clean_text(default)
+
+    def look_up(text: str) -> str:
+        found = exact.get(text)
+        if found is None:
+            found = folded.get(text.casefold(), otherwise)
+        return text if found is None else found
+
+    return look_up

@@ -1,0 +1,113 @@
+"""From the tables of a mapping file to rules."""
+
+from collections.abc import Mapping as Table
+
+from crosswalks.mapping.rules import FACETS, Condition, Edits, Facet, Rule
+from crosswalks.mapping.section import Section
+from schemas import ROLES
+from schemas.errors import nearest
+
+__all__ = ["parse_rule"]
+
+_EDIT_KEYS = ("replace", "clean", "lookup", "default")
+_RULE_KEYS = (
+    *("id", "note", "role", "attribute", "from", "value", "first", "fallback", "if_empty"),
+    *("when", "unless", "split", "join", *_EDIT_KEYS, *FACETS),
+)
+
+
+def parse_rule(data: object, where: str, options: Table[str, type], *, builtin: bool) -> Rule:
+    """One ``[[rule]]`` table. `options` are the further keys that its syntax allows."""
+    section = Section(data, where)
+    if label := next(filter(None, map(section.data.get, ("id", "role", "attribute"))), None):
+        section.where = f"{where} ({label})"
+    section.allow((*_RULE_KEYS, *options))
+    rule = Rule(
+        where=section.where,
+        builtin=builtin,
+        id=section.get("id", str),
+        note=section.get("note", str) or "",
+        role=section.get("role", str),
+        attribute=section.get("attribute", str),
+        paths=section.texts("from"),
+        value=section.get("value", str),
+        first=section.flag("first"),
+        fallback=section.flag("fallback"),
+        if_empty=section.flag("if_empty"),
+        when=_conditions(section, "when"),
+        unless=_conditions(section, "unless"),
+        split=section.texts("split"),
+        edits=_edits(section),
+        join=section.get("join", str),
+        facets={name: _facet(section, name) for name in FACETS if name in section.data},
+        options={
+            key: section.get(key, kind) for key, kind in options.items() if key in section.data
+        },
+    )
+    if mistake := _mistake(rule):
+        raise section.error(mistake)
+    return rule
+
+
+def _mistake(rule: Rule) -> str | None:
+    if bool(rule.role) == bool(rule.attribute):
+        return "Say where the values go, with either 'role' or 'attribute'."
+    if rule.role and rule.role not in ROLES:
+        return f"There is no role {rule.role!r}. {nearest(rule.role, ROLES)}"
+    if not rule.paths and not rule.value:
+        return "Say where the values come from, with 'from', or give a constant 'value'."
+    if "" in rule.split:
+        return "'split' needs a separator, such as \";\"."
+    parts = (*rule.when, *rule.unless, *rule.facets.values())
+    if not rule.paths and any(not isinstance(part, str) and part.here for part in parts):
+        return "'here' means the field that 'from' found, and this rule has no 'from'."
+    return None
+
+
+def _paths(section: Section) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    paths, here = section.texts("from"), section.texts("here")
+    if paths and here:
+        raise section.error("Give 'from' (the whole record) or 'here' (this field), not both.")
+    return paths, here
+
+
+def _conditions(rule: Section, key: str) -> tuple[Condition, ...]:
+    conditions = []
+    for data in rule.several(key):
+        section = Section(data, f"{rule.where}, {key!r}")
+        section.allow(("from", "here", "is", "matches"))
+        condition = Condition(*_paths(section), section.texts("is"), section.get("matches", str))
+        if condition == Condition():
+            raise section.error("A condition needs 'from', 'here', 'is' or 'matches'.")
+        conditions.append(condition)
+    return tuple(conditions)
+
+
+def _facet(rule: Section, name: str) -> str | Facet:
+    data = rule.data[name]
+    if isinstance(data, str):
+        return data
+    if not isinstance(data, dict):
+        raise rule.error(f"{name!r} must be text in quotes, or a table with 'from' or 'here'.")
+    section = Section(data, f"{rule.where}, {name!r}")
+    section.allow(("from", "here", *_EDIT_KEYS))
+    return Facet(*_paths(section), _edits(section))
+
+
+def _edits(section: Section) -> Edits:
+    inline = isinstance(section.data.get("lookup"), dict)
+    lookup = section.table("lookup") if inline else section.get("lookup", str)
+    default = section.get("default", str)
+    if default is not None and lookup is None:
+        raise section.error("'default' is for text that 'lookup' does not find; add a 'lookup'.")
+    return Edits(_replacements(section), section.texts("clean"), lookup, default)
+
+
+def _replacements(section: Section) -> tuple[tuple[str, str], ...]:
+    pairs = section.several("replace")
+    if pairs and isinstance(pairs[0], str):
+        pairs = [pairs]
+    for pair in pairs:
+        if not isinstance(pair, list) or [type(each) for each in pair] != [str, str]:
+            raise section.error("Write 'replace' as pairs: [['pattern', 'replacement'], ...].")
+    return tuple((pattern, replacement) for pattern, replacement in pairs)

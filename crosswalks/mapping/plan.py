@@ -1,0 +1,159 @@
+"""A mapping made ready for one attribute schema, and the pass that applies it to a record."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+from crosswalks.mapping.compiler import Compiler, Fields, Take
+from crosswalks.mapping.rules import Mapping, MappingError, Rule
+from crosswalks.mapping.syntax import Document, Select, Selector
+from crosswalks.normalisers.roles import normaliser_for
+from schemas import DEFAULT_ATTRIBUTES, AttributeSchema, SchemaError, Value, clean_text
+
+__all__ = ["Plan"]
+
+
+class _Slot(NamedTuple):
+    """Gathers what a rule makes, or what one path makes where the rule chooses between paths."""
+
+    rule: Rule
+    role: str | None
+    plain: bool
+    """Whether all that is gathered goes into the record as it is."""
+
+
+class Plan:
+    """Compiled rules, filed by the keys of the fields that they want.
+
+    With no `attributes`, the mapping is only checked: names of attributes are taken on trust.
+    """
+
+    def __init__(self, mapping: Mapping, attributes: AttributeSchema | None) -> None:
+        self.mapping = mapping
+        self._attributes = attributes or DEFAULT_ATTRIBUTES
+        self._compiler = Compiler(mapping)
+        self._slots: list[_Slot] = []
+        self._by_key: dict[str, list[tuple[Select, Take, int]]] = {}
+        self._constants: list[tuple[str, Take, int]] = []
+        self._named: dict[str, Take] = {}
+        self.selectors: list[tuple[Selector, Rule]] = []
+        """Every ``from`` path that leads to an attribute."""
+        for rule in mapping.rules:
+            with _located(rule.where):
+                if attributes is None:
+                    self._add(rule, rule.target, rule.role)
+                elif target := _target(rule, attributes):
+                    self._add(rule, *target)
+        with _located(f"{mapping.name}, 'identifier'"):
+            self._identifiers = [self._compiler.probe(path) for path in mapping.identifier]
+        self.probes = list(self._compiler.probes.values())
+        """The paths that conditions, facets and the identifier read."""
+        keys = frozenset(self._by_key).union(*(probe.keys for probe in self.probes))
+        self._keys = None if mapping.match_names else keys
+
+    def _add(self, rule: Rule, attribute: str, role: str | None) -> None:
+        take = self._compiler.take(rule, attribute, role)
+        chooses = rule.first or rule.fallback
+        slot = _Slot(rule, role, plain=not (chooses or rule.if_empty or rule.join is not None))
+        self._slots.append(slot)
+        if rule.value and not rule.paths:
+            self._constants.append((rule.value, take, len(self._slots) - 1))
+        for place, path in enumerate(rule.paths):
+            if chooses and place:
+                self._slots.append(slot)
+            selector = self._compiler.selector(path, rule)
+            self.selectors.append((selector, rule))
+            for key in selector.keys:
+                entry = (selector.select, take, len(self._slots) - 1)
+                self._by_key.setdefault(key, []).append(entry)
+
+    def apply(self, document: Document) -> tuple[tuple[Value, ...], str | None]:
+        """The document's values, and its identifier if the mapping says where that is."""
+        fields = Fields()
+        fields.pairs = list(document.fields(self._keys))
+        gathered: dict[int, list[Value]] = {}
+        entries_for = self._by_key.get
+        for key, field in fields.pairs:
+            for select, take, slot in entries_for(key, ()):
+                if (hits := select(field)) and (made := take(hits, field, fields)):
+                    if slot in gathered:
+                        gathered[slot] += made
+                    else:
+                        gathered[slot] = made
+        named = []
+        if self.mapping.match_names:
+            for key, field in fields.pairs:
+                named += self.named_values(document, key, field, fields)
+        # Constants alone would make a record of anything, even of XML of quite another kind.
+        if gathered or named:
+            for constant, take, slot in self._constants:
+                if made := take((constant,), None, fields):
+                    gathered[slot] = made
+        values = tuple(dict.fromkeys(self._assemble(gathered, named)))
+        for probe in self._identifiers:
+            if found := fields[probe]:
+                return values, found[0]
+        return values, None
+
+    def _assemble(self, gathered: dict[int, list[Value]], values: list[Value]) -> list[Value]:
+        """Add what was gathered to `values`, in the order of the rules."""
+        slots = self._slots
+        chosen = None
+        for number in sorted(gathered):
+            slot = slots[number]
+            if slot.plain:
+                values += gathered[number]
+            elif slot is not chosen:
+                chosen = slot
+                values += _finish(slot, gathered[number], values)
+        return values
+
+    def named_values(self, document: Document, key: str, field: Any, fields: Fields) -> list[Value]:
+        """The values of a field that no rule selects and that is named after an attribute."""
+        if key in self._by_key or not self.mapping.match_names:
+            return []
+        values = []
+        for attribute, hit in document.named_hits(key, field, self._attributes):
+            if attribute not in self._named:
+                role = self._attributes.roles.get(attribute)
+                self._named[attribute] = self._compiler.take(Rule(""), attribute, role)
+            values += self._named[attribute]((hit,), field, fields)
+        return values
+
+    def trace(self, key: str, field: Any, fields: Fields) -> Iterator[tuple[Rule, list[Value]]]:
+        """What each rule makes of one field, before any choosing or joining."""
+        for select, take, slot in self._by_key.get(key, ()):
+            yield self._slots[slot].rule, take(select(field), field, fields)
+
+
+def _finish(slot: _Slot, made: list[Value], earlier: list[Value]) -> list[Value]:
+    rule, head = slot.rule, made[0]
+    if rule.if_empty and head.attribute in [value[0] for value in earlier]:
+        return []
+    if rule.first:
+        return [head]
+    if rule.join is None or len(made) == 1:
+        return made
+    text = clean_text(rule.join.join(dict.fromkeys(value.text for value in made)))
+    normalise = normaliser_for(slot.role)
+    scheme, normal = normalise(text, head.scheme, None) if normalise else (head.scheme, None)
+    return [head._replace(text=text, scheme=scheme, uri=None, normal=normal)]
+
+
+def _target(rule: Rule, attributes: AttributeSchema) -> tuple[str, str | None] | None:
+    """The attribute's id and the role to normalise by. None if the library has no use for it."""
+    if rule.role:
+        attribute = attributes.for_role(rule.role)
+        return (attribute.id, rule.role) if attribute else None
+    # The id is the name that an attribute was made with, so a rename breaks no mapping.
+    name = rule.target
+    attribute = attributes.find(name) or attributes.get(name) or attributes.named(name)
+    return attribute.id, attributes.roles.get(attribute.id)
+
+
+@contextmanager
+def _located(where: str) -> Iterator[None]:
+    try:
+        yield
+    except (MappingError, SchemaError) as error:
+        raise MappingError(f"{where}: {error}") from None

@@ -1,0 +1,68 @@
+"""ISBD punctuation, which joins the parts of a catalogue card and is debris once they are apart."""
+
+import re
+
+__all__ = ["trim_isbd"]
+
+# Abbreviations that end names, titles, imprints, editions and extents, in the cataloguing
+# languages most often met. Those that are also everyday words ("no", "ill", "ed") are below.
+_ABBREVIATION = re.compile(
+    r"""(?:
+      jr|sr|esq|mr|mrs|ms|messrs|dr|prof|rev|hon|st|ste|mme|mlle|capt|col|gen|lt|lieut|sgt|bp|abp
+    | bart|inc|ltd|co|corp|bros|cie|dept|univ|assn|assoc|soc|inst|govt|pub|publ|pubs|comp|acad
+    | etc|al|ca|cf|fl|approx|cent|ed|eds|edn|enl|corr|augm|trans|tr|arr|repr|suppl|ser|vol|vols
+    | pp|pt|pts|nos|op|ill|illus|fig|figs|facsim|facsims|diagr|diagrs|ports|geneal|tab|tabl|min|sec
+    | aufl|ausg|bd|bde|hrsg|verl|bearb|erw|verb|überarb|jahrg|éd|impr|libr|cía|izd|izd-vo|изд|др
+    | wyd|wydaw|druk|nakł|oprac|tłum|przeł|popr|uzup|rozsz|zm|il|ilustr|rys|ryc|fot|portr|cz|im
+    | św|ks|płk|itd|itp|sp|woj|pow|okr|ok|vyd|nakl
+    | jan|feb|aug|sept|oct|nov|dec
+    | ala|ariz|calif|colo|conn|fla|ga|ind|kan|ky|md|mich|minn|mo|mont|neb|nev|okla|pa|tenn|tex
+    | va|vt|wis|wyo|ont|eng|gt|brit
+    )""",
+    re.VERBOSE,
+)
+_AFTER_A_COMMA_OR_BRACKET = frozenset(("Mass", "Miss", "Wash", "Ore", "Ark", "Del", "La", "Me"))
+_AFTER_A_NUMBER = frozenset(("in", "ft", "no", "str"))
+
+
+def trim_isbd(text: str) -> str:
+    """`text` without closing punctuation. The full stop of an initial or abbreviation stays."""
+    text = text.rstrip(" ,:;/=").lstrip(" ,:;=")
+    last = text[-1:]
+    if last == ".":
+        return text if _needs_stop(text) else text[:-1].rstrip(" ,:;/=")
+    # Only after a space are these punctuation: "C++" and "1950-" keep theirs.
+    if last in "+-" and text.endswith((" +", " --", ". -", ".--")):
+        return trim_isbd(text.rstrip(" +-"))
+    return text
+
+
+def _needs_stop(text: str) -> bool:
+    before, _, word = text[:-1].rpartition(" ")
+    if not word[-1:].isalpha():
+        # An ellipsis stays, and so does the last stop of a transliterated or accented initial.
+        return text.endswith("...") or (0 < len(word) <= 4 and _is_marked_initial(word))
+    word = word.lstrip("([")
+    if len(word) == 1:
+        return (word.isupper() or word.islower()) and not _is_numeral(before, word)
+    if "." in word:  # "U.S.", "Ph.D.", "J.-P.", but not "Amazon.com."
+        return len(word.rpartition(".")[2].lstrip("-")) <= 2
+    if word[-2] == "-":
+        return word[-1].isupper()
+    if len(word) > 7:
+        return False
+    if word in _AFTER_A_COMMA_OR_BRACKET:
+        return before.endswith(",")
+    if word in _AFTER_A_NUMBER:
+        return before[-1:].isdigit()
+    return _ABBREVIATION.fullmatch(word.lower()) is not None and not word.isupper()
+
+
+def _is_marked_initial(word: str) -> bool:
+    return word[0].isupper() and any(
+        "\u0300" <= c <= "\u036f" or "\ufe20" <= c <= "\ufe2f" for c in word
+    )
+
+
+def _is_numeral(before: str, letter: str) -> bool:
+    return letter in "IVX" and before.endswith(("War", "Part", "part", "Book", "Volume"))
