@@ -1,0 +1,120 @@
+"""RSS 2.0 and Atom feeds of records, as a Flask blueprint."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from html import escape
+from typing import Any, NamedTuple
+
+from feedgen.feed import FeedGenerator
+from flask import Blueprint, Response, request
+from werkzeug.urls import iri_to_uri
+
+from provider.responses import cacheable
+from provider.syntax import in_utc
+from schemas import DEFAULT_ATTRIBUTES, DETAILS, AttributeSchema, Record, clean_text
+
+__all__ = ["Feed", "FeedEntry", "feed_blueprint"]
+
+_NEVER = datetime(1970, 1, 1, tzinfo=UTC)
+_MAX_SUMMARY = 1000
+
+
+class FeedEntry(NamedTuple):
+    """One record in a feed."""
+
+    id: str
+    """A URI that never changes, since feed readers know an entry by it."""
+    link: str
+    updated: datetime
+    record: Record
+
+
+@dataclass(frozen=True, slots=True)
+class Feed:
+    """Some records, newest first."""
+
+    id: str
+    """A URI that never changes."""
+    title: str
+    link: str
+    """The web page that the feed follows."""
+    entries: Sequence[FeedEntry]
+    description: str = ""
+    attributes: AttributeSchema = DEFAULT_ATTRIBUTES
+
+
+def feed_blueprint(feed: Callable[[], Feed]) -> Blueprint:
+    """A blueprint named ``feeds`` that serves what `feed` returns at /feed.rss and /feed.atom."""
+    blueprint = Blueprint("feeds", __name__)
+
+    @blueprint.get("/feed.rss")
+    def rss() -> Response:
+        xml = _generator(feed(), _describe_for_rss).rss_str()
+        return cacheable(xml, "application/rss+xml; charset=utf-8")
+
+    @blueprint.get("/feed.atom")
+    def atom() -> Response:
+        xml = _generator(feed(), _describe_for_atom).atom_str()
+        return cacheable(xml, "application/atom+xml; charset=utf-8")
+
+    return blueprint
+
+
+def _generator(feed: Feed, describe: Callable[[Any, list[str], str], None]) -> Any:
+    generator = FeedGenerator()
+    generator.load_extension("dc", atom=False)
+    title = clean_text(feed.title) or "Records"
+    generator.id(clean_text(feed.id))
+    generator.title(title)
+    generator.subtitle(clean_text(feed.description) or title)
+    generator.author(name=title)
+    generator.generator("oai-gateway")
+    # RSS takes the last link for the channel's own.
+    generator.link(href=iri_to_uri(request.url), rel="self")
+    generator.link(href=clean_text(feed.link), rel="alternate")
+    # Not the time of the request, or the ETag would never match.
+    generator.updated(max((in_utc(entry.updated) for entry in feed.entries), default=_NEVER))
+    for entry in feed.entries:
+        item = generator.add_entry(order="append")
+        item.guid(clean_text(entry.id), permalink=False)
+        item.link(href=clean_text(entry.link), rel="alternate")
+        item.title(clean_text(feed.attributes.title(entry.record) or "") or "[Untitled]")
+        item.updated(in_utc(entry.updated))
+        for subject in _texts(feed, entry, "subject"):
+            item.category(term=subject)
+        describe(item, _texts(feed, entry, "creator"), _summary(feed, entry))
+    return generator
+
+
+def _describe_for_rss(item: Any, creators: list[str], summary: str) -> None:
+    item.pubDate(item.updated())
+    # RSS wants an e-mail address for an author, and its readers take a description for HTML.
+    item.dc.dc_creator(creators)
+    if summary:
+        item.description(escape(summary, quote=False))
+
+
+def _describe_for_atom(item: Any, creators: list[str], summary: str) -> None:
+    for creator in creators:
+        item.author(name=creator)
+    if summary:
+        item.summary(summary)
+
+
+def _summary(feed: Feed, entry: FeedEntry) -> str:
+    """The abstract, else the descriptions, else the imprint."""
+    dates = _texts(feed, entry, "issued") or _texts(feed, entry, "date", "created")
+    text = (
+        " ".join(_texts(feed, entry, "abstract")[:1])
+        or " ".join(_texts(feed, entry, "description"))
+        or ", ".join(_texts(feed, entry, "publisher")[:1] + dates[:1])
+    )
+    return text if len(text) <= _MAX_SUMMARY else text[:_MAX_SUMMARY].rsplit(" ", 1)[0] + "…"
+
+
+def _texts(feed: Feed, entry: FeedEntry, *roles: str) -> list[str]:
+    """The distinct texts in `roles`, less details such as a bare volume number."""
+    values = feed.attributes.values(entry.record, *roles)
+    texts = (clean_text(value.text) for value in values if value.qualifier not in DETAILS)
+    return list(dict.fromkeys(filter(None, texts)))

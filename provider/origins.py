@@ -1,0 +1,83 @@
+"""The ``about`` part that says where a harvested record came from."""
+
+from datetime import datetime
+from functools import lru_cache
+
+from lxml import etree
+
+from provider.syntax import format_date, parse_date, xml_uri
+from schemas.namespaces import PROVENANCE, XSI
+
+__all__ = ["provenance"]
+
+_OPEN = (
+    f'<provenance xmlns="{PROVENANCE}" xmlns:xsi="{XSI}" '
+    f'xsi:schemaLocation="{PROVENANCE} {PROVENANCE}.xsd">'
+)
+
+# A page repeats a few base URLs, namespaces and harvest dates hundreds of times.
+_common_uri = lru_cache(maxsize=1024)(xml_uri)
+_common_date = lru_cache(maxsize=1024)(format_date)
+
+
+def provenance(
+    base_url: str,
+    identifier: str,
+    datestamp: str | None,
+    namespace: str,
+    harvested: datetime,
+    *,
+    altered: bool = True,
+    earlier: str | None = None,
+) -> bytes:
+    """An element for `Entry.about`, valid whatever the origin sent.
+
+    `earlier` is the ``originDescription`` that came with the record, as XML. The time of the
+    harvest stands in for a datestamp that is missing or illegal.
+    """
+    when = _common_date(harvested)
+    start = _start(base_url, identifier, _date_or(datestamp, when), namespace, when, altered)
+    nested = _rewritten(earlier, when) if earlier else ""
+    return f"{_OPEN}{start}{nested}</originDescription></provenance>".encode()
+
+
+def _start(
+    base_url: str, identifier: str, datestamp: str, namespace: str, harvested: str, altered: bool
+) -> str:
+    return (
+        f'<originDescription harvestDate="{harvested}" altered="{"true" if altered else "false"}">'
+        f"<baseURL>{_common_uri(base_url)}</baseURL><identifier>{xml_uri(identifier)}</identifier>"
+        f"<datestamp>{datestamp}</datestamp>"
+        f"<metadataNamespace>{_common_uri(namespace)}</metadataNamespace>"
+    )
+
+
+def _date_or(text: str | None, fallback: str) -> str:
+    if not text:
+        return fallback
+    if parse_date(text):
+        return text
+    try:
+        return format_date(datetime.fromisoformat(text))
+    except (ValueError, OverflowError):
+        return fallback
+
+
+def _rewritten(xml: str, fallback_date: str) -> str:
+    """A partner's chain of origins in our own words, since theirs may not be valid."""
+    parser = etree.XMLParser(resolve_entities=False, no_network=True)
+    try:
+        root = etree.fromstring(xml.encode(), parser)
+    except (etree.XMLSyntaxError, UnicodeError):
+        return ""
+    starts = []
+    for origin in root.iter("{*}originDescription"):
+        base_url, identifier, datestamp, namespace = (
+            (origin.findtext("{*}" + name) or "").strip()
+            for name in ("baseURL", "identifier", "datestamp", "metadataNamespace")
+        )
+        harvested = _date_or(origin.get("harvestDate"), fallback_date)
+        altered = origin.get("altered") not in ("false", "0")
+        datestamp = _date_or(datestamp, harvested)
+        starts.append(_start(base_url, identifier, datestamp, namespace, harvested, altered))
+    return "".join(starts) + "</originDescription>" * len(starts)

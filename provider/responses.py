@@ -1,0 +1,29 @@
+"""HTTP responses that are compressed for the clients that ask."""
+
+import gzip
+from hashlib import sha256
+
+from flask import Response, request
+
+__all__ = ["cacheable", "compressed"]
+
+
+def compressed(body: bytes, content_type: str) -> Response:
+    """A response in gzip if the request accepts that."""
+    response = Response(content_type=content_type)
+    if request.accept_encodings["gzip"]:
+        # Metadata is so repetitive that higher levels cost much more time than they save.
+        body = gzip.compress(body, compresslevel=1, mtime=0)
+        response.content_encoding = "gzip"
+    response.set_data(body)
+    response.vary.add("Accept-Encoding")
+    return response
+
+
+def cacheable(body: bytes, content_type: str) -> Response:
+    """Like `compressed`, with an ETag, and 304 for a client that has this body already."""
+    response = compressed(body, content_type)
+    response.set_etag(sha256(body).hexdigest()[:32], weak=bool(response.content_encoding))
+    response.cache_control.no_cache = True
+    response.make_conditional(request)
+    return response
