@@ -1,7 +1,7 @@
 """Rules as functions: everything that can be decided before a record is seen is decided here."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -22,7 +22,9 @@ class Fields(dict[Selector, list[str]]):
     """A record's fields, and what record-wide paths find in them, worked out when first asked."""
 
     __slots__ = ("pairs",)
-    pairs: Sequence[tuple[str, Any]]
+
+    def __init__(self, pairs: Iterable[tuple[str, Any]]) -> None:
+        self.pairs = list(pairs)
 
     def __missing__(self, selector: Selector) -> list[str]:
         keys, select, _ = selector
@@ -52,6 +54,7 @@ class Compiler:
         self._syntax = syntax_named(mapping.syntax)
         self._steps = {**STEPS, **self._syntax.steps}
         self._context = PathContext(mapping.namespaces, {}, mapping.tables)
+        self._selects: dict[str, Select] = {}
         self.probes: dict[str, Selector] = {}
         """The record-wide paths that conditions and facets use."""
 
@@ -68,10 +71,19 @@ class Compiler:
         return self.probes[path]
 
     def _here(self, path: str) -> Select:
-        try:
-            return self._syntax.compile_here(path, self._context)
-        except PathError as error:
-            raise MappingError(f"In the path {path!r}: {error}") from None
+        if path not in self._selects:
+            try:
+                self._selects[path] = self._syntax.compile_here(path, self._context)
+            except PathError as error:
+                raise MappingError(f"In the path {path!r}: {error}") from None
+        return self._selects[path]
+
+    def consulted(self, rule: Rule, hits: Sequence[str | Hit], field: Any) -> set[str]:
+        """The texts that the rule's ``here`` paths find beside `hits`."""
+        parts = (*rule.when, *rule.unless, *rule.facets.values())
+        paths = [path for part in parts if not isinstance(part, str) for path in part.here]
+        nodes = [field if isinstance(hit, str) or hit.node is None else hit.node for hit in hits]
+        return {text for path in paths for node in nodes for text in _texts(self._here(path)(node))}
 
     def _edit(self, edits: Edits, rule: Rule) -> Edit | None:
         return compile_edits(edits, self._steps, self._mapping.tables, _if_users(rule))

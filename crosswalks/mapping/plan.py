@@ -10,7 +10,7 @@ from crosswalks.mapping.syntax import Document, Select, Selector
 from crosswalks.normalisers.roles import normaliser_for
 from schemas import DEFAULT_ATTRIBUTES, AttributeSchema, SchemaError, Value, clean_text
 
-__all__ = ["Plan"]
+__all__ = ["Plan", "Trace"]
 
 
 class _Slot(NamedTuple):
@@ -20,6 +20,15 @@ class _Slot(NamedTuple):
     role: str | None
     plain: bool
     """Whether all that is gathered goes into the record as it is."""
+
+
+class Trace(NamedTuple):
+    """One path's use of one field."""
+
+    selector: Selector
+    values: list[Value]
+    consulted: set[str]
+    """The texts that the rule's ``here`` paths found."""
 
 
 class Plan:
@@ -36,8 +45,7 @@ class Plan:
         self._by_key: dict[str, list[tuple[Select, Take, int]]] = {}
         self._constants: list[tuple[str, Take, int]] = []
         self._named: dict[str, Take] = {}
-        self.selectors: list[tuple[Selector, Rule]] = []
-        """Every ``from`` path that leads to an attribute."""
+        self._paths: list[tuple[Selector, Take, Rule]] = []
         for rule in mapping.rules:
             with _located(rule.where):
                 if attributes is None:
@@ -46,9 +54,8 @@ class Plan:
                     self._add(rule, *target)
         with _located(f"{mapping.name}, 'identifier'"):
             self._identifiers = [self._compiler.probe(path) for path in mapping.identifier]
-        self.probes = list(self._compiler.probes.values())
-        """The paths that conditions, facets and the identifier read."""
-        keys = frozenset(self._by_key).union(*(probe.keys for probe in self.probes))
+        probes = self._compiler.probes.values()
+        keys = frozenset(self._by_key).union(*(probe.keys for probe in probes))
         self._keys = None if mapping.match_names else keys
 
     def _add(self, rule: Rule, attribute: str, role: str | None) -> None:
@@ -62,15 +69,14 @@ class Plan:
             if chooses and place:
                 self._slots.append(slot)
             selector = self._compiler.selector(path, rule)
-            self.selectors.append((selector, rule))
+            self._paths.append((selector, take, rule))
             for key in selector.keys:
                 entry = (selector.select, take, len(self._slots) - 1)
                 self._by_key.setdefault(key, []).append(entry)
 
     def apply(self, document: Document) -> tuple[tuple[Value, ...], str | None]:
         """The document's values, and its identifier if the mapping says where that is."""
-        fields = Fields()
-        fields.pairs = list(document.fields(self._keys))
+        fields = Fields(document.fields(self._keys))
         gathered: dict[int, list[Value]] = {}
         entries_for = self._by_key.get
         for key, field in fields.pairs:
@@ -120,10 +126,16 @@ class Plan:
             values += self._named[attribute]((hit,), field, fields)
         return values
 
-    def trace(self, key: str, field: Any, fields: Fields) -> Iterator[tuple[Rule, list[Value]]]:
+    def trace(self, key: str, field: Any, fields: Fields) -> Iterator[Trace]:
         """What each rule makes of one field, before any choosing or joining."""
-        for select, take, slot in self._by_key.get(key, ()):
-            yield self._slots[slot].rule, take(select(field), field, fields)
+        for selector, take, rule in self._paths:
+            if key in selector.keys:
+                hits = selector.select(field)
+                if made := take(hits, field, fields):
+                    yield Trace(selector, made, self._compiler.consulted(rule, hits, field))
+        for probe in self._compiler.probes.values():
+            if key in probe.keys and probe.select(field):
+                yield Trace(probe, [], set())
 
 
 def _finish(slot: _Slot, made: list[Value], earlier: list[Value]) -> list[Value]:

@@ -142,7 +142,7 @@ def _one_year(match: re.Match[str], text: str) -> _Years | None:
     if year % 10 == 0 and text.startswith(("s", "'s", "er", "-е", "-х"), match.end()):
         return year, year + (99 if year % 100 == 0 and year < 2000 else 9)
     # "1914-18" is a range, but "1905-06" is far more often June.
-    if short_end and (int(short_end) > 12 or len(short_end) == 1 or "/" in match[0]):
+    if short_end and (int(short_end) > 12 or "/" in match[0]):
         last = int(figures[: -len(short_end)] + short_end)
         if last > year and (int(short_end) > 12 or last == year + 1):
             return year, last
