@@ -1,0 +1,85 @@
+"""One open gateway: what every application function takes as its first argument."""
+
+import os
+import threading
+from functools import lru_cache
+from pathlib import Path
+from types import TracebackType
+from typing import TYPE_CHECKING, Self
+
+import msgspec
+
+from gateway.settings import DATABASE_FILE, load_settings
+from gateway.store import Store
+from schemas import DEFAULT_ATTRIBUTES, Attribute, AttributeSchema, GatewayError
+
+if TYPE_CHECKING:
+    from gateway.search import SearchIndex
+
+__all__ = ["Gateway"]
+
+_ATTRIBUTES = "attributes"
+
+
+class Gateway:
+    """A home with its settings, store and search index. Safe to share between threads.
+
+    The home is made if it does not exist. Keyword arguments overrule its settings.
+    """
+
+    def __init__(self, home: str | os.PathLike[str], **settings: object) -> None:
+        self.home = Path(home).absolute()
+        self.settings = load_settings(self.home, os.environ, **settings)
+        try:
+            self.home.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise GatewayError(
+                f"Cannot make the home {self.home}: {error.strerror}. Choose another with --home."
+            ) from None
+        self.store = Store(
+            self.settings.database_url or self.home / DATABASE_FILE,
+            claim_seconds=self.settings.claim_seconds,
+        )
+        self._index: SearchIndex | None = None
+        self._opening = threading.Lock()
+
+    @property
+    def attributes(self) -> AttributeSchema:
+        """The library's attributes as they stand now: the same object until they change."""
+        stored = self.store.documents.get(_ATTRIBUTES)
+        return _decode_attributes(stored) if stored else DEFAULT_ATTRIBUTES
+
+    def save_attributes(self, attributes: AttributeSchema) -> None:
+        """Keep a schema. Bringing records into line with it is the caller's work."""
+        self.store.documents.put(_ATTRIBUTES, "", msgspec.json.encode(list(attributes)).decode())
+
+    @property
+    def index(self) -> "SearchIndex":
+        """This machine's search index, opened when it is first needed."""
+        with self._opening:
+            if self._index is None:
+                from gateway.search import SearchIndex
+
+                self._index = SearchIndex(self)
+            return self._index
+
+    def close(self) -> None:
+        if self._index is not None:
+            self._index.close()
+        self.store.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self,
+        kind: type[BaseException] | None,
+        error: BaseException | None,
+        traceback: TracebackType | None,
+    ) -> None:
+        self.close()
+
+
+@lru_cache(maxsize=4)
+def _decode_attributes(stored: str) -> AttributeSchema:
+    return AttributeSchema(msgspec.json.decode(stored, type=list[Attribute]))

@@ -1,0 +1,196 @@
+"""Commands that read and write files: import, convert and export."""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, BinaryIO, TypeVar
+
+import click
+
+from crosswalks.readers import READER_NAMES
+from crosswalks.writers import WRITER_NAMES
+from gateway.cli import kit
+from gateway.cli.progress import progress
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def input_options(command: F) -> F:
+    """The files to read, and what overrules their content."""
+    for option in (
+        click.option("--mapping", metavar="NAME|FILE", help="A mapping of your own."),
+        click.option("--encoding", metavar="NAME", help="Overrule the detected encoding."),
+        click.option(
+            "--format",
+            "format_",
+            type=click.Choice(READER_NAMES),
+            help="Overrule the detected format.",
+        ),
+        click.argument("files", metavar="FILE...", nargs=-1, required=True),
+    ):
+        command = option(command)
+    return command
+
+
+to_option = click.option("--to", type=click.Choice(WRITER_NAMES), required=True, help="The format.")
+output_option = click.option(
+    "--output",
+    "-o",
+    type=click.Path(dir_okay=False, allow_dash=True, path_type=Path),
+    help="Write to this file instead of standard output.",
+)
+
+
+@click.command("import")
+@input_options
+@click.option("--source", default="local", show_default=True, help="The catalogue they are from.")
+@click.option("--collection", "collections", multiple=True, help="Put them in this collection.")
+@click.option("--dry-run", is_flag=True, help="Count what would happen, and store nothing.")
+@kit.json_option
+def import_(
+    files: tuple[str, ...],
+    format_: str | None,
+    encoding: str | None,
+    mapping: str | None,
+    source: str,
+    collections: tuple[str, ...],
+    dry_run: bool,
+    as_json: bool,
+) -> None:
+    """Import records from files, folders, archives or standard input (-)."""
+    from gateway.ingest.importing import Inputs, import_files
+
+    gateway = kit.open_gateway(create=not dry_run)
+    with progress("Importing") as show:
+        report = import_files(
+            gateway,
+            Inputs(files, format_, encoding),
+            source=source,
+            collections=collections,
+            mapping=mapping,
+            dry_run=dry_run,
+            actor=kit.actor(),
+            on_progress=lambda counts, share: show(f"{counts.seen:,} records", share),
+        )
+    _tell(report.warnings, report.errors, report.rejections, report.counts.quarantined)
+    if report.counts.quarantined and not dry_run:
+        kit.say("`gateway quarantine list` shows the records that were kept back.")
+    if as_json:
+        kit.print_json(report.as_json())
+    else:
+        run = f"run {report.run}" if report.run else "dry run, nothing stored"
+        click.echo(f"{source} ({run}): {report.counts}")
+    kit.finish(report.status)
+
+
+@click.command()
+@input_options
+@to_option
+@output_option
+def convert(
+    files: tuple[str, ...],
+    format_: str | None,
+    encoding: str | None,
+    mapping: str | None,
+    to: str,
+    output: Path | None,
+) -> None:
+    """Convert files to one document in another format, storing nothing."""
+    from crosswalks import load_mapping
+    from gateway.ingest.converting import convert_files
+    from gateway.ingest.inputs import Inputs
+    from gateway.settings import load_settings
+    from schemas import DEFAULT_ATTRIBUTES
+
+    if kit.has_store():
+        from gateway.mappings import choose_mapping
+
+        gateway = kit.open_gateway()
+        attributes, chosen = gateway.attributes, choose_mapping(gateway, mapping, keep=False)
+    else:
+        attributes, chosen = DEFAULT_ATTRIBUTES, load_mapping(mapping) if mapping else None
+    inputs = Inputs(files, format_, encoding)
+    with _writing_to(output) as stream:
+        with progress("Converting") as show:
+            result = convert_files(
+                inputs,
+                to,
+                stream,
+                attributes=attributes,
+                mapping=chosen,
+                processes=load_settings(kit.home()).processes,
+                on_progress=lambda counts, share: show(f"{counts.seen:,} records", share),
+            )
+        counts = result.counts
+        _tell(inputs.notes, inputs.errors, result.rejections, counts.quarantined)
+        kit.say(
+            f"{counts.seen} seen: {counts.added} written, {counts.deleted} deleted, "
+            f"{counts.skipped} skipped, {counts.quarantined} rejected; {counts.repaired} repaired"
+        )
+        if (verdict := inputs.verdict(counts)) == "failed":
+            kit.finish(verdict)
+    kit.finish(verdict)
+
+
+@click.command()
+@to_option
+@click.option("--query", help="Only the records that this search finds.")
+@click.option("--source", help="Only this source's records.")
+@output_option
+def export(to: str, query: str | None, source: str | None, output: Path | None) -> None:
+    """Write the stored records as one document."""
+    from gateway.exporting import export_records
+    from gateway.sets import source_set
+
+    gateway = kit.open_gateway(create=False)
+    spec = source_set(gateway.store.sources.get(source).name) if source else None
+    with _writing_to(output) as stream, progress("Exporting") as show:
+        result = export_records(
+            gateway,
+            to,
+            stream,
+            query=query,
+            spec=spec,
+            on_progress=lambda written: show(f"{written:,} records", None),
+        )
+    counts = result.counts
+    _tell((), (), result.rejections, counts.quarantined)
+    kit.say(f"{counts.added} written, {counts.quarantined} rejected")
+    kit.finish("partial" if counts.quarantined else "complete")
+
+
+def _tell(
+    warnings: Iterable[str], errors: Iterable[str], rejections: Iterable[str], rejected: int
+) -> None:
+    for warning in warnings:
+        kit.say(f"Warning: {warning}")
+    for rejection in rejections:
+        kit.say(f"Rejected: {rejection}")
+        rejected -= 1
+    if rejected:
+        kit.say(f"Rejected: {rejected} more.")
+    for error in errors:
+        kit.say(f"Error: {error}")
+
+
+@contextmanager
+def _writing_to(path: Path | None) -> Iterator[BinaryIO]:
+    """Standard output, or a file that is replaced only once the new one is whole."""
+    if path is None or str(path) == "-":
+        yield sys.stdout.buffer
+        sys.stdout.buffer.flush()
+    elif path.exists() and not path.is_file():
+        with path.open("wb") as device:
+            yield device
+    else:
+        unfinished = path.with_name(f".{path.name}.part")
+        try:
+            with unfinished.open("wb") as file:
+                yield file
+            unfinished.replace(path)
+        finally:
+            unfinished.unlink(missing_ok=True)
+
+
+COMMANDS = [import_, convert, export]

@@ -1,0 +1,23 @@
+"""Keeping what is derived from the store, the index and the query sets, in step with it."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from gateway.application import Gateway
+
+__all__ = ["catch_up", "following"]
+
+
+def catch_up(gateway: "Gateway") -> None:
+    """Return when every change committed so far is searchable, and in its query sets."""
+    gateway.index.catch_up()
+
+
+@contextmanager
+def following(gateway: "Gateway", *, enabled: bool = True) -> Iterator[None]:
+    """Around work that changes many records: they are searchable when the block ends."""
+    yield
+    if enabled:
+        catch_up(gateway)

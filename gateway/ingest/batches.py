@@ -1,0 +1,38 @@
+"""Items in the portions in which they are mapped and committed."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from schemas import Item
+
+__all__ = ["Batch", "batched"]
+
+_MOST_ITEMS = 1000
+_MOST_BYTES = 8 * 1024 * 1024
+
+
+class Batch(NamedTuple):
+    """Items that are stored in one transaction."""
+
+    items: Sequence[Item]
+    checkpoint: Callable[[], None] | None = None
+    """Called last within that transaction, to store how far the work has come."""
+
+
+def batched(items: Iterable[Item]) -> Iterator[Batch]:
+    """Batches bounded in items and in bytes. If `items` raises, what came before is given first."""
+    portion: list[Item] = []
+    size = 0
+    try:
+        for item in items:
+            portion.append(item)
+            size += len(item.original.data) if item.original else 0
+            if len(portion) == _MOST_ITEMS or size > _MOST_BYTES:
+                yield Batch(portion)
+                portion, size = [], 0
+    except Exception:
+        if portion:
+            yield Batch(portion)
+        raise
+    if portion:
+        yield Batch(portion)

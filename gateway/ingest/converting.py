@@ -1,0 +1,91 @@
+"""Converting files: the pipeline with a document, not the store, at its end."""
+
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import dataclass, field
+from operator import attrgetter
+from typing import BinaryIO
+
+from crosswalks import Crosswalk, Mapping
+from crosswalks.writers import WriteError, Writer, writer_for
+from gateway.counts import Counts
+from gateway.ingest.batches import batched
+from gateway.ingest.inputs import Inputs, Progress
+from gateway.ingest.workers import in_order
+from schemas import DEFAULT_ATTRIBUTES, AttributeSchema, Item
+
+__all__ = ["Conversion", "convert_files"]
+
+_MOST_REJECTIONS = 100
+
+
+@dataclass
+class Conversion:
+    """The account of a conversion. What was written is `added`, what could not be `quarantined`."""
+
+    counts: Counts = field(default_factory=Counts)
+    rejections: list[str] = field(default_factory=list)
+    """The position and reason of the first records that could not be converted."""
+
+    def reject(self, position: str, reason: str) -> None:
+        self.counts.quarantined += 1
+        if len(self.rejections) < _MOST_REJECTIONS:
+            self.rejections.append(f"{position}: {reason}")
+
+
+@dataclass(frozen=True)
+class _Converter:
+    crosswalk: Crosswalk
+    writer: Writer
+
+    def __call__(self, items: Sequence[Item]) -> tuple[bytes, Conversion]:
+        written, account = [], Conversion()
+        for item in items:
+            outcome = self.crosswalk.apply(item)
+            account.counts.note_repairs(outcome.repairs)
+            if outcome.status == "live":
+                try:
+                    written.append(self.writer.write(outcome.record))
+                except WriteError as error:
+                    account.reject(item.position, str(error))
+            elif outcome.status == "deleted":
+                account.counts.deleted += 1
+            elif outcome.status == "skipped":
+                account.counts.skipped += 1
+            else:
+                account.reject(item.position, outcome.reason)
+        account.counts.added = len(written)
+        return self.writer.separator.join(written), account
+
+
+def convert_files(
+    inputs: Inputs,
+    to: str,
+    output: BinaryIO,
+    *,
+    attributes: AttributeSchema = DEFAULT_ATTRIBUTES,
+    mapping: Mapping | None = None,
+    processes: int = 0,
+    on_progress: Progress | None = None,
+) -> Conversion:
+    """Write every live record of `inputs`, in order, as one document in the format `to`.
+
+    If nothing at all could be read, nothing is written.
+    """
+    writer = writer_for(to, attributes)
+    converter = _Converter(Crosswalk(attributes, mapping), writer)
+    batches, total = batched(inputs.items(mapping)), Conversion()
+    with closing(in_order(converter, batches, attrgetter("items"), processes)) as results:
+        for _, (written, account) in results:
+            if account.counts.added:
+                output.write(writer.separator if total.counts.added else writer.begin())
+                output.write(written)
+            total.counts += account.counts
+            total.rejections = (total.rejections + account.rejections)[:_MOST_REJECTIONS]
+            if on_progress:
+                on_progress(total.counts, inputs.share_read)
+    if total.counts.added:
+        output.write(writer.end())
+    elif inputs.verdict(total.counts) != "failed":
+        output.write(writer.begin() + writer.end())
+    return total

@@ -1,0 +1,122 @@
+"""Importing files."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from gateway.counts import Counts
+from gateway.following import following
+from gateway.ingest.inputs import Inputs, Progress
+from gateway.ingest.pipeline import Ingest
+from gateway.mappings import choose_mapping
+from gateway.publishing.collections import ensure_collection
+from gateway.running import running
+from gateway.store.sources import Source, SourceError, check_source_name
+
+if TYPE_CHECKING:
+    from gateway.application import Gateway
+
+__all__ = ["ImportReport", "Inputs", "import_files"]
+
+
+@dataclass(frozen=True, slots=True)
+class ImportReport:
+    """What an import did, or with no `run` what it would do."""
+
+    source: str
+    run: int | None
+    status: str
+    counts: Counts
+    errors: Sequence[str]
+    """Why files could not be read, or not to their end."""
+    warnings: Sequence[str]
+    rejections: Sequence[str]
+    """The position and reason of the first few records that were quarantined."""
+
+    def as_json(self) -> dict[str, object]:
+        return {
+            "source": self.source,
+            "run": self.run,
+            "status": self.status,
+            **self.counts.as_json(),
+            "errors": list(self.errors),
+            "warnings": list(self.warnings),
+            "rejections": list(self.rejections),
+        }
+
+
+def import_files(
+    gateway: "Gateway",
+    inputs: Inputs,
+    *,
+    source: str = "local",
+    collections: Sequence[str] = (),
+    mapping: str | None = None,
+    dry_run: bool = False,
+    actor: str = "",
+    on_progress: Progress | None = None,
+) -> ImportReport:
+    """Take the records of `inputs` into `source`. They are searchable when this returns.
+
+    A source or collection that does not exist is made. `mapping` is a name or a file; without it
+    the source's own applies, and failing that the built-in ones.
+    """
+    known = _source_for_files(gateway, source)
+    chosen = choose_mapping(gateway, mapping or (known and known.mapping), keep=not dry_run)
+    items = inputs.items(chosen)
+    specs = [ensure_collection(gateway, name, dry_run=dry_run) for name in collections]
+
+    def advance(counts: Counts) -> None:
+        if on_progress:
+            on_progress(counts, inputs.share_read)
+
+    with (
+        following(gateway, enabled=not dry_run),
+        running(gateway, "import", source, actor, dry=dry_run, files=inputs.names) as run,
+        Ingest(gateway, run, mapping=chosen, collections=specs, on_progress=advance) as ingest,
+    ):
+        ingest.add(items)
+        report = ImportReport(
+            source,
+            run.id or None,
+            inputs.verdict(ingest.counts),
+            ingest.counts,
+            inputs.errors,
+            [*inputs.notes, *_collision_warnings(ingest, source)],
+            [str(rejection) for rejection in ingest.rejections],
+        )
+        if run.id:
+            gateway.store.runs.finish(
+                run.id,
+                report.status,
+                errors=report.errors,
+                warnings=report.warnings,
+                rejections=report.rejections,
+            )
+    return report
+
+
+def _source_for_files(gateway: "Gateway", name: str) -> Source | None:
+    check_source_name(name)
+    source = gateway.store.sources.find(name)
+    if source and source.kind == "live":
+        raise SourceError(f"{name!r} is searched live and holds no records. Name another source.")
+    return source
+
+
+def _collision_warnings(ingest: Ingest, source: str) -> list[str]:
+    warnings = []
+    if replaced := ingest.replaced:
+        warnings.append(
+            f"{replaced.count} of the records replace unrelated ones that have the same "
+            f"identifier in the source {source!r} ({replaced}). If they are from another "
+            "catalogue, import them under another name with --source; `gateway undo RUN` takes "
+            "an import back."
+        )
+    if apart := ingest.kept_apart:
+        warnings.append(
+            f"{apart.count} of the records repeat the identifier of an unrelated one in this "
+            f"import ({apart}). Both are kept. Files from different catalogues are best imported "
+            "under different names, with --source."
+        )
+    return warnings

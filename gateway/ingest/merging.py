@@ -1,0 +1,134 @@
+"""What an arriving record means for the one that is stored."""
+
+import time
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+import msgspec
+
+from crosswalks.writers import WriteError, writer_for
+from gateway.ingest.preparing import Prepared
+from gateway.ingest.revising import corrected, with_values
+from gateway.sets import source_set, within
+from gateway.store.stored import Origin, StoredRecord
+from schemas import AttributeSchema, Header, Item
+
+Fate = Literal["added", "updated", "unchanged", "deleted"]
+
+
+class Merged(NamedTuple):
+    fate: Fate
+    row: StoredRecord | None
+    """What to store. For an unchanged record that is only a newer original, or nothing."""
+
+
+class Merger:
+    """Merges the records of one run. It reads and writes nothing."""
+
+    def __init__(
+        self,
+        source: str,
+        attributes: AttributeSchema,
+        mapping: str,
+        collections: Sequence[str],
+        *,
+        fresh: bool,
+    ) -> None:
+        self._source = source
+        self._attributes = attributes
+        self._mapping = mapping
+        self._fresh = fresh
+        self._source_set = source_set(source)
+        self._collections = frozenset(collections)
+        self._plain_sets = " ".join(sorted({self._source_set, *collections}))
+
+    def merge(
+        self, record_id: str, item: Item, prepared: Prepared, old: StoredRecord | None
+    ) -> Merged:
+        if prepared.status == "deleted":
+            if old is None:
+                # Kept although never seen alive: those who harvest us may have it from elsewhere.
+                return Merged("deleted", self._new(record_id, item, prepared).tombstone())
+            return Merged("unchanged", None) if old.deleted else Merged("deleted", old.tombstone())
+        new = self._new(record_id, item, prepared)
+        if old is None:
+            return Merged("added", new)
+        new = self._in_place_of(old, new)
+        if old.deleted:
+            return Merged("added", new)
+        if self._served_differently(old, new):
+            return Merged("updated", new)
+        same = (old.checksum, old.mapping) == (new.checksum, new.mapping)
+        return Merged("unchanged", None if same else new)
+
+    def _new(self, record_id: str, item: Item, prepared: Prepared) -> StoredRecord:
+        header, original = item.header, item.original
+        return StoredRecord(
+            change=0,
+            id=record_id,
+            source=self._source,
+            identifier=prepared.identifier,
+            set_list=self._sets(header) if header and header.sets else self._plain_sets,
+            origin_json=_origin(header) if header else "",
+            mapping=self._mapping,
+            repair_list="\n".join(prepared.repairs),
+            checksum=prepared.checksum,
+            original_format=original.format if original else "",
+            original_encoding=(original.encoding or "") if original else "",
+            oai_dc=prepared.oai_dc,
+            values_json=prepared.values_json,
+            original_data=original.data if original else b"",
+        )
+
+    def _sets(self, header: Header) -> str:
+        partners = {f"{self._source_set}:{spec}" for spec in header.sets}
+        return " ".join(sorted({self._source_set, *partners, *self._collections}))
+
+    def _in_place_of(self, old: StoredRecord, new: StoredRecord) -> StoredRecord:
+        """`new` with all that the library, not the source, has decided about the record."""
+        new = new._replace(
+            change=old.change,
+            own_visibility=old.own_visibility,
+            created=old.created,
+            version=old.version,
+            correction_json=old.correction_json,
+        )
+        if not self._fresh:
+            new = new._replace(
+                set_list=old.set_list, origin_json=old.origin_json, repair_list=old.repair_list
+            )
+        elif new.set_list != old.set_list:
+            ours = [spec for spec in old.sets if not within(spec, self._source_set)]
+            new = new.in_sets([*ours, *new.sets])
+        if old.correction_json:
+            new = with_values(new, corrected(new.values, old.correction), self._attributes)
+        return new
+
+    def _served_differently(self, old: StoredRecord, new: StoredRecord) -> bool:
+        if (old.values_json, old.oai_dc, old.set_list) != (
+            new.values_json,
+            new.oai_dc,
+            new.set_list,
+        ):
+            return True
+        if old.checksum == new.checksum:
+            return False
+        # MARC goes out with every field, so a change shows even where no rule reads it.
+        marc = writer_for("marc21", self._attributes)
+        try:
+            return _fields(marc.write(old.record)) != _fields(marc.write(new.record))
+        except WriteError:
+            return True
+
+
+def _fields(marcxml: bytes) -> tuple[bytes, bytes, bytes]:
+    """A MARCXML record less the leader's lengths, which differ from one encoding to another."""
+    rest = marcxml.partition(b"leader>")[2]
+    return rest[5:12], rest[17:24], rest[24:]
+
+
+def _origin(header: Header) -> str:
+    origin = Origin(
+        header.base_url, header.datestamp, header.namespace, int(time.time()), header.provenance
+    )
+    return msgspec.json.encode(origin).decode()

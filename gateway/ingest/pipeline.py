@@ -1,0 +1,226 @@
+"""Taking items in: mapped on every core, stored a batch at a time, and each one accounted for."""
+
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import closing
+from dataclasses import dataclass, field
+from operator import attrgetter
+from typing import TYPE_CHECKING, NamedTuple
+
+from gateway.counts import Counts
+from gateway.ingest import collisions
+from gateway.ingest.batches import Batch, batched
+from gateway.ingest.collisions import Collisions
+from gateway.ingest.merging import Merger
+from gateway.ingest.preparing import Prepared, Preparer
+from gateway.ingest.sinks import DrySink, StoreSink
+from gateway.ingest.workers import in_order
+from gateway.store.quarantine import Rejection
+from gateway.store.runs import Run
+from gateway.store.stored import StoredRecord, public_id
+from schemas import Item
+
+if TYPE_CHECKING:
+    from crosswalks import Mapping
+    from gateway.application import Gateway
+
+__all__ = ["Ingest"]
+
+_REJECTIONS_SHOWN = 20
+
+
+class _Arrival(NamedTuple):
+    id: str
+    item: Item
+    prepared: Prepared
+
+
+@dataclass
+class _Step:
+    """The state of one transaction."""
+
+    known: dict[str, StoredRecord]
+    counts: Counts = field(default_factory=Counts)
+    changed: dict[str, StoredRecord] = field(default_factory=dict)
+    refreshed: dict[str, StoredRecord] = field(default_factory=dict)
+    stale: set[str] = field(default_factory=set)
+    """Ids for which `known` is not to be trusted."""
+
+
+class Ingest:
+    """Takes items into the source of one run. Use it as a context manager.
+
+    A run with the id 0 is a dry run. Items that are not `fresh` are stored originals being mapped
+    again: their headers give their keys and nothing else.
+    """
+
+    def __init__(
+        self,
+        gateway: "Gateway",
+        run: Run,
+        *,
+        mapping: "Mapping | None" = None,
+        collections: Sequence[str] = (),
+        fresh: bool = True,
+        on_progress: Callable[[Counts], None] | None = None,
+    ) -> None:
+        self.counts = run.counts
+        """What has been committed."""
+        self.rejections: list[Rejection] = []
+        """The first few items that were quarantined."""
+        self.replaced = Collisions()
+        """Records that took the place of unrelated ones from an earlier run."""
+        self.kept_apart = Collisions()
+        """Records that repeated an unrelated one's identifier in this run, and got their own."""
+        self._gateway = gateway
+        self._run = run
+        self._mapping = mapping
+        self._collections = collections
+        self._fresh = fresh
+        self._on_progress = on_progress
+        self._waiting: dict[str, _Arrival] = {}
+        self._adopt_attributes()
+        self._sink = (StoreSink if run.id else DrySink)(gateway.store, run)
+
+    def __enter__(self) -> "Ingest":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._sink.close()
+
+    def add(self, items: Iterable[Item]) -> None:
+        self.feed(batched(items))
+
+    def feed(self, batches: Iterable[Batch]) -> None:
+        """Store each batch in one transaction with its checkpoint and the run's counts.
+
+        `batches` is drawn in another thread, a few ahead of what is committed.
+        """
+        preparer, processes = self._preparer, self._gateway.settings.processes
+        with closing(in_order(preparer, batches, attrgetter("items"), processes)) as results:
+            for batch, prepared in results:
+                self._commit(batch, prepared, preparer)
+        if waiting := list(self._waiting.values()):
+            self._waiting.clear()
+            batch = Batch([arrival.item for arrival in waiting])
+            self._commit(batch, [arrival.prepared for arrival in waiting], preparer, last=True)
+
+    def _adopt_attributes(self) -> None:
+        attributes, mapping = self._gateway.attributes, self._mapping
+        self._preparer = Preparer(attributes, mapping)
+        self._merger = Merger(
+            self._run.source,
+            attributes,
+            mapping.name if mapping else "",
+            self._collections,
+            fresh=self._fresh,
+        )
+
+    def _commit(
+        self, batch: Batch, prepared: list[Prepared], preparer: Preparer, *, last: bool = False
+    ) -> None:
+        with self._sink.transaction():
+            if self._gateway.attributes is not self._preparer.attributes:
+                self._adopt_attributes()
+            if preparer is not self._preparer:
+                # Someone changed the attributes while the workers were mapping.
+                prepared = self._preparer(batch.items)
+            counts = self._store(batch.items, prepared, last)
+            if batch.checkpoint:
+                batch.checkpoint()
+        self.counts = counts
+        if self._on_progress:
+            self._on_progress(counts)
+
+    def _store(self, items: Sequence[Item], prepared: list[Prepared], last: bool) -> Counts:
+        step, source = _Step({}), self._run.source
+        arrivals, rejections = [], []
+        for item, each in zip(items, prepared, strict=True):
+            if each.status in ("live", "deleted"):
+                arrivals.append(_Arrival(public_id(source, each.identifier), item, each))
+                continue
+            step.counts.note_repairs(each.repairs)
+            if each.status == "skipped":
+                step.counts.skipped += 1
+            else:
+                step.counts.quarantined += 1
+                rejections.append(Rejection(item, each.reason, each.identifier))
+        step.known = self._sink.known(arrival.id for arrival in arrivals)
+        for arrival in arrivals:
+            self._take(arrival, step, last)
+        self._flush(step)
+        self.rejections += rejections[: _REJECTIONS_SHOWN - len(self.rejections)]
+        counts = self.counts + step.counts
+        self._sink.account([arrival.id for arrival in arrivals], rejections, counts)
+        return counts
+
+    def _take(self, arrival: _Arrival, step: _Step, last: bool) -> None:
+        old = self._stored(arrival.id, step)
+        merged = self._merger.merge(*arrival, old)
+        # An identifier in an envelope is the repository's word; one in a file may be a slip.
+        if old and merged.row and merged.fate != "unchanged" and arrival.item.header is None:
+            if merged.fate == "updated" and (apart := self._apart(arrival, old, merged.row, step)):
+                self._take(apart, step, last)
+                return
+            if not last and self._may_be_superseded(arrival, old):
+                self._pass_over_waiting(arrival.id, step)
+                self._waiting[arrival.id] = arrival
+                return
+        if self._waiting:
+            self._pass_over_waiting(arrival.id, step)
+        counts = step.counts
+        setattr(counts, merged.fate, getattr(counts, merged.fate) + 1)
+        counts.note_repairs(arrival.prepared.repairs)
+        if merged.row:
+            (step.refreshed if merged.fate == "unchanged" else step.changed)[arrival.id] = (
+                merged.row
+            )
+
+    def _stored(self, record_id: str, step: _Step) -> StoredRecord | None:
+        if record_id in step.changed or record_id in step.refreshed:
+            self._flush(step)
+        if record_id in step.stale:
+            step.known |= self._sink.known([record_id])
+        return step.known.get(record_id)
+
+    def _flush(self, step: _Step) -> None:
+        self._sink.refresh(list(step.refreshed.values()))
+        self._sink.publish(list(step.changed.values()))
+        step.stale.update(step.changed, step.refreshed)
+        step.changed, step.refreshed = {}, {}
+
+    def _apart(
+        self, arrival: _Arrival, old: StoredRecord, new: StoredRecord, step: _Step
+    ) -> _Arrival | None:
+        """The arrival under a key of its own, if it is another work and came with the first."""
+        attributes, old_record, new_record = self._preparer.attributes, old.record, new.record
+        if collisions.REPAIR in new.repairs or not collisions.unrelated(
+            old_record, new_record, attributes
+        ):
+            return None
+        identifier = collisions.distinct_identifier(new_record, attributes)
+        record_id = public_id(self._run.source, identifier)
+        step.stale.add(record_id)
+        if old.run != self._run.id and self._stored(record_id, step) is None:
+            self.replaced.note(old_record, new_record, attributes)
+            return None
+        self.kept_apart.note(old_record, new_record, attributes)
+        repairs = (*arrival.prepared.repairs, collisions.REPAIR)
+        prepared = arrival.prepared._replace(identifier=identifier, repairs=repairs)
+        return _Arrival(record_id, arrival.item, prepared)
+
+    def _may_be_superseded(self, arrival: _Arrival, old: StoredRecord) -> bool:
+        """Whether, when this record last came, a later one in the same input replaced it.
+
+        If so it waits for the end of the input, so that the same file again changes nothing.
+        """
+        records = self._gateway.store.records
+        return (
+            old.version > 1
+            and old.run != self._run.id
+            and records.superseded_within_run(old.id, arrival.prepared.checksum)
+        )
+
+    def _pass_over_waiting(self, record_id: str, step: _Step) -> None:
+        if earlier := self._waiting.pop(record_id, None):
+            step.counts.unchanged += 1
+            step.counts.note_repairs(earlier.prepared.repairs)

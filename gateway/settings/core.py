@@ -1,0 +1,24 @@
+"""Settings that the whole application shares."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+from msgspec import Meta
+
+
+@dataclass(frozen=True, kw_only=True)
+class CoreSettings:
+    name: Annotated[str, Meta(min_length=1)] = "Library gateway"
+    """What the gateway calls itself, on its pages and to harvesters."""
+    base_url: Annotated[str, Meta(pattern=r"^(https?://[^\s/?#]+[^\s?#]*)?$")] = ""
+    """The public address. If empty, each request's own address is used."""
+    database_url: str = ""
+    """A PostgreSQL URL. If empty, the store is a SQLite file in the home."""
+    host: str = "127.0.0.1"
+    port: Annotated[int, Meta(ge=0, le=65535)] = 8080
+    threads: Annotated[int, Meta(ge=1)] = 8
+    """How many requests one server process answers at once."""
+    processes: Annotated[int, Meta(ge=0)] = 0
+    """How many processes map records during a large job; 0 is one a core, up to eight."""
+    claim_seconds: Annotated[int, Meta(ge=2)] = 60
+    """How long after a process dies its work may be taken over from another machine."""

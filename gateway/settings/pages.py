@@ -1,0 +1,8 @@
+"""Settings for the readers' pages."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, kw_only=True)
+class PageSettings:
+    pass

@@ -1,0 +1,146 @@
+"""Writing records, so that no change can be missed.
+
+Writers take turns, so change numbers become visible in order. Datestamps come from a clock that
+is kept in the store and moves only forwards, and only under the write lock. A harvester is told
+the clock's committed reading as its ``responseDate``; whatever commits later, however slowly and
+on whichever machine, is stamped no earlier.
+"""
+
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+from gateway.sets import with_ancestors
+from gateway.store.database import Database, StoreError, marks
+from gateway.store.records import COLUMNS
+from gateway.store.stored import Author, StoredRecord
+
+__all__ = ["Changes", "State"]
+
+_INSERT = f"INSERT INTO records ({COLUMNS}) VALUES ({marks(len(StoredRecord._fields))})"
+# The stored oai_dc is derived, so earlier versions do without it.
+_ARCHIVE = (
+    f"INSERT INTO versions ({COLUMNS}) SELECT {COLUMNS.replace('oai_dc', '?')}"
+    " FROM records WHERE change = ?"
+)
+
+
+class State(NamedTuple):
+    """Where the store stands."""
+
+    identity: str
+    """Tells this store from any other, so that an index cannot follow the wrong one."""
+    created: int
+    """No datestamp is earlier."""
+    change: int
+    """The last change number."""
+    clock: int
+
+
+class Changes:
+    """The one door through which records change."""
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def state(self) -> State:
+        (row,) = self._database.fetch("SELECT identity, created, change, clock FROM state")
+        return State(*row)
+
+    def now(self) -> int:
+        """A time that no change still to become visible precedes. Take it before reading."""
+        clock = self.state().clock
+        if (behind := int(time.time()) - clock) > 0:
+            # While another process writes, or the disk is full, the last reading is still true.
+            with suppress(StoreError), self._database.writing(wait_ms=1 if behind < 5 else 250):
+                self._advance(0)
+            clock = self.state().clock
+        return clock
+
+    def publish(self, rows: Sequence[StoredRecord], author: Author | None) -> None:
+        """Give each row the next change number and the present datestamp.
+
+        A row that replaces another must have been read whole in the current transaction, and no
+        id may come twice. With an `author` each becomes a new version and the one before is kept.
+        Without, the change is one that can be derived again, such as joining a query's set.
+        """
+        if not rows:
+            return
+        database = self._database
+        with database.writing():
+            state = self._advance(len(rows))
+            self._withdraw([row.change for row in rows if row.change], keep=author is not None)
+            floors = dict(database.fetch("SELECT name, visibility FROM sources"))
+            first = state.change - len(rows) + 1
+            stamped = [
+                _stamped(row, change, state.clock, floors.get(row.source, 0), author)
+                for change, row in enumerate(rows, first)
+            ]
+            database.execute_many(_INSERT, stamped)
+            database.execute_many(
+                "INSERT INTO memberships (spec, change) VALUES (?, ?)",
+                [
+                    (spec, change)
+                    for change, row in enumerate(rows, first)
+                    for spec in with_ancestors(row.sets)
+                ],
+            )
+
+    def refresh(self, rows: Sequence[StoredRecord]) -> None:
+        """Keep newer originals that change nothing that is served, moving no datestamp."""
+        self._database.execute_many(
+            "UPDATE records SET original_format = ?, original_encoding = ?, original_data = ?,"
+            " checksum = ?, mapping = ?, repair_list = ? WHERE change = ?",
+            [
+                (
+                    row.original_format,
+                    row.original_encoding,
+                    row.original_data,
+                    row.checksum,
+                    row.mapping,
+                    row.repair_list,
+                    row.change,
+                )
+                for row in rows
+            ],
+        )
+
+    def _advance(self, changes: int) -> State:
+        old = self.state()
+        new = old._replace(change=old.change + changes, clock=max(old.clock, int(time.time())))
+        update = "UPDATE state SET change = ?, clock = ?"
+        self._database.execute_many(update, [(new.change, new.clock)])
+        return new
+
+    def _withdraw(self, changes: list[int], *, keep: bool) -> None:
+        """Take rows out of the table of current records."""
+        database = self._database
+        for start in range(0, len(changes), 500):
+            chunk = changes[start : start + 500]
+            query = f"SELECT change, set_list FROM records WHERE change IN ({marks(len(chunk))})"
+            database.execute_many(
+                "DELETE FROM memberships WHERE spec = ? AND change = ?",
+                [
+                    (spec, change)
+                    for change, set_list in database.fetch(query, chunk)
+                    for spec in with_ancestors(tuple(set_list.split()))
+                ],
+            )
+        if keep:
+            database.execute_many(_ARCHIVE, [(b"", change) for change in changes])
+        database.execute_many("DELETE FROM records WHERE change = ?", [(c,) for c in changes])
+
+
+def _stamped(
+    row: StoredRecord, change: int, now: int, floor: int, author: Author | None
+) -> tuple[object, ...]:
+    """The row's columns as published, spliced by position because `_replace` is slow."""
+    if author is None:
+        version: tuple[object, ...] = row[11:16]
+    else:
+        version = (row.version + 1, now, author.run, author.actor, author.reason)
+    visibility = int(max(row.own_visibility, floor))
+    head = (change, row.id, row.source, row.identifier, now, row.deleted, visibility)
+    own = (int(row.own_visibility), row.set_list, row.origin_json, row.created or now)
+    return head + own + version + row[16:]

@@ -1,0 +1,182 @@
+"""Connections and transactions, alike on SQLite and PostgreSQL."""
+
+import sqlite3
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
+from sqlalchemy.exc import ArgumentError, DBAPIError, IntegrityError, ProgrammingError
+
+from schemas import GatewayError
+
+__all__ = ["Database", "StoreError"]
+
+_WAIT_MS = 120_000
+# The advisory lock that makes PostgreSQL's writers take turns, as SQLite's do.
+_WRITE_LOCK = 0x6F61695F6777
+_PRAGMAS = (
+    f"busy_timeout = {_WAIT_MS}",
+    "page_size = 16384",
+    "synchronous = FULL",
+    "foreign_keys = ON",
+    "cache_size = -32768",
+    "wal_autocheckpoint = 4096",
+    "journal_size_limit = 134217728",
+)
+
+
+class StoreError(GatewayError):
+    """The database cannot be reached, opened or written."""
+
+
+class _ThisThread(threading.local):
+    transaction: Connection | None = None
+    snapshot: Connection | None = None
+
+
+class Database:
+    """One database. Writers take turns, so change numbers become visible in order."""
+
+    def __init__(self, location: Path | str) -> None:
+        self.path = location if isinstance(location, Path) else None
+        """The SQLite file; None on PostgreSQL."""
+        self.engine = _sqlite(location) if isinstance(location, Path) else _postgresql(location)
+        self._local = _ThisThread()
+
+    def __str__(self) -> str:
+        return str(self.path or self.engine.url.render_as_string(hide_password=True))
+
+    def close(self) -> None:
+        self.engine.dispose()
+
+    @contextmanager
+    def reading(self) -> Iterator[Connection]:
+        """A connection that never waits for a writer; within `writing`, that transaction's."""
+        if current := self._local.transaction or self._local.snapshot:
+            yield current
+            return
+        with self._connected() as connection:
+            yield connection
+
+    @contextmanager
+    def snapshot(self) -> Iterator[None]:
+        """Let all that this thread reads in the block show the store at one moment."""
+        with self._connected() as connection:
+            connection.exec_driver_sql(
+                "BEGIN" if self.path else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ"
+            )
+            outer, self._local.snapshot = self._local.snapshot, connection
+            try:
+                yield
+            finally:
+                self._local.snapshot = outer
+
+    @contextmanager
+    def _connected(self) -> Iterator[Connection]:
+        try:
+            with self.engine.connect() as connection:
+                yield connection
+        except (IntegrityError, ProgrammingError):
+            raise
+        except DBAPIError as error:
+            cause = " ".join(str(error.orig).split()).rstrip(".")
+            raise StoreError(
+                f"The store at {self} failed: {cause}. What was reported as stored is kept. "
+                "Mend the cause, then try again."
+            ) from error
+
+    @contextmanager
+    def writing(self, *, wait_ms: int = _WAIT_MS) -> Iterator[Connection]:
+        """The one write transaction. Nested uses in a thread join the outermost.
+
+        If another writer's turn outlasts `wait_ms`, that is a `StoreError`.
+        """
+        if self._local.transaction:
+            yield self._local.transaction
+            return
+        with self._connected() as connection:
+            self._take_turn(connection, wait_ms)
+            self._local.transaction = connection
+            try:
+                yield connection
+                connection.commit()
+            finally:
+                self._local.transaction = None
+
+    def _take_turn(self, connection: Connection, wait_ms: int) -> None:
+        execute = connection.exec_driver_sql
+        if self.path is None:
+            execute(f"SET LOCAL lock_timeout = {wait_ms}")
+            execute(f"SELECT pg_advisory_xact_lock({_WRITE_LOCK})")
+            return
+        execute(f"PRAGMA busy_timeout = {wait_ms}")
+        try:
+            execute("BEGIN IMMEDIATE")
+        finally:
+            execute(f"PRAGMA busy_timeout = {_WAIT_MS}")
+
+    def fetch(self, sql: str, parameters: Sequence[object] = ()) -> list[Any]:
+        """The rows of a query with ``?`` marks, as the driver gives them: for hot paths."""
+        with self.reading() as connection:
+            result = connection.exec_driver_sql(self._marked(sql), tuple(parameters))
+            try:
+                return list(result.cursor.fetchall())
+            except self.engine.dialect.loaded_dbapi.Error as error:
+                raise DBAPIError(sql, None, error) from error
+            finally:
+                result.close()
+
+    def execute_many(self, sql: str, rows: Sequence[tuple[object, ...]]) -> None:
+        """Run a statement with ``?`` marks once for each row: for hot paths."""
+        if rows:
+            with self.writing() as connection:
+                connection.exec_driver_sql(self._marked(sql), rows)
+
+    def _marked(self, sql: str) -> str:
+        return sql if self.path else sql.replace("?", "%s")
+
+
+def marks(count: int) -> str:
+    return ", ".join("?" * count)
+
+
+def _sqlite(path: Path) -> Engine:
+    # With no isolation level the driver opens no transactions; `Database.writing` does.
+    engine = create_engine(
+        URL.create("sqlite", database=str(path)),
+        connect_args={"isolation_level": None},
+        max_overflow=-1,
+    )
+
+    @event.listens_for(engine, "connect")
+    def configure(connection: sqlite3.Connection, _record: object) -> None:
+        for pragma in _PRAGMAS:
+            connection.execute(f"PRAGMA {pragma}")
+
+    return engine
+
+
+def _postgresql(location: str) -> Engine:
+    try:
+        url = make_url(location)
+    except (ArgumentError, ValueError):
+        url = None
+    if url is None or url.get_backend_name() not in ("postgres", "postgresql"):
+        raise StoreError(
+            "The setting database_url must look like postgresql://user:password@host/database. "
+            "Leave it empty to use SQLite."
+        )
+    try:
+        return create_engine(
+            url.set(drivername="postgresql+psycopg"),
+            connect_args={"connect_timeout": 10, "client_encoding": "utf8"},
+            pool_pre_ping=True,
+            max_overflow=30,
+        )
+    except ImportError:
+        raise StoreError(
+            "PostgreSQL needs its driver. Install the gateway with the [postgresql] extra."
+        ) from None

@@ -1,0 +1,136 @@
+"""A record as the store keeps it."""
+
+from collections.abc import Iterable
+from hashlib import sha256
+from typing import NamedTuple, Self
+
+import msgspec
+
+from gateway.audience import Audience, Visibility
+from schemas import Original, Record, Value
+
+__all__ = ["Author", "Origin", "StoredRecord", "public_id"]
+
+_ID_LENGTH = 20
+_decode_values = msgspec.json.Decoder(tuple[Value, ...]).decode
+
+
+def public_id(source: str, identifier: str) -> str:
+    """The id in links and OAI identifiers. It depends on the key alone, and never changes."""
+    return sha256(f"{source}\0{identifier}".encode()).hexdigest()[:_ID_LENGTH]
+
+
+class Origin(NamedTuple):
+    """Where a record that came in an OAI-PMH envelope was served, for its provenance."""
+
+    base_url: str | None
+    datestamp: str | None
+    namespace: str | None
+    harvested: int
+    provenance: str | None
+    """The ``originDescription`` that came with it, as XML."""
+
+
+_decode_origin = msgspec.json.Decoder(Origin).decode
+
+
+class Author(NamedTuple):
+    """Who makes a version, and why."""
+
+    actor: str
+    reason: str
+    run: int = 0
+
+
+class StoredRecord(NamedTuple):
+    """One row, column for column. Packed columns are unpacked by properties, only when asked.
+
+    What is absent is empty or zero rather than NULL. Times are seconds since 1970.
+    """
+
+    change: int
+    """Zero until the record is first published."""
+    id: str
+    source: str
+    identifier: str
+    datestamp: int = 0
+    deleted: int = 0
+    visibility: int = 0
+    """A `Visibility`: the stricter of the record's own and its source's."""
+    own_visibility: int = 0
+    set_list: str = ""
+    origin_json: str = ""
+    created: int = 0
+    version: int = 0
+    modified: int = 0
+    """When this version was made. The datestamp also moves for changes that make no version."""
+    run: int = 0
+    actor: str = ""
+    reason: str = ""
+    mapping: str = ""
+    """The library's own mapping that was chosen for the record, if any."""
+    repair_list: str = ""
+    checksum: str = ""
+    """SHA-256 of the original."""
+    correction_json: str = ""
+    original_format: str = ""
+    original_encoding: str = ""
+    oai_dc: bytes = b""
+    values_json: bytes = b""
+    original_data: bytes = b""
+
+    @property
+    def sets(self) -> tuple[str, ...]:
+        """The sets that the record is directly in."""
+        return tuple(self.set_list.split())
+
+    @property
+    def repairs(self) -> tuple[str, ...]:
+        return tuple(self.repair_list.splitlines())
+
+    @property
+    def origin(self) -> Origin | None:
+        return _decode_origin(self.origin_json) if self.origin_json else None
+
+    @property
+    def values(self) -> tuple[Value, ...]:
+        return _decode_values(self.values_json) if self.values_json else ()
+
+    @property
+    def correction(self) -> dict[str, tuple[Value, ...]]:
+        """Values set by hand, by attribute id. They replace what the mapping gives there."""
+        if not self.correction_json:
+            return {}
+        return msgspec.json.decode(self.correction_json, type=dict[str, tuple[Value, ...]])
+
+    @property
+    def original(self) -> Original | None:
+        """None if there is none, or it was not loaded."""
+        if not self.original_data:
+            return None
+        return Original(self.original_format, self.original_data, self.original_encoding or None)
+
+    @property
+    def record(self) -> Record:
+        return Record(self.values, self.identifier, self.original, frozenset(self.correction))
+
+    def shown_to(self, audience: Audience) -> bool:
+        """Whether the record is live, and `audience` may see it."""
+        hidden = self.visibility >= Visibility.HIDDEN and not audience.sees_hidden
+        return not self.deleted and not hidden and audience.admits(self.sets)
+
+    def in_sets(self, sets: Iterable[str]) -> Self:
+        return self._replace(set_list=" ".join(sorted(set(sets))))
+
+    def tombstone(self) -> Self:
+        """The record deleted. It keeps its sets, and its correction in case it comes back."""
+        return self._replace(
+            deleted=1,
+            repair_list="",
+            checksum="",
+            original_format="",
+            original_encoding="",
+            oai_dc=b"",
+            values_json=b"",
+            original_data=b"",
+        )

@@ -1,0 +1,69 @@
+"""Background work: the duties that `gateway serve` and `gateway worker` repeat."""
+
+import logging
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from importlib import import_module
+from pkgutil import iter_modules
+from typing import TYPE_CHECKING
+
+from schemas import GatewayError
+
+if TYPE_CHECKING:
+    from gateway.application import Gateway
+
+log = logging.getLogger(__name__)
+
+_GRACE_SECONDS = 20
+
+
+@dataclass(frozen=True, slots=True)
+class Duty:
+    """Something to do again and again, in a thread of its own."""
+
+    name: str
+    pause: float
+    """Seconds between the end of one turn and the start of the next."""
+    turn: Callable[["Gateway", threading.Event], None]
+    """Does what is due. It should return soon after the event is set."""
+    local: bool = False
+    """Whether it serves this machine's web server, rather than the store that all share."""
+
+
+def all_duties() -> list[Duty]:
+    """The `DUTY` of each module in `gateway.duties`."""
+    from gateway import duties
+
+    names = (module.name for module in iter_modules(duties.__path__))
+    return [import_module(f"{duties.__name__}.{name}").DUTY for name in names]
+
+
+@contextmanager
+def working(gateway: "Gateway", duties: Iterable[Duty]) -> Iterator[None]:
+    """Perform `duties` for the length of the block, then give them time to stop cleanly."""
+    stop = threading.Event()
+    threads = [
+        threading.Thread(target=_repeat, args=(duty, gateway, stop), name=duty.name, daemon=True)
+        for duty in duties
+    ]
+    for thread in threads:
+        thread.start()
+    try:
+        yield
+    finally:
+        stop.set()
+        for thread in threads:
+            thread.join(_GRACE_SECONDS)
+
+
+def _repeat(duty: Duty, gateway: "Gateway", stop: threading.Event) -> None:
+    while not stop.is_set():
+        try:
+            duty.turn(gateway, stop)
+        except GatewayError as error:
+            log.error("%s: %s", duty.name, error)
+        except Exception:
+            log.exception("%s failed", duty.name)
+        stop.wait(duty.pause)
