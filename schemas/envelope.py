@@ -1,6 +1,7 @@
 """The OAI-PMH ``record`` element, from a server or a saved response, as an `Item`."""
 
 import re
+from collections.abc import Callable
 from datetime import UTC, datetime
 from functools import lru_cache
 from html import unescape
@@ -157,10 +158,12 @@ def element_bytes(element: etree._Element) -> bytes:
     return b"".join(kept)
 
 
-@lru_cache(maxsize=1024)
-def local_name(tag: object) -> str:
+def _local_name(tag: object) -> str:
     """An element's tag without its namespace; empty for a comment's."""
     return tag.rpartition("}")[2] if isinstance(tag, str) else ""
+
+
+local_name: Callable[[object], str] = lru_cache(maxsize=1024)(_local_name)
 
 
 @lru_cache(maxsize=256)

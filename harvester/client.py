@@ -1,0 +1,220 @@
+"""The OAI-PMH verbs, each retried until it gives a whole response."""
+
+import logging
+import random
+import threading
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from typing import Self
+
+from lxml import etree
+from sickle import Sickle
+from sickle.iterator import OAIResponseIterator
+from sickle.models import ResumptionToken
+
+from harvester.addresses import Resolver, base_url, resolve
+from harvester.errors import BadResponse, Deferred, ProtocolError, Unreachable
+from harvester.options import Access, Limits
+from harvester.response import Response, read_response
+from harvester.transport import Reply, Transport
+from schemas import Item, clean_text
+from schemas.envelope import legal_datestamp
+from schemas.xml_repair import XmlError
+
+__all__ = ["Client", "Format", "Identity"]
+
+log = logging.getLogger("harvester")
+
+_MOST_SETS = 100_000
+_ASK = "Try again later; if it lasts, send this message to the repository's administrator."
+_NOT_HERE = "Check the URL: an OAI-PMH base URL often ends in /oai, /oai/request or /cgi/oai2."
+_ADVICE_BY_STATUS = {
+    401: "The server wants credentials: check the user name, password or headers.",
+    403: "The server refuses us. Ask its administrator to let this machine harvest.",
+    404: _NOT_HERE,
+    410: _NOT_HERE,
+}
+_ADVICE_BY_CODE = {
+    "cannotDisseminateFormat": "Choose a metadata prefix that the repository offers.",
+    "noSetHierarchy": "The repository has no sets: harvest it without one.",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Identity:
+    """What a repository says of itself, with the protocol's weakest promise where it is silent."""
+
+    name: str = ""
+    base_url: str = ""
+    protocol: str = ""
+    emails: tuple[str, ...] = ()
+    earliest: str | None = None
+    deletions: str = "no"
+    """``no``, ``transient`` or ``persistent``."""
+    seconds: bool = False
+    """Whether it claims to take times as well as days."""
+
+
+@dataclass(frozen=True, slots=True)
+class Format:
+    prefix: str
+    namespace: str = ""
+    schema: str = ""
+
+
+class _Responses(OAIResponseIterator):  # type: ignore[misc]
+    def _get_resumption_token(self) -> ResumptionToken:
+        """Sickle would miss the token of an envelope with no namespace."""
+        return ResumptionToken(token=self.oai_response.token)
+
+
+class Client(Sickle):  # type: ignore[misc]
+    """One repository. Setting `stop` ends any request or wait with `Stopped`."""
+
+    def __init__(
+        self,
+        url: str,
+        access: Access | None = None,
+        limits: Limits | None = None,
+        *,
+        stop: threading.Event | None = None,
+        resolver: Resolver = resolve,
+    ) -> None:
+        self.url = base_url(url)
+        super().__init__(self.url, iterator=_Responses)
+        self.limits = limits or Limits()
+        self.stop = stop or threading.Event()
+        self.retries = 0
+        """How many requests have had to be made again."""
+        self.envelope_repairs: set[str] = set()
+        self._transport = Transport(self.url, access or Access(), self.limits, self.stop, resolver)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._transport.close()
+
+    @property
+    def redirected_to(self) -> str | None:
+        """Where the last redirect led, if there was one."""
+        return self._transport.redirected_to
+
+    def identify(self) -> Identity:
+        root = self.harvest(verb="Identify").xml
+        deletions = _text(root, "*/{*}deletedRecord").lower()
+        return Identity(
+            name=_text(root, "*/{*}repositoryName"),
+            base_url=_text(root, "*/{*}baseURL"),
+            protocol=_text(root, "*/{*}protocolVersion"),
+            emails=tuple(_text(email, ".") for email in root.iterfind("*/{*}adminEmail")),
+            earliest=legal_datestamp(_text(root, "*/{*}earliestDatestamp")),
+            deletions=deletions if deletions in ("transient", "persistent") else "no",
+            seconds="hh" in _text(root, "*/{*}granularity").lower(),
+        )
+
+    def formats(self) -> list[Format]:
+        root = self.harvest(verb="ListMetadataFormats").xml
+        return [
+            Format(prefix, _text(entry, "{*}metadataNamespace"), _text(entry, "{*}schema"))
+            for entry in root.iter("{*}metadataFormat")
+            if (prefix := _text(entry, "{*}metadataPrefix"))
+        ]
+
+    def sets(self) -> dict[str, str]:
+        """The name of each set, by its setSpec as the server spells it."""
+        names: dict[str, str] = {}
+        try:
+            for response in self.responses({"verb": "ListSets"}):
+                before = len(names)
+                for entry in response.xml.iter("{*}set"):
+                    if spec := _text(entry, "{*}setSpec"):
+                        names[spec] = _text(entry, "{*}setName") or spec
+                if not before < len(names) < _MOST_SETS:
+                    break
+        except ProtocolError as error:
+            if error.code not in ("noSetHierarchy", "noRecordsMatch"):
+                raise
+        return names
+
+    def record(self, identifier: str, prefix: str) -> Item | None:
+        """One record or its tombstone; None if the repository says that it has no such record."""
+        try:
+            response = self.harvest(verb="GetRecord", identifier=identifier, metadataPrefix=prefix)
+        except ProtocolError as error:
+            if error.code in ("idDoesNotExist", "cannotDisseminateFormat"):
+                return None
+            raise
+        for item in response.items:
+            if item.header and item.header.identifier == identifier:
+                return item._replace(position=f"{self.url}, GetRecord {identifier}")
+        raise BadResponse(f"{self.url} answered GetRecord for {identifier} without it.", _ASK)
+
+    def responses(self, arguments: dict[str, str]) -> Iterator[Response]:
+        """Each page of a list, with no guard against a list that never ends."""
+        yield from _Responses(self, arguments)
+
+    def harvest(self, **arguments: str) -> Response:
+        """One request, made again after each fault that may pass."""
+        arguments = {"verb": arguments["verb"], **arguments}
+        attempt = 0
+        while True:
+            asked = None
+            try:
+                reply = self._transport.get(arguments)
+                asked = reply.retry_after
+                return self._read(reply, arguments["verb"])
+            except (Unreachable, BadResponse) as error:
+                spent = attempt >= self.limits.retries
+                if asked is not None and (asked > self.limits.longest_wait or (spent and asked)):
+                    raise Deferred(self.url, datetime.now(UTC) + timedelta(seconds=asked)) from None
+                if spent or (asked is None and not _may_pass(error)):
+                    raise
+                backoff = self.limits.backoff * 2**attempt * random.uniform(0.75, 1)
+                wait = max(asked or 0, min(backoff, self.limits.longest_wait))
+                log.info("%s Trying again in %.0f s.", error.problem, wait)
+            self._transport.pause(wait)
+            attempt += 1
+            self.retries += 1
+
+    def _read(self, reply: Reply, verb: str) -> Response:
+        """The body decides before the status does: errors are often sent with 4xx or 5xx."""
+        try:
+            response = read_response(reply.body, verb, self.url, reply.charset)
+        except XmlError as error:
+            raise self._bad_response(reply, verb, str(error)) from None
+        if reply.status >= 300 and (not response.error or reply.retry_after is not None):
+            raise self._bad_response(reply, verb, "a response that cannot be trusted")
+        self.envelope_repairs.update(reply.repairs, response.repairs)
+        response.date = response.date or f"{reply.date:%Y-%m-%dT%H:%M:%SZ}"
+        if response.error:
+            code, text = response.error
+            said = f": {self._transport.redact(text)[:300].rstrip('.')}" if text else ""
+            problem = f"{reply.url} answered {code or 'with an error'}{said}."
+            raise ProtocolError(problem, _ADVICE_BY_CODE.get(code, _ASK), code, response.date)
+        return response
+
+    def _bad_response(self, reply: Reply, verb: str, what: str) -> BadResponse:
+        start = self._transport.redact(reply.body[:4096].decode(errors="replace"))
+        beginning = f", beginning {clean_text(start)[:160]!r}" if start.strip() else ""
+        usual = _NOT_HERE if verb == "Identify" and reply.status < 429 else _ASK
+        return BadResponse(
+            f"{reply.url} answered HTTP {reply.status} with {what}{beginning}.",
+            _ADVICE_BY_STATUS.get(reply.status, usual),
+            reply.status,
+        )
+
+
+def _may_pass(error: Unreachable | BadResponse) -> bool:
+    if isinstance(error, Unreachable):
+        return True
+    return error.status < 300 or error.status in (408, 425, 429) or error.status >= 500
+
+
+def _text(element: etree._Element, path: str) -> str:
+    found = element.find(path)
+    return "" if found is None else clean_text("".join(found.itertext()))

@@ -1,0 +1,55 @@
+"""The ways in which asking a repository can go wrong."""
+
+from datetime import datetime
+
+from schemas import GatewayError
+
+__all__ = ["BadResponse", "Deferred", "HarvestError", "ProtocolError", "Stopped", "Unreachable"]
+
+
+class HarvestError(GatewayError):
+    """What happened, and apart from it what to do next."""
+
+    def __init__(self, problem: str, advice: str = "") -> None:
+        super().__init__(f"{problem} {advice}".strip())
+        self.problem = problem
+        self.advice = advice
+
+
+class Unreachable(HarvestError):
+    """No whole answer came: the connection failed, stalled or broke."""
+
+
+class BadResponse(HarvestError):
+    """An answer came, but not a whole OAI-PMH response."""
+
+    def __init__(self, problem: str, advice: str = "", status: int = 200) -> None:
+        super().__init__(problem, advice)
+        self.status = status
+
+
+class ProtocolError(HarvestError):
+    """The repository answered with an OAI-PMH error, such as ``badArgument``."""
+
+    def __init__(self, problem: str, advice: str, code: str, date: str | None) -> None:
+        super().__init__(problem, advice)
+        self.code = code
+        self.date = date
+
+
+class Deferred(HarvestError):
+    """The server asked to be left alone for longer than is worth waiting."""
+
+    def __init__(self, url: str, not_before: datetime) -> None:
+        super().__init__(
+            f"{url} asked us to wait until {not_before:%Y-%m-%d %H:%M:%S} UTC.",
+            "Harvest again after that; it will go on where it stopped.",
+        )
+        self.not_before = not_before
+
+
+class Stopped(HarvestError):
+    """The caller asked the harvest to stop."""
+
+    def __init__(self) -> None:
+        super().__init__("The harvest was interrupted.", "Harvest again to go on where it stopped.")

@@ -1,0 +1,243 @@
+"""Reading lists to their end, whatever the server's tokens and dates do on the way."""
+
+from collections.abc import Generator, Iterator
+from dataclasses import replace
+from functools import cached_property
+
+from harvester import windows
+from harvester.client import Client
+from harvester.errors import BadResponse, HarvestError, ProtocolError, Stopped
+from harvester.response import Response
+from harvester.state import Page, State, Window
+from harvester.watch import Watch
+from schemas import Item
+
+__all__ = ["Pager"]
+
+_EMPTY = "noRecordsMatch"
+_MOST_SPLITS = 20_000
+
+
+class Pager:
+    """Works through the windows of a `State`. What it cannot get goes into the state's doubts."""
+
+    def __init__(
+        self, client: Client, verb: str, prefix: str, state: State, accept_short: bool
+    ) -> None:
+        self.state = state
+        self.warnings: dict[str, None] = {}
+        self._client = client
+        self._verb = verb
+        self._prefix = prefix
+        self._accept_short = accept_short
+        self._restarts = self._splits = self._page_number = 0
+        self._read_again = False
+
+    def pages(self) -> Iterator[Page]:
+        while self.state.windows:
+            watch = Watch(self._client.limits.empty_pages)
+            resumed = self.state.token is not None
+            arguments = self._arguments()
+            try:
+                yield from self._follow(arguments, watch)
+            except (ProtocolError, BadResponse) as error:
+                if resumed and not watch.pages and not self._is_whole(error):
+                    # A token kept from an earlier run can have died in any manner.
+                    self._rewind()
+                elif self.state.token:
+                    self._after_token(error, watch)
+                else:
+                    self._after_first_request(error, arguments)
+
+    @property
+    def seconds(self) -> bool:
+        return not self.state.days and self._claims_seconds
+
+    @cached_property
+    def _claims_seconds(self) -> bool:
+        try:
+            return self._client.identify().seconds
+        except (ProtocolError, BadResponse) as error:
+            self._warn(f"{error.problem} Dates are sent as days, which every repository takes.")
+            return False
+
+    @property
+    def _window(self) -> Window:
+        return self.state.windows[0]
+
+    def _arguments(self) -> dict[str, str]:
+        if self.state.token:
+            return {"verb": self._verb, "resumptionToken": self.state.token}
+        arguments = {"verb": self._verb, "metadataPrefix": self._prefix}
+        if self._window.set:
+            arguments["set"] = self._window.set
+        if self._window.start or self._window.end:
+            arguments |= windows.bounds(self._window, self.seconds)
+        return arguments
+
+    def _follow(self, arguments: dict[str, str], watch: Watch) -> Generator[Page, None, None]:
+        for response in self._client.responses(arguments):
+            new = watch.see(response)
+            self.state = replace(
+                self.state,
+                token=response.token,
+                started=self.state.started or response.date,
+                list_received=self.state.list_received + new,
+                list_announced=self.state.list_announced or response.size or None,
+            )
+            if watch.circle:
+                self._give_up(f"The list never ends: {watch.circle}.")
+            elif not response.token:
+                self._after_last_page(watch)
+            yield Page(self._placed(response), self.state)
+            if watch.circle:
+                return
+
+    def _placed(self, response: Response) -> list[Item]:
+        self._page_number += 1
+        page = f"{self._client.url}, page {self._page_number}, record "
+        return [
+            Item(original, f"{page}{number}", header, repairs, problem)
+            for number, (original, _, header, repairs, problem) in enumerate(response.items, 1)
+        ]
+
+    def _after_last_page(self, watch: Watch) -> None:
+        received, announced = self.state.list_received, self.state.list_announced or 0
+        # A list may grow while it is read; what joined it comes with the next harvest.
+        if received >= announced and received + watch.repeats >= (watch.last_size or 0):
+            self._next_window()
+        elif (watch.repeats or announced != (watch.last_size or announced)) and self._may_reread():
+            # Under a server that pages by offset, a change makes the list skip a record.
+            self._warn("The list changed while it was being read, so it was read again.")
+            self._rewind()
+        else:
+            size = announced if received < announced else watch.last_size
+            self._fall_short(f"The list ended after {received} of the {size} records announced.")
+
+    def _may_reread(self) -> bool:
+        first_time, self._read_again = not self._read_again, True
+        return first_time and not self._accept_short
+
+    def _is_whole(self, error: HarvestError) -> bool:
+        """Whether `error` only says that a list which has all arrived has no more."""
+        announced = self.state.list_announced
+        return _code(error) == _EMPTY and bool(announced and self.state.list_received >= announced)
+
+    def _after_token(self, error: ProtocolError | BadResponse, watch: Watch) -> None:
+        if self._is_whole(error):
+            self._next_window()
+        elif _code(error) == _EMPTY:
+            size = self.state.list_announced
+            of = f"of the {size} records announced" if size else "records, with no size announced"
+            self._fall_short(f"The list ended in {_EMPTY} after {self.state.list_received} {of}.")
+        elif _code(error) in ("badResumptionToken", "badArgument"):
+            self._after_refused_token(watch)
+        else:
+            raise error
+
+    def _after_refused_token(self, watch: Watch) -> None:
+        may_restart = self._restarts < self._client.limits.restarts
+        halves = None
+        if (self._window.split or not may_restart) and self._splits < _MOST_SPLITS:
+            halves = windows.split(self._window, watch.datestamps, self.seconds)
+        if halves:
+            self._warn("Resumption tokens kept expiring, so the list was read in date windows.")
+            self._splits += 1
+            self._count_announced()
+            self._rewind(*halves)
+        elif may_restart:
+            self._warn("A resumption token was refused, so the list was begun again.")
+            self._restarts += 1
+            self._rewind()
+        else:
+            self._give_up("Resumption tokens keep expiring, even in the shortest date window.")
+
+    def _after_first_request(
+        self, error: ProtocolError | BadResponse, arguments: dict[str, str]
+    ) -> None:
+        window = self._window
+        refused = _code(error) == "badArgument" or getattr(error, "status", 0) in (400, 422, 500)
+        if isinstance(error, ProtocolError) and error.code == _EMPTY:
+            self.state = replace(self.state, started=self.state.started or error.date)
+            self._next_window()
+        elif refused and "T" in arguments.get("from", "") + arguments.get("until", ""):
+            self._warn("The repository claims to take times but refuses them; days were used.")
+            self.state = replace(self.state, days=True)
+        elif _code(error) == "badArgument" and window.start and not (window.split or window.end):
+            self._warn("The repository refuses the from argument, so everything was asked for.")
+            self._rewind(window._replace(start=None))
+        elif window.set and _code(error) == "badArgument":
+            self._give_up(error.problem)
+        else:
+            raise error
+
+    def _rewind(self, *instead: Window) -> None:
+        """Begin the current list again, or these lists in its place."""
+        remaining = (*instead, *self.state.windows[1:]) if instead else self.state.windows
+        self.state = replace(
+            self.state, windows=remaining, token=None, list_received=0, list_announced=None
+        )
+
+    def _count_announced(self) -> None:
+        if not self._window.split and self.state.list_announced:
+            total = (self.state.announced or 0) + self.state.list_announced
+            self.state = replace(self.state, announced=total)
+
+    def _next_window(self) -> None:
+        window, received = self._window, self.state.list_received
+        self._count_announced()
+        self.state = replace(
+            self.state, windows=self.state.windows[1:], received=self.state.received + received
+        )
+        self._rewind()
+        self._restarts, self._read_again = 0, False
+        if window.set and not window.split and not received:
+            self._check_set(window.set)
+        announced, received = self.state.announced or 0, self.state.received
+        last_part = window.split and not any(other.split for other in self.state.windows)
+        if last_part and received < announced and not self.state.doubts:
+            self._short(f"The date windows held {received} of the {announced} records announced.")
+
+    def _check_set(self, spec: str) -> None:
+        try:
+            if not any(f"{known}:".startswith(f"{spec}:") for known in self._sets):
+                self._warn(f"The repository no longer lists the set {spec!r}.")
+        except Stopped:
+            raise
+        except HarvestError as error:
+            self._warn(f"Could not tell whether the set {spec!r} still exists. {error.problem}")
+
+    @cached_property
+    def _sets(self) -> dict[str, str]:
+        return self._client.sets()
+
+    def _fall_short(self, problem: str) -> None:
+        self._short(problem)
+        self._next_window()
+
+    def _short(self, problem: str) -> None:
+        if self._accept_short:
+            self._warn(problem)
+        else:
+            self._doubt(problem)
+
+    def _give_up(self, problem: str) -> None:
+        self._doubt(problem)
+        self._next_window()
+
+    def _doubt(self, problem: str) -> None:
+        if self._window_set:
+            problem = f"Set {self._window_set!r}: {problem}"
+        if problem not in self.state.doubts:
+            self.state = replace(self.state, doubts=(*self.state.doubts[:9], problem))
+
+    @property
+    def _window_set(self) -> str | None:
+        return self._window.set if self.state.windows else None
+
+    def _warn(self, warning: str) -> None:
+        self.warnings[warning] = None
+
+
+def _code(error: HarvestError) -> str | None:
+    return error.code if isinstance(error, ProtocolError) else None

@@ -1,0 +1,62 @@
+"""Watching one pass through a list for repeats, circles and changes of size."""
+
+from harvester.response import Response
+
+__all__ = ["Watch"]
+
+_GENERATION = 100_000
+_MOST_DATESTAMPS = 2000
+_STALE_PAGES = 3
+
+
+class _Recent:
+    """A set that forgets its older half, so that no list can outgrow memory."""
+
+    def __init__(self) -> None:
+        self._young: set[int] = set()
+        self._old: set[int] = set()
+
+    def add(self, keys: set[int]) -> int:
+        """Remember `keys`, and count the new ones."""
+        new = len(keys - self._young - self._old)
+        if len(self._young) > _GENERATION:
+            self._old, self._young = self._young, set()
+        self._young |= keys
+        return new
+
+
+class Watch:
+    def __init__(self, empty_pages: int) -> None:
+        self.datestamps: list[str] = []
+        """A sample from the whole pass."""
+        self.repeats = 0
+        self.pages = 0
+        self.last_size: int | None = None
+        self.circle: str | None = None
+        """Why following the tokens any further is useless."""
+        self._most_empty = empty_pages
+        self._records, self._pages, self._tokens = _Recent(), _Recent(), _Recent()
+        self._empty = self._stale = 0
+
+    def see(self, response: Response) -> int:
+        """Take in a page, and count the records in it that had not come before."""
+        headers = [item.header for item in response.items if item.header]
+        keys = {hash(header.identifier) for header in headers}
+        keys.update(hash(item.original) for item in response.items if not item.header)
+        new = self._records.add(keys) if self._pages.add({hash(frozenset(keys))}) else 0
+        self.repeats += len(response.items) - new
+        self.pages += 1
+        self.last_size = response.size or self.last_size
+        self.datestamps += [h.datestamp for h in headers[:: len(headers) // 9 + 1] if h.datestamp]
+        if len(self.datestamps) > _MOST_DATESTAMPS:
+            del self.datestamps[::2]
+        self._empty = 0 if keys else self._empty + 1
+        self._stale = 0 if new else self._stale + bool(keys)
+        # A server-side cursor keeps its token from page to page, and is sound while it advances.
+        if response.token and not self._tokens.add({hash(response.token)}) and not new:
+            self.circle = "it gives the same resumption token again and again"
+        elif response.token and self._stale >= _STALE_PAGES:
+            self.circle = "it gives new resumption tokens, but the same records"
+        elif response.token and self._empty > self._most_empty:
+            self.circle = f"it gave {self._empty} pages in a row with a token and no record"
+        return new
