@@ -11,7 +11,7 @@ from schemas import DEFAULT_ATTRIBUTES, AttributeSchema, GatewayError, Item, Ori
 
 __all__ = ["Crosswalk"]
 
-_HOW_TO_START = "'gateway mapping start FILE' drafts a mapping from a file of such records."
+_HOW_TO_START = "To draft one, run `gateway mapping start FILE`, or with `--source NAME`."
 
 
 class Crosswalk:
@@ -108,4 +108,7 @@ def _verdict(document: Document, mapping: str, *, mapped: bool) -> tuple[Status,
         return "quarantined", f"There is no mapping for {document.kind}. {_HOW_TO_START}"
     if not mapping:
         return "quarantined", "The record has no values."
-    return "quarantined", f"The mapping {mapping!r} finds no values in the record. {_HOW_TO_START}"
+    return (
+        "quarantined",
+        f"The mapping {mapping!r} finds no values; it may need another. {_HOW_TO_START}",
+    )

@@ -37,8 +37,7 @@ SYNTAXES = ("marc", "xml", "rdf", "table")
 _SYNTAX_OF_FORMAT = {
     "iso2709": "marc",
     "mrk": "marc",
-    "marcjson": "marc",
-    "alephseq": "marc",
+    "aleph": "marc",
     "ntriples": "rdf",
     "jsonl": "table",
     "csv": "table",
