@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
+from gateway.publishing.query_sets import follow
+
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
@@ -12,7 +14,12 @@ __all__ = ["catch_up", "following"]
 
 def catch_up(gateway: "Gateway") -> None:
     """Return when every change committed so far is searchable, and in its query sets."""
-    gateway.index.catch_up()
+    while True:
+        indexed = gateway.store.changes.state().change
+        gateway.index.catch_up()
+        # Joining or leaving a set is a change too, which the index must then see.
+        if not follow(gateway, indexed):
+            return
 
 
 @contextmanager

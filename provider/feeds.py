@@ -28,6 +28,8 @@ class FeedEntry(NamedTuple):
     link: str
     updated: datetime
     record: Record
+    published: datetime | None = None
+    """When the record first appeared, if that was before `updated`."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,6 +83,7 @@ def _generator(feed: Feed, describe: Callable[[Any, list[str], str], None]) -> A
         item.link(href=clean_text(entry.link), rel="alternate")
         item.title(clean_text(feed.attributes.title(entry.record) or "") or "[Untitled]")
         item.updated(in_utc(entry.updated))
+        item.published(in_utc(entry.published or entry.updated))
         for subject in _texts(feed, entry, "subject"):
             item.category(term=subject)
         describe(item, _texts(feed, entry, "creator"), _summary(feed, entry))
@@ -88,7 +91,6 @@ def _generator(feed: Feed, describe: Callable[[Any, list[str], str], None]) -> A
 
 
 def _describe_for_rss(item: Any, creators: list[str], summary: str) -> None:
-    item.pubDate(item.updated())
     # RSS wants an e-mail address for an author, and its readers take a description for HTML.
     item.dc.dc_creator(creators)
     if summary:

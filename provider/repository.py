@@ -31,8 +31,6 @@ class Identity:
     """The base URLs of related repositories."""
     sample: str = "1"
     """The local part of a typical identifier."""
-    numbering: str = ""
-    """Names this series of change numbers. A token from another series is refused."""
 
     def __post_init__(self) -> None:
         if not _EMAIL.fullmatch(self.admin_email):
@@ -149,6 +147,10 @@ class Repository(Protocol):
     def count(self, selection: Selection) -> int | None:
         """How many entries are selected, if that is known. Asked once a list, not once a page."""
         return sum(1 for _ in self.entries(selection, 0, 2**31 - 1))
+
+    def numbering(self) -> str:
+        """Names this series of change numbers. A token from another series is refused."""
+        return ""
 
     def now(self) -> datetime:
         """The ``responseDate``, asked before anything is read.

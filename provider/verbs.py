@@ -152,7 +152,7 @@ class Responder:
 
     def _position(self, arguments: dict[str, str]) -> Position:
         if token := arguments.get("resumptionToken"):
-            return read_token(token, arguments["verb"], self._repository.identity().numbering)
+            return read_token(token, arguments["verb"], self._repository.numbering())
         return Position(arguments)
 
     def _token(self, position: Position, sent: int, *, more: bool) -> list[bytes]:
@@ -161,9 +161,7 @@ class Responder:
         reached = position.cursor + sent
         token, size = "", None
         if more:
-            token = write_token(
-                replace(position, cursor=reached), self._repository.identity().numbering
-            )
+            token = write_token(replace(position, cursor=reached), self._repository.numbering())
             # A record that changes meanwhile comes again at the end, so a list can grow.
             size = None if position.size is None else max(position.size, reached + 1)
         else:

@@ -89,7 +89,7 @@ class _Quiet(WSGIRequestHandler):
 @contextmanager
 def serving(app):
     """The address of `app` on loopback."""
-    server = make_server("127.0.0.1", 0, app, request_handler=_Quiet)
+    server = make_server("127.0.0.1", 0, app, threaded=True, request_handler=_Quiet)
     thread = threading.Thread(target=server.serve_forever, args=(0.02,))
     thread.start()
     try:

@@ -39,7 +39,9 @@ def test_damaged_and_foreign_tokens_are_refused():
     damaged = [token[:-2], token[1:], token[:9] + token[9:].swapcase(), token + "AAAA"]
     errors = {client.ask("ListRecords", resumptionToken=each).error for each in damaged}
     errors.add(client.ask("ListSets", resumptionToken=token).error)
-    renumbered = client_for(Shelf(numbering="rebuilt"))
+    rebuilt = Shelf()
+    rebuilt.numbering = lambda: "second"
+    renumbered = client_for(rebuilt)
     errors.add(renumbered.ask("ListRecords", resumptionToken=token).error)
     assert errors == {"badResumptionToken"}
 
