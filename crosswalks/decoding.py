@@ -82,9 +82,9 @@ def wide_encoding(head: bytes) -> str | None:
     if units and a == b == units and d < units / 2:
         return "utf-32-be"
     # Even Cyrillic or Chinese text has spaces, digits and separators, whose high byte is zero.
-    if min(b, d) > units / 16 and b + d > 8 * (a + c):
+    if b + d > max(units / 8, 1) and b + d > 8 * (a + c):
         return "utf-16-le"
-    if min(a, c) > units / 16 and a + c > 8 * (b + d):
+    if a + c > max(units / 8, 1) and a + c > 8 * (b + d):
         return "utf-16-be"
     return None
 

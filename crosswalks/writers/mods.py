@@ -1,0 +1,243 @@
+"""MODS 3.8, made from roles."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from functools import partial
+
+from crosswalks.normalisers import marc_language
+from crosswalks.writers.base import XmlWriter
+from crosswalks.writers.markup import DECLARATION, is_uri, is_w3c_date, leaf, wrap
+from schemas import DETAILS, ROLES, Record, Value
+from schemas.namespaces import MODS, XSI
+from schemas.text import is_web_link, legal_xml
+
+__all__ = ["ModsWriter"]
+
+_SCHEMA = "http://www.loc.gov/standards/mods/v3/mods-3-8.xsd"
+_NAMESPACES = f'xmlns="{MODS}" xmlns:xsi="{XSI}" xsi:schemaLocation="{MODS} {_SCHEMA}"'
+
+_RESOURCE_TYPES = {
+    "Text": "text",
+    "Image": "still image",
+    "StillImage": "still image",
+    "MovingImage": "moving image",
+    "Sound": "sound recording",
+    "PhysicalObject": "three dimensional object",
+    "Collection": "mixed material",
+    **dict.fromkeys(("Dataset", "Software", "InteractiveResource"), "software, multimedia"),
+}
+_RELATED_TYPES = {
+    "source": "original",
+    "isPartOf": "host",
+    "hasPart": "constituent",
+    "isVersionOf": "otherVersion",
+    "hasVersion": "otherVersion",
+    "isFormatOf": "otherFormat",
+    "hasFormat": "otherFormat",
+    "replaces": "preceding",
+    "isReplacedBy": "succeeding",
+    "references": "references",
+    "isReferencedBy": "isReferencedBy",
+}
+# MODS has one type for both directions of these, or none; otherType keeps the role.
+_OTHER_TYPES = ("hasVersion", "isFormatOf", "requires", "isRequiredBy", "conformsTo")
+_CLASSIFICATIONS = ("DDC", "LCC", "UDC")
+
+
+def _uri(value: Value) -> str | None:
+    return value.uri if value.uri and is_uri(value.uri) else None
+
+
+def _authority(value: Value) -> str | None:
+    return value.scheme and {"Handle": "hdl", "DCMIType": "dct"}.get(
+        value.scheme, value.scheme.lower()
+    )
+
+
+def _plain(tag: str, value: Value, **attributes: str) -> str:
+    return leaf(tag, value.text, value.lang, **attributes)
+
+
+def _title(value: Value, type: str | None = None) -> str:
+    text, filed = value.text, value.normal
+    article = text[: -len(filed)] if filed and text.endswith(filed) else ""
+    # Readers join the two with a space, unless the article is elided.
+    if not article.endswith((" ", "'", "’", "-")):
+        article = ""
+    parts = leaf("nonSort", article) + leaf("title", text[len(article) :])
+    return wrap("titleInfo", parts, value.lang, type=type)
+
+
+def _name(role: str, value: Value) -> str:
+    terms = [value.qualifier or role]
+    if role == "creator" and terms[0] not in ("author", "creator"):
+        terms.append(role)
+    roles = "".join(wrap("role", leaf("roleTerm", term, type="text")) for term in terms)
+    return wrap("name", leaf("namePart", value.text) + roles, value.lang, valueURI=_uri(value))
+
+
+def _date(tag: str, value: Value, type: str | None = None) -> str:
+    return leaf(tag, value.text, encoding="w3cdtf" if is_w3c_date(value.text) else None, type=type)
+
+
+def _genre(value: Value) -> str:
+    return leaf("genre", value.text, value.lang, authority=_authority(value), valueURI=_uri(value))
+
+
+def _language(value: Value) -> str:
+    code = marc_language(value.normal) if value.normal else None
+    terms = leaf("languageTerm", code, type="code", authority="iso639-2b")
+    if value.text not in (code, value.normal) or not code:
+        terms += leaf("languageTerm", value.text, type="text")
+    return wrap("language", terms)
+
+
+def _subject(tag: str, value: Value) -> str:
+    if tag == "topic" and value.scheme in _CLASSIFICATIONS:
+        return leaf("classification", value.text, value.lang, authority=_authority(value))
+    terms = value.text.split(" -- ") if tag == "topic" else [value.text]
+    parts = "".join(leaf(tag, term) for term in terms)
+    return wrap("subject", parts, value.lang, authority=_authority(value), valueURI=_uri(value))
+
+
+def _format(value: Value) -> str:
+    is_media_type = value.text.count("/") == 1 and " " not in value.text
+    return _plain("internetMediaType" if is_media_type else "form", value)
+
+
+def _is_link(value: Value) -> bool:
+    return is_web_link(value.text) and is_uri(value.text)
+
+
+def _identifier(value: Value) -> str:
+    if _is_link(value) and value.scheme in (None, "URI"):
+        access = "preview" if value.qualifier == "thumbnail" else None
+        return wrap("location", leaf("url", value.text, access=access))
+    return leaf("identifier", value.text, type=_authority(value))
+
+
+def _related(role: str, value: Value) -> str:
+    if value.scheme or _is_link(value):
+        content = _identifier(value)
+    else:
+        content = wrap("titleInfo", leaf("title", value.text), value.lang)
+        content += wrap("location", leaf("url", _uri(value)))
+    kind = "series" if value.qualifier == "series" else _RELATED_TYPES.get(role)
+    return wrap("relatedItem", content, type=kind, otherType=role if role in _OTHER_TYPES else None)
+
+
+def _detail(kind: str, value: Value) -> str:
+    return wrap("detail", leaf("number", value.text), type=kind)
+
+
+def _pages(value: Value) -> str:
+    start, _, end = value.text.partition("-")
+    if start.isalnum() and end.isalnum():
+        return wrap("extent", leaf("start", start) + leaf("end", end), unit="pages")
+    return wrap("extent", leaf("list", value.text), unit="pages")
+
+
+_Write = Callable[[Value], str]
+
+# By role or detail: the section that the element goes in, and what writes it.
+_ELEMENTS: dict[str, tuple[str, _Write]] = {
+    **{
+        name: ("notes", partial(_plain, "note", displayLabel=role.label))
+        for name, role in ROLES.items()
+    },
+    **{
+        name: ("related", partial(_related, name))
+        for name, role in ROLES.items()
+        if role.element in ("relation", "source")
+    },
+    "title": ("titles", _title),
+    "alternative": ("alternatives", partial(_title, type="alternative")),
+    "creator": ("names", partial(_name, "creator")),
+    "contributor": ("names", partial(_name, "contributor")),
+    "type": ("genres", _genre),
+    "place": ("originInfo", lambda value: wrap("place", _plain("placeTerm", value, type="text"))),
+    "publisher": ("originInfo", partial(_plain, "publisher")),
+    "date": ("originInfo", partial(_date, "dateOther")),
+    "issued": ("originInfo", partial(_date, "dateIssued")),
+    "created": ("originInfo", partial(_date, "dateCreated")),
+    "dateCopyrighted": ("originInfo", partial(_date, "copyrightDate")),
+    "modified": ("originInfo", partial(_date, "dateModified")),
+    "valid": ("originInfo", partial(_date, "dateValid")),
+    "available": ("originInfo", partial(_date, "dateOther", type="available")),
+    "dateAccepted": ("originInfo", partial(_date, "dateOther", type="accepted")),
+    "dateSubmitted": ("originInfo", partial(_date, "dateOther", type="submitted")),
+    "edition": ("originInfo", partial(_plain, "edition")),
+    "accrualPeriodicity": ("originInfo", partial(_plain, "frequency")),
+    "language": ("languages", _language),
+    "format": ("physicalDescription", _format),
+    "extent": ("physicalDescription", partial(_plain, "extent")),
+    "medium": ("physicalDescription", partial(_plain, "form")),
+    "abstract": ("notes", partial(_plain, "abstract")),
+    "tableOfContents": ("notes", partial(_plain, "tableOfContents")),
+    "audience": ("notes", partial(_plain, "targetAudience")),
+    "educationLevel": ("notes", partial(_plain, "targetAudience")),
+    "description": ("notes", partial(_plain, "note")),
+    "provenance": ("notes", partial(_plain, "note", type="ownership")),
+    "bibliographicCitation": ("notes", partial(_plain, "note", type="preferred citation")),
+    "subject": ("subjects", partial(_subject, "topic")),
+    "coverage": ("subjects", partial(_subject, "topic")),
+    "spatial": ("subjects", partial(_subject, "geographic")),
+    "temporal": ("subjects", partial(_subject, "temporal")),
+    "identifier": ("identifiers", _identifier),
+    "rights": ("rights", partial(_plain, "accessCondition", type="use and reproduction")),
+    "accessRights": ("rights", partial(_plain, "accessCondition", type="restriction on access")),
+    "license": ("rights", partial(_plain, "accessCondition", type="license")),
+    "rightsHolder": ("rights", partial(_plain, "accessCondition", type="rights holder")),
+    "volume": ("part", partial(_detail, "volume")),
+    "issue": ("part", partial(_detail, "issue")),
+    "pages": ("part", _pages),
+}
+_WRAPPED = ("originInfo", "physicalDescription", "part")
+_SECTIONS = (
+    *("titles", "alternatives", "names", "types", "genres", "originInfo", "languages"),
+    *("physicalDescription", "notes", "subjects", "related", "identifiers", "rights", "part"),
+)
+
+
+class ModsWriter(XmlWriter):
+    name = "mods"
+    media_type = "application/mods+xml"
+    namespace = MODS
+    schema = _SCHEMA
+    separator = b"\n"
+
+    def begin(self) -> bytes:
+        return f"{DECLARATION}<modsCollection {_NAMESPACES}>\n".encode()
+
+    def end(self) -> bytes:
+        return b"\n</modsCollection>\n"
+
+    def write(self, record: Record, uri: str | None = None) -> bytes:
+        sections: dict[str, str] = defaultdict(str)
+        role_of = self.attributes.roles.get
+        for value in record.values:
+            if (role := role_of(value.attribute)) is None:
+                continue
+            if role == "description" and value.qualifier and value.qualifier in DETAILS:
+                role = value.qualifier
+            elif role == "type" and (kind := _RESOURCE_TYPES.get(value.normal or "")):
+                if not sections["types"]:
+                    sections["types"] = leaf("typeOfResource", kind)
+                if value.text.lower() == kind:
+                    continue
+            section, write = _ELEMENTS[role]
+            sections[section] += write(value)
+        parts = [
+            wrap(name, sections[name]) if name in _WRAPPED else sections[name]
+            for name in _SECTIONS
+            if name in sections
+        ]
+        if uri and is_uri(uri):
+            link = leaf("url", uri, usage="primary", access="object in context")
+            parts.append(wrap("location", link))
+        # MODS forbids an empty record, which one of only local attributes would be.
+        about = (
+            leaf("recordIdentifier", record.identifier) + "<recordOrigin>Converted</recordOrigin>"
+        )
+        content = legal_xml("".join(parts) + wrap("recordInfo", about))
+        return f'<mods {_NAMESPACES} version="3.8">{content}</mods>'.encode()

@@ -1,0 +1,1 @@
+"""XML on its way in: cutting files into records, telling their kind, and paths into them."""
