@@ -43,8 +43,11 @@ _USUAL_LETTERS = {
     "\ufe20": "itzk",
     "\ufe21": "aueshn",
 }
-# Pairs that are good MARC-8 and also everyday Windows text: ão, än, ña, çe, ân, łe and so on.
-_TWO_READINGS = re.compile(rb"\xe3[oe]|\xe4n|\xf1[ae]|\xe7[ei]|\xe2[ncs]|\xe9[a-z]|\xb3.|\xb1.|\xea.")
+# Pairs that are good in a library set and also everyday Windows text: ão, än, ña, łe, Ös, ...
+_TWO_READINGS = re.compile(
+    rb"\xe3[oe]|\xe4n|\xf1[ae]|\xe7[ei]|\xe2[ncs]|\xe9[a-z]|\xc4n|[\xb1\xb3\xc5\xc9\xd3\xd6\xea\xf8]."
+)
+_UNDEFINED = -3
 
 
 class Verdict(NamedTuple):
@@ -76,11 +79,11 @@ def judge(data: bytes) -> Verdict:
         return Verdict(UTF8, True)
     if max(marc8, iso5426) > 0:
         return Verdict(MARC8 if marc8 >= iso5426 else ISO5426, abs(marc8 - iso5426) > 1)
-    if max(marc8, iso5426) < 0:
-        return Verdict(CODE_PAGE, max(marc8, iso5426) < -2)
+    if marc8 < 0:
+        return Verdict(CODE_PAGE, marc8 <= _UNDEFINED)
     # MARC-8's caron is Windows's é, which far more languages use.
     acute = b"\xe9" in data and not _CARON_LANGUAGE.search(data)
-    return Verdict(CODE_PAGE if acute else MARC8 if marc8 == 0 else ISO5426, False)
+    return Verdict(CODE_PAGE if acute else MARC8, False)
 
 
 @lru_cache(maxsize=4096)
@@ -89,15 +92,16 @@ def _scores(run: bytes) -> tuple[int, int, int]:
     text = run.decode("utf-8", "replace")
     bad = text.count(UNKNOWN)
     utf8 = 2 * (sum(char > "\x7f" for char in text) - bad) - 2 * bad
+    marc8, iso5426 = _score(run, ansel_table()), _score(run, iso5426_table())
     if _TWO_READINGS.fullmatch(run):
-        return utf8, min(0, _score(run, ansel_table())), _score(run, iso5426_table())
-    return utf8, _score(run, ansel_table()), _score(run, iso5426_table())
+        return utf8, min(0, marc8), min(0, iso5426)
+    return utf8, marc8, iso5426
 
 
 def _score(run: bytes, table: str) -> int:
     *high, last = [table[byte] for byte in run]
     if UNKNOWN in high or last == UNKNOWN:
-        return -3
+        return _UNDEFINED
     if len(high) > 3:
         return -len(high)
     letter = normalize("NFD", last)[0].lower()
@@ -116,7 +120,7 @@ def _score_spacing(char: str, following: str) -> int:
         return -1 if following.islower() else 2 if following.isdigit() else 0
     if char in "¿¡°♭♯®±ℓ†‡§¥$":
         return -1 if following.isalpha() and (following.islower() or char not in "¿¡") else 0
-    return 1 if char in "ʹʺʻʼøØŁæœ\x98\x9c" else 0
+    return 1 if char in "ʹʺʻʼøœ\x98\x9c" else 0
 
 
 def decode(data: bytes, encoding: str | None, repairs: list[str]) -> tuple[str, str]:

@@ -17,6 +17,7 @@ __all__ = ["MAX_RECORD_LENGTH", "parse", "serialise"]
 MAX_RECORD_LENGTH = 99_999
 _MAX_FIELD_LENGTH = 9_999
 _ENTRY = 12
+_DIRECTORY = re.compile(r"(?:...[0-9]{9})++", re.DOTALL)
 
 _Slicer = Callable[[str], tuple[str, ...]]
 
@@ -39,7 +40,8 @@ def parse(data: bytes, encoding: str | None = None) -> MarcRecord:
         body = body[:-1]
     elif body:
         repairs.append("field-terminator")
-    tags, body = _read_directory(head[24:], body, repairs)
+    leader = head[: _leader_length(head)]
+    tags, body = _read_directory(head[len(leader) :], body, repairs)
     if b"\x1f" not in body and any(tag >= "010" for tag in tags):
         raise MarcError("No field has subfields, so the record is neither MARC 21 nor UNIMARC.")
     text, used = decode(body, encoding, repairs)
@@ -47,7 +49,7 @@ def parse(data: bytes, encoding: str | None = None) -> MarcRecord:
         repairs.append("encoding-label")
     if text.count(FIELD_END) != max(len(tags) - 1, 0):
         raise MarcError(f"The record's fields cannot be told apart in the encoding {used}.")
-    return assemble(head[:24], tags, text, repairs)
+    return assemble(leader, tags, text, repairs)
 
 
 def _mend_length(data: bytes, repairs: list[str]) -> bytes:
@@ -57,6 +59,18 @@ def _mend_length(data: bytes, repairs: list[str]) -> bytes:
         return unwrapped
     repairs.append("record-length")
     return data
+
+
+def _leader_length(head: str) -> int:
+    """24, unless the leader lost or gained a few characters and so shifted the directory."""
+    shift = (len(head) + _ENTRY // 2) % _ENTRY - _ENTRY // 2
+    if (
+        shift
+        and _DIRECTORY.fullmatch(head, 24 + shift)
+        and head[31 + shift : 36 + shift] == "00000"
+    ):
+        return 24 + shift
+    return 24
 
 
 @lru_cache(maxsize=256)
@@ -88,8 +102,7 @@ def _read_odd_directory(
     entries = [directory[start : start + _ENTRY] for start in range(0, len(directory), _ENTRY)]
     tags = [entry[:3] for entry in entries]
     fields = body.split(b"\x1e")
-    numeric = all(re.fullmatch(r"...[0-9]{9}", entry, re.DOTALL) for entry in entries)
-    if numeric and len(body) <= MAX_RECORD_LENGTH:
+    if _DIRECTORY.fullmatch(directory) and len(body) <= MAX_RECORD_LENGTH:
         spans = [(int(entry[7:]), int(entry[3:7])) for entry in entries]
         if addressed := _addressed_fields(spans, body + b"\x1e"):
             if len(addressed) != len(fields):
@@ -111,15 +124,33 @@ def _read_odd_directory(
 
 
 def _addressed_fields(spans: list[tuple[int, int]], body: bytes) -> list[bytes] | None:
-    """The fields where the directory says they are, if it is right about nearly all of them."""
-    if sum(length for _, length in spans) > len(body):
-        return None
-    fields = [body[start : start + length] for start, length in spans]
-    unterminated = sum(not field.endswith(b"\x1e") for field in fields)
-    exact = sum(map(len, fields)) == len(body)
-    if unterminated > (1 if exact else 0):
-        return None
-    return [field.removesuffix(b"\x1e").replace(b"\x1e", b" ") for field in fields]
+    """The fields where the directory says they are, counting bytes or else characters."""
+    total = sum(length for _, length in spans)
+    for unit in ("latin-1", "utf-8"):
+        text = body.decode(unit, "surrogateescape")
+        if total > len(text):
+            break
+        fields = [text[start : start + length] for start, length in spans]
+        if sum(not field.endswith(FIELD_END) for field in fields) <= (total == len(text)):
+            return [field.encode(unit, "surrogateescape") for field in _without_strays(fields)]
+    return None
+
+
+def _without_strays(fields: list[str]) -> list[str]:
+    """Deals with terminators inside the addressed fields.
+
+    A tool that once cut the record at stale offsets left the tail of one field at the head of
+    the next, with a terminator of its own. Any other stray terminator is just a bad character.
+    """
+    mended: list[str] = []
+    for field in fields:
+        tail, stray, own = field.removesuffix(FIELD_END).rpartition(FIELD_END)
+        if stray and own[2:3] == SUBFIELD and SUBFIELD in tail and SUBFIELD in "".join(mended[-1:]):
+            mended[-1] += tail[tail.index(SUBFIELD) :].replace(FIELD_END, " ")
+            mended.append(own)
+        else:
+            mended.append((tail + stray + own).replace(FIELD_END, " "))
+    return mended
 
 
 def _widened_tags(directory: str, fields: list[bytes]) -> list[str] | None:

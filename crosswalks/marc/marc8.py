@@ -138,9 +138,15 @@ def _decode_run(data: bytes, g0: int, g1: int) -> str:
 def _decode_east_asian(data: bytes) -> str:
     """Three bytes a character; a space, or what is left over at the end, is taken singly."""
     characters, single = _character_sets()[_EACC], ansel_table()
-    return "".join(
-        single[unit[0][0]]
-        if len(unit[0]) == 1
-        else characters.get(int(unit[1], 16) if unit[1] else int.from_bytes(unit[0]), UNKNOWN)
-        for unit in _EACC_UNIT.finditer(data)
-    )
+    text = []
+    position = 0
+    while unit := _EACC_UNIT.match(data, position):
+        position = unit.end()
+        if len(unit[0]) == 1:
+            text.append(single[unit[0][0]])
+            continue
+        text.append(characters.get(int(unit[1] or unit[0].hex(), 16), UNKNOWN))
+        # After a lost byte, the rest of the run is in step with its end.
+        if text[-1] == UNKNOWN and not unit[1] and (excess := (len(data) - position) % 3):
+            position += 0 if b" " in data[position:] else excess - 3
+    return "".join(text)

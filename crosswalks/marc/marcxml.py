@@ -7,9 +7,8 @@ from lxml import etree
 from crosswalks.marc.mending import from_fields
 from crosswalks.marc.record import SUBFIELD, MarcRecord
 
-__all__ = ["is_marc", "parse_element"]
+__all__ = ["parse_element"]
 
-_PARTS = ("leader", "controlfield", "datafield")
 _LEADER_TYPES = {"authority": "z", "holdings": "u", "classification": "w", "community": "q"}
 
 
@@ -24,14 +23,6 @@ def _record_in(element: etree._Element) -> etree._Element:
     if _local_name(element.tag) == "collection":
         return next((child for child in element if _local_name(child.tag) == "record"), element)
     return element
-
-
-def is_marc(element: etree._Element) -> bool:
-    """Whether `element` is a MARC record, or a collection that begins with one."""
-    record = _record_in(element)
-    return _local_name(record.tag) == "record" and any(
-        _local_name(child.tag) in _PARTS for child in record
-    )
 
 
 def parse_element(element: etree._Element) -> MarcRecord:

@@ -17,7 +17,9 @@ _LOOK_ALIKES = dict(zip("асеорху", "aceopxy", strict=True))
 _REFERENCE = re.compile(r"&#(?:[xX]([0-9a-fA-F]{2,6})|([0-9]{2,7}));")
 
 _WINDOWS_CONTROLS = {
-    ord(char): byte for byte in range(0x80, 0xA0) for char in bytes([byte]).decode("cp1252", "ignore")
+    ord(char): byte
+    for byte in range(0x80, 0xA0)
+    for char in bytes([byte]).decode("cp1252", "ignore")
 }
 _CONTINUATION = "[\x80-\xbf" + "".join(map(chr, _WINDOWS_CONTROLS)) + "]"
 _TWICE_ENCODED = re.compile(f"[Â-ÅÈÊÌÎ-Ñ×-Ùá-í]{_CONTINUATION}")
@@ -74,7 +76,7 @@ def _mend_leader(leader: str, repairs: list[str]) -> str:
 
 
 def _decode_again(content: str, repairs: list[str]) -> str:
-    """Undoes UTF-8 that was taken for Latin-1 and encoded again, if the whole field bears it out."""
+    """Undoes UTF-8 that was taken for Latin-1 and encoded again, if the whole field agrees."""
     while _TWICE_ENCODED.search(content):
         try:
             content = content.translate(_WINDOWS_CONTROLS).encode("latin-1").decode()

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
-from schemas import GatewayError
+from crosswalks.mapping.syntax import RecordError
 
 __all__ = [
     "FIELD_END",
@@ -13,6 +13,7 @@ __all__ = [
     "MarcError",
     "MarcRecord",
     "data_field",
+    "linked_tag",
     "subfield",
     "subfields",
 ]
@@ -35,7 +36,7 @@ _NOT_BIBLIOGRAPHIC = {
 _UNIMARC_CODED_DATA = re.compile(r"..\x1fa[\d #|-]{8}[a-z|][^\x1f]{12}")
 
 
-class MarcError(GatewayError):
+class MarcError(RecordError):
     """A record is damaged beyond repair."""
 
 
@@ -90,6 +91,12 @@ def subfields(content: str) -> list[tuple[str, str]]:
 def subfield(content: str, code: str) -> str:
     """The text of the first subfield with `code`; empty if there is none."""
     return content.partition(SUBFIELD + code)[2].partition(SUBFIELD)[0]
+
+
+def linked_tag(content: str) -> str | None:
+    """The tag of the field that an 880 gives in another script, if it says."""
+    tag = subfield(content, "6").strip(" \u200e\u200f")[:3]
+    return tag if len(tag) == 3 and tag.isdigit() and tag >= "010" and tag != "880" else None
 
 
 def data_field(tag: str, indicators: str, *pairs: tuple[str, str | None]) -> Field:

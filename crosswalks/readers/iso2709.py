@@ -13,7 +13,7 @@ __all__ = ["READER"]
 _END = b"\x1d"
 _PADDING = b" \t\r\n\x00\x1a\x1e\xef\xbb\xbf"
 _LEADER = re.compile(rb"[\d ]{5}[ -~]{7}[\d ]{5}[ -~\x00]{7}(?:[ -~]{3}\d{9}|\x1e)")
-_DAMAGED_LEADER = re.compile(rb".{24}(?:[ -~]{3}\d{9})++\x1e", re.DOTALL)
+_DAMAGED_LEADER = re.compile(rb".{19,29}?(?:[ -~]{3}\d{9})++\x1e", re.DOTALL)
 # Within other bytes, only a leader whose base address proves right is believed.
 _INNER_LEADER = re.compile(rb"(?=\d{5}[a-z ][a-zA-Z ][ -~]{5}(\d{5})[ -~]{7}\w{3}\d{9})")
 

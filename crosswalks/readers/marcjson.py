@@ -20,7 +20,9 @@ _DECODER = json.JSONDecoder(strict=False)
 
 
 def _recognises(head: bytes) -> bool:
-    return head.lstrip()[:1] in (b"{", b"[") and b'"fields"' in head and bool(_SIGNATURE.search(head))
+    return (
+        head.lstrip()[:1] in (b"{", b"[") and b'"fields"' in head and bool(_SIGNATURE.search(head))
+    )
 
 
 def _split(stream: BinaryIO, reading: Reading) -> Iterator[Item]:

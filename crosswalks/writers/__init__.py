@@ -11,8 +11,8 @@ __all__ = ["WRITER_NAMES", "WriteError", "Writer", "XmlWriter", "writer_for"]
 _WRITERS = {
     "oai_dc": "dublin_core:OaiDcWriter",
     "qdc": "dublin_core:QdcWriter",
-    "marc21": "marcxml:MarcXmlWriter",
-    "iso2709": "iso2709:Iso2709Writer",
+    "marc21": "marc:MarcXmlWriter",
+    "iso2709": "marc:Iso2709Writer",
     "mods": "mods:ModsWriter",
     "oai_openaire": "openaire:OpenAireWriter",
     "rdf": "rdfxml:RdfXmlWriter",

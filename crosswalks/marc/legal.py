@@ -1,0 +1,56 @@
+"""A record within the bounds of the MARCXML schema, with nothing dropped to get it there."""
+
+import re
+from collections.abc import Sequence
+from functools import lru_cache
+
+from crosswalks.marc.record import FIELD_END, SUBFIELD, Field
+
+__all__ = ["legal_fields", "legal_leader"]
+
+_DATA_TAG = re.compile(
+    r"0[1-9A-Z][0-9A-Z]|0[1-9a-z][0-9a-z]|[1-9A-Z][0-9A-Z]{2}|[1-9a-z][0-9a-z]{2}"
+)
+_CONTROL_TAG = re.compile(r"00[1-9A-Za-z]")
+_NOT_IN_LEADER = re.compile(r"[^0-9A-Za-z ]")
+_CONTROLS = bytes(byte for byte in range(0x1E) if byte not in b"\t\n")
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b-\x1d\ufffe\uffff]")
+
+
+def legal_leader(leader: str) -> str:
+    """`leader` saying what is true of all that we write: Unicode, in MARC 21's structure."""
+    leader = _NOT_IN_LEADER.sub(" ", leader)
+    length, base = (part if part.isdigit() else "00000" for part in (leader[:5], leader[12:17]))
+    return f"{length}{leader[5]}{leader[6].strip() or 'a'}{leader[7:9]}a22{base}{leader[17:20]}4500"
+
+
+def legal_fields(tags: Sequence[str], contents: Sequence[str]) -> tuple[list[Field], list[Field]]:
+    """The control fields and the data fields of a sound record, each in their order."""
+    body = FIELD_END.join(contents)
+    data = body.encode()
+    if len(data.translate(None, _CONTROLS)) < len(data) or "\ufffe" in body or "\uffff" in body:
+        contents = _NOT_IN_XML.sub(" ", body).split(FIELD_END)
+    control_fields, data_fields = [], []
+    for tag, content in zip(tags, contents, strict=True):
+        if _is_legal(tag, content[:3]):
+            data_fields.append((tag, content))
+        elif SUBFIELD not in content and _CONTROL_TAG.fullmatch(tag):
+            control_fields.append((tag, content))
+        else:
+            data_fields.append(_legal_data_field(tag, content))
+    return control_fields, data_fields
+
+
+@lru_cache(maxsize=4096)
+def _is_legal(tag: str, start: str) -> bool:
+    return bool(_DATA_TAG.fullmatch(tag) and re.fullmatch("[0-9a-z ]{2}\x1f", start))
+
+
+def _legal_data_field(tag: str, content: str) -> Field:
+    has_subfields = content[2:3] == SUBFIELD
+    if has_subfields and tag.isascii() and _DATA_TAG.fullmatch(tag.upper()):
+        indicators = re.sub("[^0-9a-z]", " ", content[:2].lower())[:2]
+        return tag if _DATA_TAG.fullmatch(tag) else tag.upper(), indicators + content[2:]
+    # 886 is MARC 21's envelope for a foreign field: $a has its tag, and $b begins its content.
+    label = re.sub(r"[^ -~]", "?", tag)
+    return "886", f"{2 if has_subfields else 1} {SUBFIELD}a{label}{SUBFIELD}b{content}"
