@@ -47,7 +47,7 @@ def oai_blueprint(
             xml = Responder(current(), base_url or request.base_url, limits).answer(pairs)
             response = compressed(xml, "text/xml; charset=utf-8")
         response.vary.add("Accept")
-        response.cache_control.no_cache = True
+        response.cache_control.private = response.cache_control.no_cache = True
         return response
 
     @blueprint.get("/browse")

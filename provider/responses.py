@@ -24,6 +24,6 @@ def cacheable(body: bytes, content_type: str) -> Response:
     """Like `compressed`, with an ETag, and 304 for a client that has this body already."""
     response = compressed(body, content_type)
     response.set_etag(sha256(body).hexdigest()[:32], weak=bool(response.content_encoding))
-    response.cache_control.no_cache = True
+    response.cache_control.private = response.cache_control.no_cache = True
     response.make_conditional(request)
     return response

@@ -7,6 +7,7 @@ from urllib.parse import urlencode
 from gateway.audience import Audience, Visibility
 from gateway.publishing.collections import CollectionError, Collections
 from gateway.publishing.identifiers import oai_prefix
+from gateway.search.results import Search
 from gateway.sets import source_set
 from provider import Feed, FeedEntry
 
@@ -24,13 +25,21 @@ class Topic(NamedTuple):
     source: str = ""
 
 
+class _Limit(NamedTuple):
+    facet: str
+    value: str
+    label: str
+
+
 def newest(gateway: "Gateway", audience: Audience, topic: Topic, root: str) -> Feed | None:
     """None if the collection or source is unknown to `audience`. `root` is the home page's URL."""
-    sets = _sets(gateway, audience, topic)
-    if sets is None:
+    limits = _limits(gateway, audience, topic)
+    if limits is None:
         return None
-    ids = gateway.index.newest_ids(topic.q, audience, list(sets), gateway.settings.feed_size)
-    found = gateway.store.records.many(ids, original=False)
+    filters = tuple((limit.facet, limit.value) for limit in limits)
+    size = gateway.settings.feed_size
+    search = Search(topic.q, filters, sort="newest", limit=size, facets=(), highlight=False)
+    rows = [hit.record for hit in gateway.index.search(search, audience).hits]
     prefix = oai_prefix(gateway)
     entries = [
         FeedEntry(
@@ -40,11 +49,10 @@ def newest(gateway: "Gateway", audience: Audience, topic: Topic, root: str) -> F
             record=row.record,
             published=datetime.fromtimestamp(row.created, UTC),
         )
-        for each in ids
-        if (row := found.get(each)) and row.shown_to(audience)
+        for row in rows
     ]
-    arguments = urlencode({name: value for name, value in topic._asdict().items() if value})
-    about = [*sets.values(), f"“{topic.q}”"] if topic.q else list(sets.values())
+    arguments = urlencode((("q", topic.q), *filters) if topic.q else filters)
+    about = [limit.label for limit in limits] + ([f"“{topic.q}”"] if topic.q else [])
     return Feed(
         id=f"{prefix}feed?{arguments}".rstrip("?"),
         title=" · ".join((gateway.settings.name, *about)),
@@ -55,18 +63,21 @@ def newest(gateway: "Gateway", audience: Audience, topic: Topic, root: str) -> F
     )
 
 
-def _sets(gateway: "Gateway", audience: Audience, topic: Topic) -> dict[str, str] | None:
-    """The name of each set that the topic is confined to, by setSpec."""
-    sets = {}
+def _limits(gateway: "Gateway", audience: Audience, topic: Topic) -> list[_Limit] | None:
+    limits = []
     if topic.collection:
         try:
             collection = Collections(gateway.store).get(topic.collection)
         except CollectionError:
             return None
-        sets[collection.spec] = collection.name
+        if not audience.admits((collection.spec,)):
+            return None
+        limits.append(_Limit("collection", collection.spec, collection.name))
     if topic.source:
         source = gateway.store.sources.find(topic.source)
-        if source is None or (source.visibility == Visibility.HIDDEN and not audience.sees_hidden):
+        if source is None or not audience.admits((source_set(source.name),)):
             return None
-        sets[source_set(source.name)] = source.label
-    return sets if audience.admits(tuple(sets)) else None
+        if source.visibility == Visibility.HIDDEN and not audience.sees_hidden:
+            return None
+        limits.append(_Limit("source", source.name, source.label))
+    return limits

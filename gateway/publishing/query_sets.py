@@ -76,8 +76,9 @@ def _moves(
 ) -> dict[str, dict[str, bool]]:
     """For each record that is misplaced, whether it belongs in each set concerned."""
     moves: dict[str, dict[str, bool]] = {}
+    everybody = Audience(sees_hidden=True)
     for spec, query in queries.items():
-        found = set(gateway.index.matching_ids(query, Audience(sees_hidden=True), after=after))
+        found = set(gateway.index.matching_ids(query, everybody, after=after, until=indexed))
         for record_id in found.symmetric_difference(_members(gateway.store, spec, after, indexed)):
             moves.setdefault(record_id, {})[spec] = record_id in found
     return moves

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import msgspec
 
 from crosswalks.writers import XmlWriter, writer_for
+from crosswalks.writers.openaire import OpenAireWriter
 from gateway.audience import Audience
 from gateway.publishing.identifiers import oai_prefix
 from gateway.publishing.identity import identity_of, public_address
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
 
 __all__ = ["StoreRepository"]
 
-_PREFIXES = ("oai_dc", "qdc", "rdf")
+_PREFIXES = ("oai_dc", "qdc", "marc21", "mods", "rdf", "oai_openaire")
 OPENAIRE = "~openaire"
 _HEADER = ("change", "id", "datestamp", "deleted", "visibility", "set_list")
 _READY_MADE = (*_HEADER, "oai_dc", "identifier", "origin_json")
@@ -114,7 +115,7 @@ class StoreRepository(Repository):
         if stored.deleted or stored.visibility or not admitted:
             return Entry(*header, None, sets, True)
         record = stored.record
-        if writer.name == "oai_openaire" and not writer.accepts(record):
+        if isinstance(writer, OpenAireWriter) and not writer.accepts(record):
             # It once met the format, or it would not be asked for. Harvesters must drop their copy.
             return Entry(*header, None, sets, True)
         about = _about(stored.identifier, stored.origin_json) if stored.origin_json else None

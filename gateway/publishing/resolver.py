@@ -1,6 +1,6 @@
 """Finding a record from any identifier that somebody has for it."""
 
-from itertools import islice
+import re
 from typing import TYPE_CHECKING
 
 from crosswalks.normalisers import recognise_identifier
@@ -11,10 +11,9 @@ from gateway.store.stored import StoredRecord
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["may_know_of", "resolve"]
+__all__ = ["is_ambiguous", "may_know_of", "resolve"]
 
 _LONGEST = 1000
-_MOST_CANDIDATES = 200
 
 
 def may_know_of(stored: StoredRecord, audience: Audience) -> bool:
@@ -24,24 +23,20 @@ def may_know_of(stored: StoredRecord, audience: Audience) -> bool:
 
 def resolve(gateway: "Gateway", identifier: str, audience: Audience) -> list[StoredRecord]:
     """The live records that have `identifier`, oldest first; failing those, the deleted ones."""
-    identifier = identifier.strip()
-    if len(identifier) > _LONGEST:
+    # Proxies merge the slashes of a URL within a path.
+    identifier = re.sub(r"^(https?:)/*", r"\1//", identifier.strip())
+    if not 0 < len(identifier) <= _LONGEST or not identifier.isprintable():
         return []
     named = [each for each in records_named(gateway, identifier) if may_know_of(each, audience)]
-    live = [each for each in named if not each.deleted] or _numbered(gateway, identifier, audience)
+    live = [each for each in named if not each.deleted]
+    live = live or gateway.index.identified_by(identifier, audience)
     return sorted(live or named, key=lambda each: (each.created, each.id))
 
 
-def _numbered(gateway: "Gateway", identifier: str, audience: Audience) -> list[StoredRecord]:
-    """The records that bear a standard number as their own, and do not merely cite it."""
-    number = recognise_identifier(identifier) or recognise_identifier(identifier, "Handle")
-    if number is None:
-        return []
-    ids = islice(gateway.index.ids_by_number(identifier), _MOST_CANDIDATES)
-    attributes = gateway.attributes
-    return [
-        stored
-        for stored in gateway.store.records.many(ids, original=False).values()
-        if stored.shown_to(audience)
-        and any(v.normal == number.normal for v in attributes.values(stored.record, "identifier"))
-    ]
+def is_ambiguous(gateway: "Gateway", identifier: str, found: list[StoredRecord]) -> bool:
+    """Whether `found` are different works under one number, as a book's chapters are."""
+    number = recognise_identifier(identifier)
+    if number is None or number.scheme not in ("ISBN", "ISSN"):
+        return False
+    title = gateway.attributes.title
+    return len({(title(each.record) or "").casefold() for each in found}) > 1
