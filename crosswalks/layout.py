@@ -22,7 +22,6 @@ __all__ = [
     "note",
     "notes_on",
     "read_layout",
-    "restore",
     "slot_heads",
 ]
 
@@ -140,25 +139,3 @@ def _fill(
             for rank, index in zip(vacant[field], sorted(indexes), strict=True):
                 filled[rank] = Placed(index, slots[rank], False)
     return filled
-
-
-def restore(value: Value, placed: Placed) -> Value:
-    """`value` with what its slot notes. An edited text loses what was derived from the old one."""
-    if placed.slot is None:
-        return value._replace(normal=None)
-    get = placed.slot.notes.get
-    scheme, uri, normal = get("s"), get("u"), get("n")
-    if (offset := get("o", "")).isdecimal() and len(offset) < 10:
-        normal = value.text[int(offset) :]
-    if not placed.intact:
-        scheme = None if get("n") or get("o") else scheme
-        uri = normal = None
-    return Value(
-        value.attribute,
-        value.text,
-        value.lang or get("l") or None,
-        value.scheme or scheme or None,
-        value.uri or (value.text if uri == "" else uri),
-        (value.normal or normal or None) if placed.intact else None,
-        value.qualifier or get("q") or None,
-    )

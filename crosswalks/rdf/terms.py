@@ -1,17 +1,43 @@
 """RDF terms, held as N-Triples spells them so that cutting a graph never decodes any."""
 
 import re
+from typing import NamedTuple
 
-__all__ = ["FIRST", "NIL", "REST", "TYPE", "Triple", "decode", "iri", "literal"]
+__all__ = [
+    "BROKEN",
+    "FIRST",
+    "MAX_NODE_BYTES",
+    "NIL",
+    "REST",
+    "TYPE",
+    "Batch",
+    "Triple",
+    "decode",
+    "iri",
+    "literal",
+]
 
 Triple = tuple[str, str, str]
 
 _RDF = "<http://www.w3.org/1999/02/22-rdf-syntax-ns#"
 TYPE, FIRST, REST, NIL = (f"{_RDF}{name}>" for name in ("type", "first", "rest", "nil"))
+MAX_NODE_BYTES = 64 * 1024 * 1024
+"""The most that one top-level node may take, with all that is nested in it."""
 
-_UNSAFE_IN_IRI = re.compile(r"[\x00-\x1f<>\\]")
+BROKEN = "!broken"
+"""In a predicate's place: the object is a line number, and a line that could not be read."""
+
+_UNSAFE_IN_IRI = re.compile(r"[\x00-\x1f<>\"\\]")
 _ESCAPE = re.compile(r"\\(?:u([0-9A-Fa-f]{4})|U(00(?:0[0-9A-Fa-f]|10)[0-9A-Fa-f]{4})|(.))")
 _LETTERS = {"t": "\t", "b": "\b", "n": "\n", "r": "\r", "f": "\f", '"': '"', "'": "'", "\\": "\\"}
+
+
+class Batch(NamedTuple):
+    """Triples that stood together in a file."""
+
+    triples: list[Triple]
+    line: int
+    repairs: tuple[str, ...] = ()
 
 
 def iri(text: str) -> str:
@@ -30,7 +56,7 @@ def decode(term: str) -> tuple[str, str | None, str | None]:
     """The text of an IRI or literal, and a literal's language and datatype term."""
     if term[0] != '"':
         return _unescape(term[1:-1]), None, None
-    end = term.rindex('"', 0, term.rindex("^^<") if term[-1] == ">" else None)
+    end = term.rindex('"')
     text, rest = _unescape(term[1:end]), term[end + 1 :]
     return (text, rest[1:], None) if rest[:1] == "@" else (text, None, rest[2:] or None)
 

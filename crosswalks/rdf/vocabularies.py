@@ -79,6 +79,8 @@ _OLDER = {
     "http://prismstandard.org/namespaces/basic/3.0/": "prism",
 }
 _BY_NAMESPACE = {namespace: prefix for prefix, namespace in PREFIXES.items()} | _OLDER
+# JSON-LD often uses a prefix that its context forgot.
+_BY_NAMESPACE |= {f"{prefix}:": prefix for prefix in PREFIXES}
 
 # Letters that every XML parser allows in a name; the rest are written as `_x0020_`.
 _NOT_IN_NAMES = re.compile(

@@ -21,7 +21,7 @@ class RdfXmlWriter(XmlWriter):
     name = "rdf"
     media_type = "application/rdf+xml"
     namespace = RDF
-    schema = "http://www.openarchives.org/OAI/2.0/rdf.xsd"
+    schema = "rdf.xsd"
 
     def __init__(self, attributes: AttributeSchema = DEFAULT_ATTRIBUTES) -> None:
         super().__init__(attributes)

@@ -1,0 +1,54 @@
+"""The values of one of our own exports, made whole again from its layout."""
+
+import re
+
+from crosswalks.layout import Placed
+from crosswalks.normalisers import language_tag
+from crosswalks.normalisers.roles import normaliser_for
+from schemas import ROLES, AttributeSchema, Value, clean_text
+
+__all__ = ["UNKNOWN_ATTRIBUTE", "noted_attribute", "restore"]
+
+UNKNOWN_ATTRIBUTE = "unknown-attribute"
+"""The repair that marks a record with values that this library has no attribute for."""
+
+_is_tag = re.compile(r"[A-Za-z]{1,8}(?:-[A-Za-z0-9]{1,8})*").fullmatch
+
+
+def noted_attribute(placed: Placed, attributes: AttributeSchema) -> str | None:
+    """The id of the attribute that a value's slot names, or else of the one for its role."""
+    notes = placed.slot.notes if placed.slot else {}
+    attribute = attributes.find(notes["a"]) if "a" in notes else None
+    if attribute is None and notes.get("r") in ROLES:
+        attribute = attributes.for_role(notes["r"])
+    return attribute.id if attribute else None
+
+
+def restore(value: Value, placed: Placed, attributes: AttributeSchema) -> Value:
+    """`value` with what its slot notes. An edited or added text is normalised anew."""
+    notes = placed.slot.notes if placed.slot else {}
+    scheme, uri, normal = notes.get("s"), notes.get("u"), value.normal or notes.get("n")
+    if (offset := notes.get("o", "")).isdecimal() and len(offset) < 10:
+        normal = value.text[int(offset) :]
+    if not placed.intact:
+        # A scheme beside a normal form was recognised from the old text.
+        scheme, uri = None if normal else scheme, None
+    scheme = value.scheme or scheme
+    uri = value.uri or (value.text if uri == "" else uri)
+    if not placed.intact:
+        normalise = normaliser_for(attributes.roles.get(value.attribute))
+        scheme, normal = normalise(value.text, scheme, uri) if normalise else (scheme, None)
+    lang = value.lang or notes.get("l")
+    return Value(
+        value.attribute,
+        value.text,
+        None if not lang else lang if _is_tag(lang) else language_tag(lang),
+        _cleaned(scheme),
+        _cleaned(uri),
+        _cleaned(normal),
+        _cleaned(value.qualifier or notes.get("q")),
+    )
+
+
+def _cleaned(text: str | None) -> str | None:
+    return (text and clean_text(text)) or None
