@@ -80,8 +80,7 @@ class Compiler:
 
     def consulted(self, rule: Rule, hits: Sequence[str | Hit], field: Any) -> set[str]:
         """The texts that the rule's ``here`` paths find beside `hits`."""
-        parts = (*rule.when, *rule.unless, *rule.facets.values())
-        paths = [path for part in parts if not isinstance(part, str) for path in part.here]
+        paths = [path for part in rule.lookouts for path in part.here]
         nodes = [field if isinstance(hit, str) or hit.node is None else hit.node for hit in hits]
         return {text for path in paths for node in nodes for text in _texts(self._here(path)(node))}
 

@@ -58,8 +58,7 @@ def _mistake(rule: Rule) -> str | None:
         return "Say where the values come from, with 'from', or give a constant 'value'."
     if "" in rule.split:
         return "'split' needs a separator, such as \";\"."
-    parts = (*rule.when, *rule.unless, *rule.facets.values())
-    if not rule.paths and any(not isinstance(part, str) and part.here for part in parts):
+    if not rule.paths and any(part.here for part in rule.lookouts):
         return "'here' means the field that 'from' found, and this rule has no 'from'."
     return None
 

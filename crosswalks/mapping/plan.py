@@ -1,5 +1,6 @@
 """A mapping made ready for one attribute schema, and the pass that applies it to a record."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
@@ -11,6 +12,9 @@ from crosswalks.normalisers.roles import normaliser_for
 from schemas import DEFAULT_ATTRIBUTES, AttributeSchema, SchemaError, Value, clean_text
 
 __all__ = ["Plan", "Trace"]
+
+_MOST_REMEMBERED = 20_000
+_LONGEST_REMEMBERED = 400
 
 
 class _Slot(NamedTuple):
@@ -44,6 +48,11 @@ class Plan:
         self._slots: list[_Slot] = []
         self._by_key: dict[str, list[tuple[Select, Take, int]]] = {}
         self._constants: list[tuple[str, Take, int]] = []
+        # A catalogue repeats its headings, imprints and notes, so what a field gives is kept
+        # once it has been met twice, unless a rule for its key looks at the rest of the record.
+        self._met: set[str] = set()
+        self._remembered: dict[tuple[str, str], list[tuple[int, list[Value]]]] = {}
+        self._dependent: set[str] = set()
         self._named: dict[str, Take] = {}
         self._paths: list[tuple[Selector, Take, Rule]] = []
         for rule in mapping.rules:
@@ -70,6 +79,8 @@ class Plan:
                 self._slots.append(slot)
             selector = self._compiler.selector(path, rule)
             self._paths.append((selector, take, rule))
+            if any(part.paths for part in rule.lookouts):
+                self._dependent.update(selector.keys)
             for key in selector.keys:
                 entry = (selector.select, take, len(self._slots) - 1)
                 self._by_key.setdefault(key, []).append(entry)
@@ -77,15 +88,7 @@ class Plan:
     def apply(self, document: Document) -> tuple[tuple[Value, ...], str | None]:
         """The document's values, and its identifier if the mapping says where that is."""
         fields = Fields(document.fields(self._keys))
-        gathered: dict[int, list[Value]] = {}
-        entries_for = self._by_key.get
-        for key, field in fields.pairs:
-            for select, take, slot in entries_for(key, ()):
-                if (hits := select(field)) and (made := take(hits, field, fields)):
-                    if slot in gathered:
-                        gathered[slot] += made
-                    else:
-                        gathered[slot] = made
+        gathered = self._gather(fields)
         named = []
         if self.mapping.match_names:
             for key, field in fields.pairs:
@@ -100,6 +103,37 @@ class Plan:
             if found := fields[probe]:
                 return values, found[0]
         return values, None
+
+    def _gather(self, fields: Fields) -> dict[int, list[Value]]:
+        """The one pass over a record's fields."""
+        gathered: dict[int, list[Value]] = defaultdict(list)
+        by_key, met = self._by_key, self._met
+        for pair in fields.pairs:
+            key, field = pair
+            if key not in by_key:
+                continue
+            if type(field) is str and len(field) < _LONGEST_REMEMBERED:
+                if field in met and key not in self._dependent:
+                    for slot, made in self._remembered.get(pair) or self._remember(pair, fields):
+                        gathered[slot] += made
+                    continue
+                met.add(field)
+            for select, take, slot in by_key[key]:
+                if (hits := select(field)) and (made := take(hits, field, fields)):
+                    gathered[slot] += made
+        if len(met) > _MOST_REMEMBERED:
+            met.clear()
+            self._remembered.clear()
+        return gathered
+
+    def _remember(self, pair: tuple[str, str], fields: Fields) -> list[tuple[int, list[Value]]]:
+        key, field = pair
+        results = self._remembered[pair] = [
+            (slot, made)
+            for select, take, slot in self._by_key[key]
+            if (hits := select(field)) and (made := take(hits, field, fields))
+        ]
+        return results
 
     def _assemble(self, gathered: dict[int, list[Value]], values: list[Value]) -> list[Value]:
         """Add what was gathered to `values`, in the order of the rules."""

@@ -74,6 +74,12 @@ class Rule:
     def target(self) -> str:
         return self.role or self.attribute or ""
 
+    @property
+    def lookouts(self) -> list[Condition | Facet]:
+        """The parts of the rule that may look beyond the text at hand."""
+        facets = [facet for facet in self.facets.values() if isinstance(facet, Facet)]
+        return [*self.when, *self.unless, *facets]
+
 
 @dataclass(frozen=True, slots=True)
 class Mapping:

@@ -66,7 +66,10 @@ class Hit(NamedTuple):
 
 
 Select = Callable[[Any], Sequence[str | Hit]]
-"""Takes a field and gives what a path finds in it. The engine cleans the text and drops blanks."""
+"""Takes a field and gives what a path finds in it. The engine cleans the text and drops blanks.
+
+For a field that is a `str` the answer may be remembered, so it must depend on nothing else.
+"""
 
 
 class Selector(NamedTuple):

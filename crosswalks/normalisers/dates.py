@@ -21,6 +21,7 @@ _YEAR = re.compile(
     r"(?<!\d)(\d{4}(?!\d)|(?:1\d|20)(?:\d[-?uUxX_]|[-?uUxX_.]{2})(?![\da-zA-Z]))"
     r"(?:[-/](\d\d?)(?![\d./-]))?"
 )
+_SUPPLIED = re.compile(r"(?<!\d)(\d{4})\]? \[(\d{4}[^\]]*)")
 _JOINS_A_RANGE = re.compile(
     r"[-/]|\.\.|\b(?:to|and|or|till?|until|bis|und|oder|et|ou|à|a|y|e|o|do|i|lub|albo|až|tot|end)\b",
     re.IGNORECASE,
@@ -107,7 +108,7 @@ def _years(text: str) -> _Years | None:
 
 def _supplied(text: str) -> _Years | None:
     """In "1385 [2006]" the cataloguer has added the Western year to that of another calendar."""
-    match = re.search(r"(?<!\d)(\d{4})\]? \[(\d{4}[^\]]*)", text)
+    match = _SUPPLIED.search(text)
     if match and (years := _numbered(match[2])) and abs(years[0] - int(match[1])) > 500:
         return years
     return None

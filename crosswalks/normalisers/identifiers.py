@@ -45,7 +45,7 @@ _ARK = re.compile(r"(?:https?://[^\s?#]+/)?ark:/?(\w{5,}/[^\s?#]+)\S*", _FLAGS)
 _URN = re.compile(r"urn:([a-z0-9][a-z0-9-]{0,31}):(\S+)", _FLAGS)
 _OCLC = re.compile(r"(?:\(OCoLC\)\s*|oclc[\s:]*)?(?:ocm|ocn|on|ocl7)?\s*0*(\d+)", _FLAGS)
 _LCCN = re.compile(r"(?:lccn:?|info:lccn/)?([a-z]{0,3})(?:(\d{2,4})-(\d{1,6})|(\d{8,10}))", _FLAGS)
-_LABEL = re.compile(r"(isbn|issn|doi|hdl|handle|ark|urn|oclc|ocolc|lccn)(?![a-z])", _FLAGS)
+_LABEL = re.compile(r"(isbn|issn|doi|hdl|handle|ark|urn|oclc|ocolc|lccn)(?![a-z])")
 _NOT_DIGITS = re.compile(r"[^\dX]", re.ASCII)
 
 
@@ -98,7 +98,7 @@ def normal_doi(text: str) -> str | None:
         return None
     doi = match[2]
     if match[1] or "/" not in doi:
-        doi = _unescaped(re.split("[?#]", doi, maxsplit=1)[0])
+        doi = _unescaped(doi.partition("?")[0].partition("#")[0])
     return doi.rstrip(".,;").lower()
 
 
@@ -111,6 +111,8 @@ def normal_handle(text: str) -> str | None:
 
 
 def _unescaped(path: str) -> str:
+    if "%" not in path:
+        return path
     text = unquote(path)
     return text if text.isprintable() and " " not in text else path
 
@@ -136,6 +138,7 @@ def _normal_lccn(text: str) -> str | None:
     return match[1].lower() + (match[4] or match[2] + match[3].zfill(6))
 
 
+_LINK = Identifier("URI", None)
 _NORMALISERS: dict[str, Callable[[str], str | None]] = {
     "ISBN": normal_isbn,
     "ISSN": normal_issn,
@@ -171,7 +174,7 @@ def recognise_identifier(text: str, scheme: str | None = None) -> Identifier | N
     if text[:8].lower().startswith(("http://", "https://")):
         return _link(text)
     found = _bare(text) if text[:1].isdigit() else _labelled(text)
-    return found or (Identifier("URI", None) if scheme else None)
+    return found or (_LINK if scheme else None)
 
 
 def _link(text: str) -> Identifier | None:
@@ -182,7 +185,7 @@ def _link(text: str) -> Identifier | None:
     # Whatever follows an ARK in a longer link is a page or a thumbnail of the object.
     if "/ark:" in text and (ark := _normal_ark(text)) and ark.count("/") == 2:
         return Identifier("ARK", ark)
-    return Identifier("URI", None) if is_web_link(text) else None
+    return _LINK if is_web_link(text) else None
 
 
 def _bare(text: str) -> Identifier | None:
@@ -204,9 +207,9 @@ def _alone(text: str, length: int) -> bool:
 
 
 def _labelled(text: str) -> Identifier | None:
-    labels = _LABEL.findall(text[:60])
+    labels = _LABEL.findall(text[:60].lower())
     for label in reversed(labels):  # "urn:isbn:..." is an ISBN before it is a URN.
-        scheme = _SCHEMES[label.lower()]
+        scheme = _SCHEMES[label]
         if normal := _NORMALISERS[scheme](text):
             return Identifier(scheme, normal)
     return None

@@ -1,26 +1,21 @@
 """ISBD punctuation, which joins the parts of a catalogue card and is debris once they are apart."""
 
-import re
-
 __all__ = ["trim_isbd"]
 
 # Abbreviations that end names, titles, imprints, editions and extents, in the cataloguing
-# languages most often met. Those that are also everyday words ("no", "ill", "ed") are below.
-_ABBREVIATION = re.compile(
-    r"""(?:
-      jr|sr|esq|mr|mrs|ms|messrs|dr|prof|rev|hon|st|ste|mme|mlle|capt|col|gen|lt|lieut|sgt|bp|abp
-    | bart|inc|ltd|co|corp|bros|cie|dept|univ|assn|assoc|soc|inst|govt|pub|publ|pubs|comp|acad
-    | etc|al|ca|cf|fl|approx|cent|ed|eds|edn|enl|corr|augm|trans|tr|arr|repr|suppl|ser|vol|vols
-    | pp|pt|pts|nos|op|ill|illus|fig|figs|facsim|facsims|diagr|diagrs|ports|geneal|tab|tabl|min|sec
-    | aufl|ausg|bd|bde|hrsg|verl|bearb|erw|verb|überarb|jahrg|éd|impr|libr|cía|izd|izd-vo|изд|др
-    | wyd|wydaw|druk|nakł|oprac|tłum|przeł|popr|uzup|rozsz|zm|il|ilustr|rys|ryc|fot|portr|cz|im
-    | św|ks|płk|itd|itp|sp|woj|pow|okr|ok|vyd|nakl
-    | jan|feb|aug|sept|oct|nov|dec
-    | ala|ariz|calif|colo|conn|fla|ga|ind|kan|ky|md|mich|minn|mo|mont|neb|nev|okla|pa|tenn|tex
-    | va|vt|wis|wyo|ont|eng|gt|brit
-    )""",
-    re.VERBOSE,
-)
+# languages most often met. Some that are also everyday words need a context, and follow.
+_ABBREVIATED = """
+    jr sr esq mr mrs ms messrs dr prof rev hon st ste mme mlle capt col gen lt lieut sgt bp abp
+    bart inc ltd co corp bros cie dept univ assn assoc soc inst govt pub publ pubs comp acad etc
+    al ca cf fl approx cent ed eds edn enl corr augm trans tr arr repr suppl ser vol vols pp pt
+    pts nos op ill illus fig figs facsim facsims diagr diagrs ports geneal tab tabl min sec aufl
+    ausg bd bde hrsg verl bearb erw verb überarb jahrg éd impr libr cía izd izd-vo изд др wyd
+    wydaw druk nakł oprac tłum przeł popr uzup rozsz zm il ilustr rys ryc fot portr cz im św ks
+    płk itd itp sp woj pow okr ok vyd nakl jan feb aug sept oct nov dec ala ariz calif colo conn
+    fla ga ind kan ky md mich minn mo mont neb nev okla pa tenn tex va vt wis wyo ont eng gt
+    brit
+"""
+_ABBREVIATIONS = frozenset(_ABBREVIATED.split())
 _AFTER_A_COMMA_OR_BRACKET = frozenset(("Mass", "Miss", "Wash", "Ore", "Ark", "Del", "La", "Me"))
 _AFTER_A_NUMBER = frozenset(("in", "ft", "no", "str"))
 
@@ -55,7 +50,7 @@ def _needs_stop(text: str) -> bool:
         return before.endswith(",")
     if word in _AFTER_A_NUMBER:
         return before[-1:].isdigit()
-    return _ABBREVIATION.fullmatch(word.lower()) is not None and not word.isupper()
+    return word.lower() in _ABBREVIATIONS and not word.isupper()
 
 
 def _is_marked_initial(word: str) -> bool:
