@@ -40,17 +40,15 @@ class Harvest:
         resume: State | None = None,
         accept_short: bool = False,
         overlap: float = OVERLAP,
-        headers_only: bool = False,
     ) -> None:
         start = windows.as_time(since) if since else None
         self._end = windows.as_time(until, end=True) if until else None
         specs: list[str | None] = [*dict.fromkeys(sets)]
         fresh = State(tuple(Window(spec, start, self._end) for spec in specs or [None]))
-        verb = "ListIdentifiers" if headers_only else "ListRecords"
         self._client = client
         self._overlap = overlap
         self._state = resume or fresh
-        self._pager = Pager(client, verb, prefix, self._state, accept_short)
+        self._pager = Pager(client, prefix, self._state, accept_short)
         self._progressed = False
         self._verdict: Verdict | None = None
 

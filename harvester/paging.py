@@ -21,13 +21,10 @@ _MOST_SPLITS = 20_000
 class Pager:
     """Works through the windows of a `State`. What it cannot get goes into the state's doubts."""
 
-    def __init__(
-        self, client: Client, verb: str, prefix: str, state: State, accept_short: bool
-    ) -> None:
+    def __init__(self, client: Client, prefix: str, state: State, accept_short: bool) -> None:
         self.state = state
         self.warnings: dict[str, None] = {}
         self._client = client
-        self._verb = verb
         self._prefix = prefix
         self._accept_short = accept_short
         self._restarts = self._splits = self._page_number = 0
@@ -67,8 +64,8 @@ class Pager:
 
     def _arguments(self) -> dict[str, str]:
         if self.state.token:
-            return {"verb": self._verb, "resumptionToken": self.state.token}
-        arguments = {"verb": self._verb, "metadataPrefix": self._prefix}
+            return {"verb": "ListRecords", "resumptionToken": self.state.token}
+        arguments = {"verb": "ListRecords", "metadataPrefix": self._prefix}
         if self._window.set:
             arguments["set"] = self._window.set
         if self._window.start or self._window.end:
@@ -226,14 +223,10 @@ class Pager:
         self._next_window()
 
     def _doubt(self, problem: str) -> None:
-        if self._window_set:
-            problem = f"Set {self._window_set!r}: {problem}"
+        if self.state.windows and self._window.set:
+            problem = f"Set {self._window.set!r}: {problem}"
         if problem not in self.state.doubts:
             self.state = replace(self.state, doubts=(*self.state.doubts[:9], problem))
-
-    @property
-    def _window_set(self) -> str | None:
-        return self._window.set if self.state.windows else None
 
     def _warn(self, warning: str) -> None:
         self.warnings[warning] = None

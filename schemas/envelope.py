@@ -57,7 +57,7 @@ def read_record(
         repairs += mended
     header = None
     if heading is not None:
-        namespace = None if payload is None else _namespace(payload.tag)
+        namespace = None if payload is None else _namespace(str(payload.tag))
         header = read_header(heading, base_url, namespace, provenance)
     if header is not None and header.deleted:
         return Item(None, position, header, repairs)

@@ -1,0 +1,1 @@
+"""Partners that are harvested: their options, runs, sweeps and schedules."""

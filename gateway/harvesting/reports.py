@@ -1,0 +1,118 @@
+"""Runs and sources as they are shown, to a person or as JSON."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields
+from datetime import UTC, datetime
+from typing import TYPE_CHECKING, Any
+
+from gateway.counts import Counts
+from gateway.harvesting.options import KIND
+from gateway.harvesting.sources import claim_name, partner_sets
+from gateway.harvesting.standing import Standing, next_run
+from gateway.store.runs import Run
+from gateway.store.sightings import Sightings
+from gateway.store.sources import Source
+
+if TYPE_CHECKING:
+    from gateway.application import Gateway
+
+__all__ = ["HarvestReport", "describe_run", "describe_source", "overall_status", "utc"]
+
+
+@dataclass(frozen=True, slots=True)
+class HarvestReport:
+    """How the harvest of one source ended."""
+
+    source: str
+    status: str
+    run: int | None = None
+    """None if no run was begun."""
+    counts: Counts = field(default_factory=Counts)
+    full: bool = False
+    resumed: bool = False
+    received: int = 0
+    announced: int | None = None
+    held: int = 0
+    """Deletions that wait for confirmation."""
+    not_before: str | None = None
+    error: str = ""
+    advice: str = ""
+    warnings: Sequence[str] = ()
+    rejections: Sequence[str] = ()
+
+    @property
+    def details(self) -> dict[str, Any]:
+        """What is kept with the run, beside its status and counts."""
+        return {each.name: getattr(self, each.name) for each in fields(self)[4:]}
+
+    def as_json(self) -> dict[str, Any]:
+        head = {"source": self.source, "run": self.run, "status": self.status}
+        return head | self.counts.as_json() | self.details
+
+
+def overall_status(reports: Sequence[HarvestReport]) -> str:
+    """``complete`` only if every run was, with nothing quarantined; ``failed`` if all failed."""
+    if all(each.status == "complete" and not each.counts.quarantined for each in reports):
+        return "complete"
+    return "failed" if all(each.status == "failed" for each in reports) else "partial"
+
+
+def describe_run(gateway: "Gateway", run: Run) -> dict[str, Any]:
+    status, details = run.status, dict(run.details)
+    if status == "running" and not gateway.store.claims.held(f"run {run.id}"):
+        # Read again, in case it ended a moment ago.
+        if (run := gateway.store.runs.get(run.id)).status != "running":
+            return describe_run(gateway, run)
+        status, details["error"] = "failed", "Its process died. Run it again to finish."
+    return {
+        "run": run.id,
+        "kind": run.kind,
+        "source": run.source,
+        "actor": run.actor,
+        "started": utc(run.started),
+        "ended": utc(run.ended),
+        "status": status,
+        **run.counts.as_json(),
+        **details,
+    }
+
+
+def describe_source(gateway: "Gateway", source: Source, *, runs: int = 1) -> dict[str, Any]:
+    """A source of any kind, with its latest runs."""
+    store = gateway.store
+    described: dict[str, Any] = {
+        "name": source.name,
+        "kind": source.kind,
+        "title": source.title,
+        "url": source.url,
+        "mapping": source.mapping,
+        "records": Sightings(store.database, source.name).count_live(),
+        "quarantined": store.quarantine.sizes().get(source.name, 0),
+    }
+    if source.kind == KIND:
+        standing, due = Standing.of(source), next_run(source)
+        described |= {
+            "prefix": "",
+            "sets": [],
+            "schedule": "",
+            **source.options,
+            "formats": list(standing.formats),
+            "granularity": "seconds" if standing.seconds else "days",
+            "deletions": standing.deletions,
+            "partner_sets": partner_sets(gateway, source.name),
+            "running": store.claims.held(claim_name(source.name)),
+            "resumable": standing.resume is not None,
+            "since": standing.since,
+            "last_complete": utc(standing.last_complete),
+            "last_sweep": utc(standing.last_sweep),
+            "next_run": None if due is None else utc(max(due, datetime.now(UTC).timestamp())),
+            "not_before": utc(standing.not_before),
+            "held": standing.held,
+            "held_examples": list(standing.held_examples),
+        }
+    latest = store.runs.latest(source=source.name, limit=runs)
+    return described | {"runs": [describe_run(gateway, run) for run in latest]}
+
+
+def utc(seconds: float | None) -> str | None:
+    return f"{datetime.fromtimestamp(seconds, UTC):%Y-%m-%dT%H:%M:%SZ}" if seconds else None
