@@ -78,14 +78,29 @@ class Expansion:
     def exceeded(self) -> bool:
         return self.unpacked > min(FREE_BYTES + MAX_RATIO * self.packed, MAX_EXPANDED_BYTES)
 
-    def watch(self, stream: BinaryIO) -> BinaryIO:
-        """`stream`, with what is read from it counted as unpacked."""
-        return stream_of(self._chunks(stream))
+    @contextmanager
+    def watch(self, stream: BinaryIO) -> Iterator[BinaryIO]:
+        """`stream`, with what is read from it counted as unpacked.
 
-    def _chunks(self, stream: BinaryIO) -> Iterator[bytes]:
-        for chunk in chunks_of(stream):
-            self.add(len(chunk))
-            yield chunk
+        Damage reads as the end and is raised afterwards, so the records before it are kept.
+        """
+        damage: list[Exception] = []
+
+        def chunks() -> Iterator[bytes]:
+            try:
+                for chunk in chunks_of(stream):
+                    self.add(len(chunk))
+                    yield chunk
+            except DAMAGE as error:
+                damage.append(error)
+
+        try:
+            yield stream_of(chunks())
+        except ReadError:
+            if not damage:
+                raise
+        if damage:
+            raise damage[0]
 
 
 def decompressor(head: bytes) -> Callable[..., object] | None:
@@ -162,7 +177,9 @@ def zip_members(archive: zipfile.ZipFile, name: str) -> list[Member]:
 def tar_members(archive: tarfile.TarFile, name: str) -> list[Member]:
     members = (
         Member(
-            info.name, info.size, cast(Callable[[], BinaryIO], partial(archive.extractfile, info))
+            info.name.removeprefix("./"),
+            info.size,
+            cast(Callable[[], BinaryIO], partial(archive.extractfile, info)),
         )
         for info in archive
         if info.isfile()

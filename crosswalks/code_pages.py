@@ -34,7 +34,7 @@ CODE_PAGES = {
 
 # The letters beyond ASCII of each language: common, less common and rare.
 _ALPHABETS = {
-    "French": ("é", "èàçê", "âîôûùëïœ"),
+    "French": ("éè", "àçê", "âîôûùëïœ"),
     "German": ("äüö", "ß", "é"),
     "Spanish": ("óíáé", "ñú", "ü"),
     "Portuguese": ("ãçéáí", "óêõú", "âôà"),
@@ -46,7 +46,7 @@ _ALPHABETS = {
     "Icelandic": ("", "ðáíóþ", "æöúéý"),
     "Polish": ("łóęąż", "śćń", "ź"),
     "Czech": ("íáěéčř", "ýžšů", "úňťďó"),
-    "Slovak": ("áíč", "ýéžšúľť", "ôňóďäĺŕ"),
+    "Slovak": ("áíč", "ýéžšúť", "ľôňóďäĺŕ"),
     "Hungarian": ("áéö", "óőíü", "úű"),
     "Croatian": ("čš", "žć", "đ"),
     "Romanian": ("ăţş", "îâ", ""),
@@ -70,16 +70,20 @@ _IMPLAUSIBLE = 7.0
 _MAX_WORDS = 300
 
 _WORD = re.compile(rb"(?<![A-Za-z\x80-\xff])[A-Za-z]*+[\x80-\xff][A-Za-z\x80-\xff]*")
-_EDGE_MARKS = "“”„‘’‚«»…–—©®°§£€¿¡·•™\xa0ºª²³½×№،؛؟"
+_MARKS = "“”‘’«»…–—©°§£€·•\xa0½×№"
+_OPENING_MARKS = _MARKS + "„‚¿¡"
+_CLOSING_MARKS = _MARKS + "®™ºª²³،؛؟"
 _INNER_MARKS = re.compile("[’–—…·\xa0\xad]")
 _ASCII_LETTER = re.compile("[A-Za-z]")
 _OTHER_SCRIPT = re.compile("[\u0370-\u06ff]")
 # Spellings that the alphabets allow and their languages do not. Most are one code page's letter
 # read in its neighbour: Czech č as è, ř as ø, ě as ì; French è as č; Spanish ñ as ń.
 _MISSPELT = re.compile(
-    "[ìù][a-z]|è[aeiouíáéý]|[aeiou]ø[aeiou]|ø[aeiouíáé]|[aeiou]æ|ń[aeiou]|[^aeiouyóąę]ń|^[ńęąěůőőðьыъß]"
-    "|[bcdfghjklmnpqrstvwxz]č[bcdfghjmpqrsvwxz]|ič[mr]e|ă[o]|[^\\W\\d]*[ךםןףץς][^\\W\\d]"
+    r"[ìù][a-z]|è[aeiouíáéý]|[aeiou]ø[aeiou]|ø[aeiouíáé]|[aeiou]æ|ñ(?![aeiouáéíóú])|õ(?!e)"
+    r"|ń[aeiou]|[^aeiouyóąę]ń|^[ńęąěůőðьыъß]|[bcdfghjklmnpqrstvwxz]č[bcdfghjmpqrsvwxz]|ič[cgmr]"
+    r"|ăo|ľ[eiíě]|[ךםןףץς]\w|^[^àáéèóíåøúô\u0370-\u06ff]$"
 )
+_KANA = re.compile("[\u3041-\u30ff]")
 _MULTIBYTE = ["gb18030", "big5", "cp932", "euc_jp", "cp949"]
 
 
@@ -106,6 +110,8 @@ def guess_code_page(
 def _east_asian(data: bytes) -> str | None:
     from charset_normalizer import from_bytes
 
+    if len(_KANA.findall(data.decode("cp932", "replace"))) > 3:
+        return "cp932"
     whole_lines = data[: data.rfind(b"\n") + 1] or data
     match = from_bytes(whole_lines, cp_isolation=_MULTIBYTE, preemptive_behaviour=False).best()
     return match.encoding if match else None
@@ -123,7 +129,7 @@ def _cost(words: list[bytes], encoding: str) -> float:
 
 def _word_costs(word: str) -> list[float]:
     """The cost of `word` in each language."""
-    parts = _INNER_MARKS.split(word.strip(_EDGE_MARKS))
+    parts = _INNER_MARKS.split(word.lstrip(_OPENING_MARKS).rstrip(_CLOSING_MARKS))
     base = 2.5 * (len(word) - sum(map(len, parts))) + sum(map(_shape_cost, parts))
     letters = [c if c == "İ" else c.lower() for part in parts for c in part if c > "\x7f"]
     return [

@@ -192,7 +192,8 @@ class _Walk:
         with ExitStack() as stack:
             if decompress:
                 unpacked = stack.enter_context(cast(Any, decompress(stream)))
-                yield from self._file(expansion.watch(unpacked), name, expansion, depth + 1)
+                watched = stack.enter_context(expansion.watch(unpacked))
+                yield from self._file(watched, name, expansion, depth + 1)
                 return
             if start is None:
                 file = stack.enter_context(archives.seekable(stream, name))
@@ -248,7 +249,8 @@ class _Walk:
             elif expansion is None:
                 yield from self._outermost(file, name, member.size)
             else:
-                yield from self._file(expansion.watch(file), name, expansion, depth)
+                with expansion.watch(file) as watched:
+                    yield from self._file(watched, name, expansion, depth)
 
     def _pass_over(self, members: list[Member], name: str, kind: str) -> None:
         if members:

@@ -51,11 +51,4 @@ def reader_for(name: str) -> Reader:
 
 def detect_reader(head: bytes) -> Reader | None:
     """The first reader that recognises a file by `head`, as `Reader.recognises` takes it."""
-    for name in _READERS:
-        try:
-            reader = reader_for(name)
-        except (ImportError, AttributeError):  # TEMPORARY
-            continue
-        if reader.recognises(head):
-            return reader
-    return None
+    return next((each for each in map(reader_for, _READERS) if each.recognises(head)), None)

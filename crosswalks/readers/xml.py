@@ -4,7 +4,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from html import unescape
 from typing import BinaryIO
 
@@ -24,6 +24,7 @@ from schemas.xml_salvage import Piece
 __all__ = ["MAX_DEPTH", "READER", "UnknownXmlError"]
 
 MAX_DEPTH = 256
+_MOST_NAMES = 1000
 
 _START = re.compile(rb"\s*<(?:[?!]|[^\W\d][\w.-]*(?::[^\W\d][\w.-]*)?(?:\s|/?>)|[\x80-\xff])")
 _START_AFTER_JUNK = re.compile(rb"^\s*<(?:\?xml\s|OAI-PMH[\s>])", re.MULTILINE)
@@ -114,6 +115,7 @@ class _Splitter:
         self._last_end = 0
         self._record_tags: set[tuple[int, bytes]] = set()
         self._candidates: Counter[str] = Counter()
+        self._strays: Counter[str] = Counter()
         self._doctype = b""
         self._base_url: str | None = None
         self._root = ""
@@ -158,6 +160,7 @@ class _Splitter:
         if namespace in DC_NAMESPACES or (not namespace and prefix in (b"dc", b"dcterms")):
             parent.dublin_core.append(name.lower())
             del parent.dublin_core[2:]
+            self._scanner.held = None if parent.holds_records else parent.tag.offset
         if not tag.empty and name not in ("br", "hr"):
             self._enter(_Open(tag, name, namespaces, parent.ignored))
         elif name in _COLLECTIONS and len(self._open) == 1:
@@ -220,13 +223,7 @@ class _Splitter:
 
     def _close(self, tag: Tag) -> Iterator[Item]:
         if not any(each.tag.name == tag.name for each in reversed(self._open)):
-            lost = self._scanner.since(self._last_end) or b""
-            is_record = tag.name.endswith(b"record") or any(
-                name == tag.name for _, name in self._record_tags
-            )
-            if is_record and lost.count(b"<") > 1:
-                item = self._item(Cut(lost.strip(), self._last_end), tag, "other")
-                yield item._replace(problem="the record's start tag is missing or damaged")
+            yield from self._orphan(tag)
             return
         while (element := self._open.pop()).tag.name != tag.name:
             self._open[-1].holds_records |= element.holds_records
@@ -234,8 +231,8 @@ class _Splitter:
             return
         if element.holds_records:
             self._open[-1].holds_records = True
-            for name, count in element.strays.items():
-                self._say(f"has {count:,} <{name}> of no known kind beside its records; not read.")
+            if len(self._strays) < _MOST_NAMES:
+                self._strays += element.strays
         elif is_dublin_core(element.dublin_core) and not self._path:
             data = self._scanner.since(element.tag.offset)
             cut = Cut(data or b"", element.tag.offset, too_large=data is None)
@@ -245,9 +242,19 @@ class _Splitter:
         elif element.name in _COLLECTIONS and len(self._open) == 1:
             self._understood = True
 
+    def _orphan(self, end_tag: Tag) -> Iterator[Item]:
+        """What stands before an end tag that closes nothing, if it is that of a record."""
+        name = end_tag.name.rpartition(b":")[2].decode()
+        if kind_of(name, "", "leader") or (len(self._open), end_tag.name) in self._record_tags:
+            lost = self._scanner.since(self._last_end) or b""
+            if lost.count(b"<") > 1:
+                item = self._item(Cut(lost.strip(), self._last_end), end_tag, "other")
+                yield item._replace(problem="the record's start tag is missing or damaged")
+            self._last_end = self._scanner.offset
+
     def _note_stray(self, element: _Open) -> None:
         path = "/".join([*(each.name for each in self._open[1:]), element.name])
-        if len(self._candidates) < 1000 and element.name != "diagnostics":
+        if len(self._candidates) < _MOST_NAMES and element.name != "diagnostics":
             self._open[-1].strays[element.name] += 1
             self._candidates[path] += 1
 
@@ -261,9 +268,10 @@ class _Splitter:
 
     def _item(self, cut: Cut, tag: Tag, kind: str) -> Item:
         self._count += 1
+        self._scanner.held = None
         self._last, self._last_end = cut, self._scanner.offset
         self._understood = self._open[-1].holds_records = True
-        if kind == "other" and len(self._record_tags) < 100:
+        if kind != "packed" and not tag.closing and len(self._record_tags) < 100:
             self._record_tags.add((len(self._open), tag.name))
         position = f"{self._reading.name}, record {self._count} (byte {cut.offset})"
         data = cut.data if tag.closing else self._standalone(cut.data, tag, kind)
@@ -302,6 +310,9 @@ class _Splitter:
 
     def _finish(self) -> None:
         name = self._reading.name
+        if self._strays:
+            kinds = ", ".join(f"{count:,} <{tag}>" for tag, count in self._strays.most_common(5))
+            self._say(f"has other elements beside its records, which were not read: {kinds}.")
         if not self._understood and self._root not in _COLLECTIONS + _ENVELOPES:
             raise self._unknown()
         unclosed = [

@@ -21,6 +21,8 @@ _WRITERS = {
     "jsonld": "jsonld:JsonLdWriter",
     "jsonl": "jsonl:JsonLinesWriter",
     "csv": "csv:CsvWriter",
+    "ris": "ris:RisWriter",
+    "bibtex": "bibtex:BibtexWriter",
 }
 
 WRITER_NAMES = tuple(_WRITERS)

@@ -18,7 +18,7 @@ _LOOKBACK = 256 * 1024
 _NAME = rb"[A-Za-z_\x80-\xff][^\s/<>]*+"
 _TAG = re.compile(
     rb"<(?:(/?)(%b)((?:[^<>\"']++|\"[^<\"]*+\"|'[^<']*+')*+|[^<>]*+)>" % _NAME
-    + rb"|(!--|!\[CDATA\[|\?xml\s|!DOCTYPE\s[^\[<>]*+(?:\[.{0,65000}?\]\s*)?>))",
+    + rb"|(!--|!\[CDATA\[|\?xml\s|!DOCTYPE\s[^\[<>]*+(?:\[(?:(?!<!DOCTYPE).){0,65000}?\]\s*)?>))",
     re.DOTALL,
 )
 _FIRST_CHILD = re.compile(rb"(?:\s++|<!--.*?-->)*+<(%b)" % _NAME, re.DOTALL)
@@ -48,7 +48,7 @@ class Cut(NamedTuple):
 
 
 class Scanner:
-    """Reads a stream of UTF-8 once, holding little more than one record at a time."""
+    """Reads a buffered stream of UTF-8 once, holding little more than one record at a time."""
 
     def __init__(self, stream: BinaryIO) -> None:
         self._stream = stream
@@ -56,8 +56,9 @@ class Scanner:
         self._base = 0
         self._at = 0
         self._ended = False
-        self._failure: Exception | None = None
         self._flat: set[bytes] = set()
+        self.held: int | None = None
+        """An offset that `since` may yet be asked for."""
 
     @property
     def offset(self) -> int:
@@ -66,7 +67,7 @@ class Scanner:
     def next_tag(self) -> Tag | None:
         """The next tag outside comments and CDATA sections, or None at the end."""
         while True:
-            if len(self._window) - self._at < _LOOKAHEAD:
+            if self._at > 4 * _LOOKBACK or len(self._window) - self._at < _LOOKAHEAD:
                 self._slide()
             match = _TAG.search(self._window, self._at)
             if not self._ended and (not match or match.start() > len(self._window) - _LOOKAHEAD):
@@ -74,8 +75,6 @@ class Scanner:
                 self._slide()
                 continue
             if not match:
-                if self._failure:
-                    raise self._failure
                 return None
             self._at = match.end()
             slash, name, attributes, special = match.groups()
@@ -183,10 +182,13 @@ class Scanner:
     def _slide(self) -> None:
         if not self._ended:
             done = max(self._at - _LOOKBACK, 0)
+            if self.held is not None and self.offset - self.held <= MAX_RECORD_BYTES:
+                done = max(min(done, self.held - self._base), 0)
             self._window = self._window[done:]
             self._base += done
             self._at -= done
-            self._extend()
+            if len(self._window) - self._at < 2 * _LOOKAHEAD:
+                self._extend()
 
     def _extend(self) -> None:
         """Read on. Doubling keeps the rescanning of one large record linear."""
@@ -194,18 +196,9 @@ class Scanner:
             return
         ahead = len(self._window) - self._at
         wanted = max(min(ahead, MAX_RECORD_BYTES - ahead), CHUNK_BYTES)
-        parts = [self._window]
-        read = getattr(self._stream, "read1", self._stream.read)
-        while wanted > 0 and not self._ended:
-            try:
-                parts.append(read(wanted))
-            except Exception as error:
-                # The records before the damage in a compressed file are still good.
-                self._failure = error
-                parts.append(b"")
-            wanted -= len(parts[-1])
-            self._ended = not parts[-1]
-        self._window = b"".join(parts)
+        more = self._stream.read(wanted)
+        self._window += more
+        self._ended = len(more) < wanted
 
 
 @lru_cache(maxsize=64)
