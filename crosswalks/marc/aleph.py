@@ -4,7 +4,7 @@ import re
 
 from crosswalks.marc.encodings import decode
 from crosswalks.marc.mending import from_fields, plain
-from crosswalks.marc.record import SUBFIELD, Field, MarcError, MarcRecord
+from crosswalks.marc.record import SUBFIELD, MarcError, MarcRecord
 
 __all__ = ["parse"]
 
@@ -17,29 +17,24 @@ def parse(data: bytes, encoding: str | None = None) -> MarcRecord:
     """Decodes one record, naming each repair. With no 001, the system number becomes it."""
     repairs: list[str] = []
     leader = number = ""
-    fields: list[Field] = []
-    for line in plain(decode(data, encoding, repairs)[0]).split("\n"):
+    pieces: list[list[str]] = []  # Each field's tag, then the pieces of its content.
+    for line in plain(decode(data, encoding, repairs)[0]).replace("$$", SUBFIELD).split("\n"):
         if not (match := _LINE.fullmatch(line)):
-            if not fields:
+            if not pieces:
                 raise MarcError(f"{line[:40]!r} is not a field: it has no system number and tag.")
             repairs.append("line-breaks")
-            _extend_last(fields, " " + line.replace("$$", SUBFIELD))
+            pieces[-1].append(" " + line)
             continue
         number, tag, indicators, text = match.groups("")
-        text = text.replace("$$", SUBFIELD)
         if tag == "LDR":
             leader = text if text[24:].strip() else text[:24]
         elif SUBFIELD not in text and (tag < "010" or not tag.isdigit()):
-            fields.append((tag, text.replace("^", " ")))
-        elif fields and fields[-1][0] == tag and (cut := _CONTINUATION.match(text)):
-            _extend_last(fields, (" " if cut[1] else "") + text[cut.end() :])
+            pieces.append([tag, text.replace("^", " ")])
+        elif pieces and pieces[-1][0] == tag and (cut := _CONTINUATION.match(text)):
+            pieces[-1].append((" " if cut[1] else "") + text[cut.end() :])
         else:
-            fields.append((tag, indicators + text))
+            pieces.append([tag, indicators + text])
+    fields = [(tag, "".join(content)) for tag, *content in pieces]
     if not any(tag == "001" and content.strip() for tag, content in fields) and number.strip("0"):
         fields = [("001", number), *(field for field in fields if field[0] != "001")]
     return from_fields(leader, fields, repairs)
-
-
-def _extend_last(fields: list[Field], text: str) -> None:
-    tag, content = fields[-1]
-    fields[-1] = tag, content + text

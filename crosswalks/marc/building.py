@@ -137,6 +137,8 @@ def _title_and_names(by_role: dict[str, list[Value]], is_text: bool) -> Iterator
         # Only a relator tells a joint creator from a contributor in 7XX.
         yield _name(creator, "7", "aut" if is_text else "cre") if place else _name(creator, "1")
     for contributor in by_role.pop("contributor", []):
+        if contributor.qualifier in ("author", "creator"):  # It would read back as a creator.
+            contributor = contributor._replace(qualifier="contributor")
         yield _name(contributor, "7", _codes("relators").get(contributor.qualifier or ""))
 
 

@@ -64,13 +64,12 @@ class Editor:
         """For each data field, those of the record's mapped values that it gives."""
         document = MarcDocument(marc)
         chosen = set(self._plan.apply(document)[0])
-        fields = Fields()
-        fields.pairs = list(document.fields(None))
+        fields = Fields(list(document.fields(None)))
         held = []
         for field in marc.fields():
             traced = self._plan.trace(*as_mapped(field), fields) if field[0] > "009" else ()
             held.append(
-                self._spoken([each for _, made in traced for each in made if each in chosen])
+                self._spoken([each for trace in traced for each in trace.values if each in chosen])
             )
         return held
 

@@ -8,7 +8,7 @@ from typing import BinaryIO
 
 from crosswalks.code_pages import guess_code_page
 from crosswalks.decoding import codec_name, open_utf8, wide_encoding
-from crosswalks.marc.encodings import CODE_PAGE, ISO5426, MARC8, Verdict, is_utf8, judge
+from crosswalks.marc.encodings import CODE_PAGE, ISO5426, MARC8, UTF8, Verdict, is_utf8, judge
 from crosswalks.readers.base import Reading
 from crosswalks.streams import chunks_of, look_ahead
 from schemas import Item
@@ -58,6 +58,7 @@ class _Evidence:
     def __init__(self, reading: Reading) -> None:
         self._reading = reading
         self._votes: Counter[str] = Counter()
+        self._sure: Counter[str] = Counter()
         self._sample = b""
         self._code_page: str | None = None
         self._reported: set[str] = set()
@@ -86,23 +87,26 @@ class _Evidence:
     def _weigh(self, data: bytes) -> Verdict:
         verdict = judge(data)
         self._votes[verdict.encoding] += 4 if verdict.certain else 1
+        self._sure[verdict.encoding] += verdict.certain
         if verdict.encoding == CODE_PAGE and len(self._sample) < _SAMPLE_BYTES:
             self._sample += data[:_SAMPLE_BYTES] + b"\n"
             self._code_page = None
         return verdict
 
     def _release(self, held: list[tuple[Item, Verdict | None]]) -> Iterator[Item]:
-        usual = max((MARC8, ISO5426, CODE_PAGE), key=self._votes.__getitem__)
-        prevails = self._votes[usual] >= 0.8 * self._votes.total()
         for item, verdict in held:
-            if verdict is None:
-                yield item
-                continue
-            encoding = verdict.encoding if verdict.certain or not prevails else usual
-            # A code page reads any bytes, and a few of its words look like MARC-8 by chance.
-            if usual == CODE_PAGE and self._votes[verdict.encoding] < 0.05 * self._votes[usual]:
-                encoding = usual if verdict.encoding in (MARC8, ISO5426) else encoding
-            yield _labelled(item, self._named(encoding, item))
+            yield _labelled(item, self._named(self._settle(verdict), item)) if verdict else item
+
+    def _settle(self, verdict: Verdict) -> str:
+        own, votes = verdict.encoding, self._votes
+        usual = max((MARC8, ISO5426, CODE_PAGE), key=votes.__getitem__)
+        if own in (usual, UTF8):
+            return own
+        if verdict.certain:
+            # Among many records in a code page, a few look like a library set by chance.
+            return usual if usual == CODE_PAGE and votes[own] < votes[usual] / 20 else own
+        # In a file that is known to mix encodings, the majority proves nothing.
+        return own if own == CODE_PAGE and self._sure[own] > self._sure[usual] / 50 else usual
 
     def _named(self, encoding: str, item: Item) -> str:
         if encoding not in (CODE_PAGE, ISO5426):

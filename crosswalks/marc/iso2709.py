@@ -186,6 +186,8 @@ def _split_field(tag: str, content: str) -> Iterator[bytes]:
     if content[2:3] != SUBFIELD:
         raise MarcError(f"its control field {tag} is longer than {_MAX_FIELD_LENGTH:,} bytes")
     indicators, rest = content[:2].encode(), content[2:].encode()
+    if len(rest) > MAX_RECORD_LENGTH:
+        raise MarcError(f"its field {tag} alone is over the limit of {MAX_RECORD_LENGTH:,} bytes")
     room = _MAX_FIELD_LENGTH - 3
     while len(rest) > room:
         if (cut := rest.rfind(b"\x1f", 1, room + 1)) > 0:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from functools import lru_cache
 
 from crosswalks.marc.record import FIELD_END, SUBFIELD, Field
 
@@ -11,7 +10,9 @@ __all__ = ["legal_fields", "legal_leader"]
 _DATA_TAG = re.compile(
     r"0[1-9A-Z][0-9A-Z]|0[1-9a-z][0-9a-z]|[1-9A-Z][0-9A-Z]{2}|[1-9a-z][0-9a-z]{2}"
 )
-_CONTROL_TAG = re.compile(r"00[1-9A-Za-z]")
+_NUMERIC_TAGS = frozenset(f"{number:03}" for number in range(10, 1000))
+_NUMERIC_STARTS = frozenset(a + b + SUBFIELD for a in " 0123456789" for b in " 0123456789")
+_CONTROL_TAG = re.compile(r"00[1-9]")
 _NOT_IN_LEADER = re.compile(r"[^0-9A-Za-z ]")
 _CONTROLS = bytes(byte for byte in range(0x1E) if byte not in b"\t\n")
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b-\x1d\ufffe\uffff]")
@@ -31,19 +32,15 @@ def legal_fields(tags: Sequence[str], contents: Sequence[str]) -> tuple[list[Fie
     if len(data.translate(None, _CONTROLS)) < len(data) or "\ufffe" in body or "\uffff" in body:
         contents = _NOT_IN_XML.sub(" ", body).split(FIELD_END)
     control_fields, data_fields = [], []
-    for tag, content in zip(tags, contents, strict=True):
-        if _is_legal(tag, content[:3]):
-            data_fields.append((tag, content))
+    for field in zip(tags, contents, strict=True):
+        tag, content = field
+        if tag in _NUMERIC_TAGS and content[:3] in _NUMERIC_STARTS:
+            data_fields.append(field)
         elif SUBFIELD not in content and _CONTROL_TAG.fullmatch(tag):
-            control_fields.append((tag, content))
+            control_fields.append(field)
         else:
             data_fields.append(_legal_data_field(tag, content))
     return control_fields, data_fields
-
-
-@lru_cache(maxsize=4096)
-def _is_legal(tag: str, start: str) -> bool:
-    return bool(_DATA_TAG.fullmatch(tag) and re.fullmatch("[0-9a-z ]{2}\x1f", start))
 
 
 def _legal_data_field(tag: str, content: str) -> Field:

@@ -98,7 +98,7 @@ def _composed(text: str, repairs: list[str]) -> str:
 
 
 def _translate(data: bytes, table: str) -> str:
-    return codecs.charmap_decode(data, "strict", table)[0]  # type: ignore[arg-type]
+    return codecs.charmap_decode(data, "strict", table)[0]
 
 
 def _decode_escaped(data: bytes, repairs: list[str]) -> str:
@@ -139,7 +139,7 @@ def _decode_east_asian(data: bytes) -> str:
     """Three bytes a character; a space, or what is left over at the end, is taken singly."""
     characters, single = _character_sets()[_EACC], ansel_table()
     text = []
-    position = 0
+    position, last_space = 0, data.rfind(b" ")
     while unit := _EACC_UNIT.match(data, position):
         position = unit.end()
         if len(unit[0]) == 1:
@@ -148,5 +148,5 @@ def _decode_east_asian(data: bytes) -> str:
         text.append(characters.get(int(unit[1] or unit[0].hex(), 16), UNKNOWN))
         # After a lost byte, the rest of the run is in step with its end.
         if text[-1] == UNKNOWN and not unit[1] and (excess := (len(data) - position) % 3):
-            position += 0 if b" " in data[position:] else excess - 3
+            position += 0 if position <= last_space else excess - 3
     return "".join(text)

@@ -1,7 +1,5 @@
 """One record in MARCXML or MarcXchange, in any namespace or none."""
 
-from functools import lru_cache
-
 from lxml import etree
 
 from crosswalks.marc.mending import from_fields
@@ -12,16 +10,16 @@ __all__ = ["parse_element"]
 _LEADER_TYPES = {"authority": "z", "holdings": "u", "classification": "w", "community": "q"}
 
 
-@lru_cache(maxsize=256)
-def _local_name(tag: object) -> str:
+def _local_name(node: etree._Element) -> str:
     """Empty for comments and processing instructions, whose tags are functions."""
+    tag = node.tag
     return tag.rpartition("}")[2].lower() if isinstance(tag, str) else ""
 
 
 def _record_in(element: etree._Element) -> etree._Element:
     """Some repositories serve each record in a collection of its own."""
-    if _local_name(element.tag) == "collection":
-        return next((child for child in element if _local_name(child.tag) == "record"), element)
+    if _local_name(element) == "collection":
+        return next((child for child in element if _local_name(child) == "record"), element)
     return element
 
 
@@ -31,7 +29,7 @@ def parse_element(element: etree._Element) -> MarcRecord:
     leader, fields = "", []
     repairs: list[str] = []
     for child in record:
-        name = _local_name(child.tag)
+        name = _local_name(child)
         if name == "datafield":
             fields.append((child.get("tag", ""), _content(child, repairs)))
         elif name == "leader" or (name == "controlfield" and child.get("tag") in ("LDR", "000")):
@@ -50,7 +48,7 @@ def _content(field: etree._Element, repairs: list[str]) -> str:
     for subfield in field:
         code = subfield.get("code")
         if code is None or len(code) != 1:
-            if _local_name(subfield.tag) != "subfield":
+            if _local_name(subfield) != "subfield":
                 continue
             repairs.append("subfield-code")
             code = (code or "").strip(" $")[:1] or " "

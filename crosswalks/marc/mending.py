@@ -39,8 +39,6 @@ def from_fields(leader: str, fields: Iterable[Field], repairs: list[str]) -> Mar
             tag = tag.strip().zfill(3)
         tags.append(tag)
         contents.append(content)
-    if not tags and not leader:
-        raise MarcError("The record has neither a leader nor any fields.")
     return assemble(leader, tags, FIELD_END.join(contents), repairs)
 
 
@@ -49,6 +47,8 @@ def assemble(leader: str, tags: Sequence[str], body: str, repairs: list[str]) ->
 
     In the result each data field has two indicators and at least one subfield.
     """
+    if not tags and leader[5:6] != "d":
+        raise MarcError("The record has no fields.")
     if not body.isascii() and _TWICE_ENCODED.search(body):
         body = FIELD_END.join([_decode_again(each, repairs) for each in body.split(FIELD_END)])
     if "&" in body and "&#" in body:

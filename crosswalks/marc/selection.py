@@ -37,7 +37,7 @@ _Texts = Callable[[str], list[str]]
 _Select = Callable[[str], Sequence[str | Hit]]
 
 _new = tuple.__new__  # Several times faster than calling a named tuple's class.
-_NON_SORTING = re.compile("[\x88\x98][^\x89\x9c]*[\x89\x9c]|^[^\x88\x98]{0,8}[\x89\x9c]")
+_NON_SORTING = re.compile("[\x88\x98][^\x88\x98\x89\x9c]*[\x89\x9c]|^[^\x88\x98]{0,8}[\x89\x9c]")
 _SOURCE = re.compile("\x1f2([^\x1f]*)")
 
 
@@ -104,13 +104,18 @@ def _punctuated(codes: str, options: Mapping[str, Any]) -> _Texts:
     subdivisions, separator = options.get("subdivisions", ""), options.get("separator", " ")
 
     def texts(content: str) -> list[str]:
+        parts = find(content)
+        if len(parts) == 1:
+            return [parts[0][1:]]
         text = ""
-        for found in find(content):
+        for found in parts:
             code, part = found[0], found[1:].strip()
             if not text or not part:
                 text = text or part
             elif code in subdivisions:
-                text = f"{trim_isbd(text) if text[-1] in '.,' else text} -- {part}"
+                if text[-1] in ".,":
+                    text = trim_isbd(text)
+                text += " -- " + part
             elif part[0] in ",.":
                 text += part if part[1:2] == " " else " " + part
             elif code in marks and part[0] not in ":;=/([" and not _closed(text, marks[code]):
@@ -180,7 +185,7 @@ def _authority(context: PathContext) -> Callable[[str], str | None]:
     files = context.tables.get("authorities", {})
 
     def authority(content: str) -> str | None:
-        for text in find(content):
+        for text in find(content) if "/" in content or "(" in content else ():
             source, _, number = text.partition(")") if text[0] == "(" else ("", "", text)
             number = number.strip()
             if number.startswith(("http://", "https://")):
@@ -237,6 +242,8 @@ def _as_name(texts: _Texts, path: Path, context: PathContext) -> _Select:
         return terms.get(key, "" if is_code else key)
 
     def select(content: str) -> Sequence[Hit]:
+        if "\x1ft" in content:  # What follows the title of a work is about the work.
+            content = content.partition("\x1ft")[0]
         relator = None
         if given := find(content):
             found = [term for text in given if (term := term_for(text))]

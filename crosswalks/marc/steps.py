@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 
 __all__ = ["STEPS"]
 
@@ -25,6 +26,7 @@ def _coded_date(ranges: str) -> Callable[[str], str]:
     `ranges` are the types whose second year ends a span; after any other it is a second fact.
     """
 
+    @lru_cache(maxsize=4096)
     def step(text: str) -> str:
         if text[:1].isdigit() or not (match := _CODED_DATES.fullmatch(text)):
             return text

@@ -27,11 +27,15 @@ def _starts_record(line: bytes, record: list[bytes], after_blank: bool) -> bool:
     if line.startswith(_LEADERS):
         return after_blank or not record[0].startswith(b"=") or _has(record, _LEADERS)
     # A blank line also turns up within a record, or after every line.
-    return after_blank and line.startswith(b"=00") and record[-1][:4] > b"=009"
+    if not after_blank or not line.startswith(b"=00"):
+        return False
+    if _has(record, _LEADERS):
+        return line.startswith(b"=001") and _has(record, (b"=001",))
+    return not record[-1].lstrip().startswith(b"=00")
 
 
 def _has(record: list[bytes], tags: tuple[bytes, ...]) -> bool:
-    return any(line.lstrip().startswith(tags) for line in record)
+    return any(line.lstrip().startswith(tags) for line in record[:50])
 
 
 def _items(chunks: Iterator[bytes], name: str) -> Iterator[Item]:
