@@ -2,10 +2,11 @@
 
 import os
 import threading
+from collections.abc import Mapping
 from functools import lru_cache
 from pathlib import Path
 from types import TracebackType
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import msgspec
 
@@ -24,12 +25,15 @@ _ATTRIBUTES = "attributes"
 class Gateway:
     """A home with its settings, store and search index. Safe to share between threads.
 
-    The home is made if it does not exist. Keyword arguments overrule its settings.
+    The home is made if it does not exist. Keyword arguments overrule its settings, and the
+    variables in `environ`.
     """
 
-    def __init__(self, home: str | os.PathLike[str], **settings: object) -> None:
+    def __init__(
+        self, home: str | os.PathLike[str], environ: Mapping[str, str] = os.environ, **settings: Any
+    ) -> None:
         self.home = Path(home).absolute()
-        self.settings = load_settings(self.home, os.environ, **settings)
+        self.settings = load_settings(self.home, environ, **settings)
         try:
             self.home.mkdir(parents=True, exist_ok=True)
         except OSError as error:

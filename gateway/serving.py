@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
-import waitress
 from waitress import wasyncore
+from waitress.server import create_server
 
 from gateway.web import create_app
 from schemas import GatewayError
@@ -32,7 +32,7 @@ def serving(gateway: "Gateway") -> Iterator[str]:
     app = create_app(gateway)
     listener = _listen(settings.host, settings.port)
     channels: dict[int, Any] = {}
-    server = waitress.create_server(
+    server = create_server(
         app,
         map=channels,
         sockets=[listener],

@@ -7,9 +7,11 @@ set is a collection.
 import re
 from functools import lru_cache
 
-__all__ = ["SOURCES", "source_set", "spec_part", "with_ancestors", "within"]
+__all__ = ["OPENAIRE", "SOURCES", "source_set", "spec_part", "with_ancestors", "within"]
 
 SOURCES = "source"
+OPENAIRE = "~openaire"
+"""An unlisted set, by which the records that have the format ``oai_openaire`` are found."""
 
 _NOT_PLAIN = re.compile(r"[^A-Za-z0-9\-_.!*'()]")
 

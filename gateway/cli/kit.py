@@ -81,7 +81,7 @@ def home() -> Path:
     return Path(chosen or os.environ.get("GATEWAY_HOME") or DEFAULT_HOME).expanduser()
 
 
-def open_gateway(*, create: bool = True, **settings: object) -> "Gateway":
+def open_gateway(*, create: bool = True, **settings: Any) -> "Gateway":
     """The gateway of this command's home, closed when the command ends.
 
     A command that only reads passes ``create=False``; a home not yet made is then seen as empty.

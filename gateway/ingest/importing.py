@@ -8,7 +8,7 @@ from gateway.counts import Counts
 from gateway.following import following
 from gateway.ingest.inputs import Inputs, Progress
 from gateway.ingest.pipeline import Ingest
-from gateway.mappings import choose_mapping
+from gateway.mappings import choose_mapping, mapping_named
 from gateway.publishing.collections import ensure_collection
 from gateway.running import running
 from gateway.store.sources import Source, SourceError, check_source_name
@@ -62,9 +62,17 @@ def import_files(
     the source's own applies, and failing that the built-in ones.
     """
     known = _source_for_files(gateway, source)
-    chosen = choose_mapping(gateway, mapping or (known and known.mapping), keep=not dry_run)
+    if mapping:
+        chosen = choose_mapping(gateway, mapping, keep=not dry_run, source=source)
+    else:
+        chosen = mapping_named(gateway, known.mapping) if known and known.mapping else None
     items = inputs.items(chosen)
     specs = [ensure_collection(gateway, name, dry_run=dry_run) for name in collections]
+    details = {
+        "files": inputs.names,
+        "mapping": chosen.name if chosen else "",
+        "collections": specs,
+    }
 
     def advance(counts: Counts) -> None:
         if on_progress:
@@ -72,7 +80,7 @@ def import_files(
 
     with (
         following(gateway, enabled=not dry_run),
-        running(gateway, "import", source, actor, dry=dry_run, files=inputs.names) as run,
+        running(gateway, "import", source, actor, dry=dry_run, **details) as run,
         Ingest(gateway, run, mapping=chosen, collections=specs, on_progress=advance) as ingest,
     ):
         ingest.add(items)

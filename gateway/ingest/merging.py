@@ -45,6 +45,9 @@ class Merger:
     def merge(
         self, record_id: str, item: Item, prepared: Prepared, old: StoredRecord | None
     ) -> Merged:
+        if not self._fresh and (old is None or old.checksum != prepared.checksum):
+            # A newer original was stored while this one was being mapped again.
+            return Merged("unchanged", None)
         if prepared.status == "deleted":
             if old is None:
                 # Kept although never seen alive: those who harvest us may have it from elsewhere.
@@ -75,6 +78,7 @@ class Merger:
             checksum=prepared.checksum,
             original_format=original.format if original else "",
             original_encoding=(original.encoding or "") if original else "",
+            openaire=prepared.openaire,
             oai_dc=prepared.oai_dc,
             values_json=prepared.values_json,
             original_data=original.data if original else b"",
@@ -90,6 +94,7 @@ class Merger:
             change=old.change,
             own_visibility=old.own_visibility,
             created=old.created,
+            openaire=old.openaire or new.openaire,
             version=old.version,
             correction_json=old.correction_json,
         )

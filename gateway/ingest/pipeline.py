@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 __all__ = ["Ingest"]
 
 _REJECTIONS_SHOWN = 20
+_MOST_WAITING = 10_000
 
 
 class _Arrival(NamedTuple):
@@ -161,7 +162,7 @@ class Ingest:
             if merged.fate == "updated" and (apart := self._apart(arrival, old, merged.row, step)):
                 self._take(apart, step, last)
                 return
-            if not last and self._may_be_superseded(arrival, old):
+            if not last and self._may_be_superseded(old, merged.row):
                 self._pass_over_waiting(arrival.id, step)
                 self._waiting[arrival.id] = arrival
                 return
@@ -208,16 +209,17 @@ class Ingest:
         prepared = arrival.prepared._replace(identifier=identifier, repairs=repairs)
         return _Arrival(record_id, arrival.item, prepared)
 
-    def _may_be_superseded(self, arrival: _Arrival, old: StoredRecord) -> bool:
-        """Whether, when this record last came, a later one in the same input replaced it.
+    def _may_be_superseded(self, old: StoredRecord, new: StoredRecord) -> bool:
+        """Whether this is an earlier version come back, which a later item may replace again.
 
-        If so it waits for the end of the input, so that the same file again changes nothing.
+        It then waits for the end of the input, so that a file of successive versions changes
+        nothing when it is imported again.
         """
-        records = self._gateway.store.records
         return (
             old.version > 1
             and old.run != self._run.id
-            and records.superseded_within_run(old.id, arrival.prepared.checksum)
+            and len(self._waiting) < _MOST_WAITING
+            and self._gateway.store.records.once_had(old.id, new.checksum)
         )
 
     def _pass_over_waiting(self, record_id: str, step: _Step) -> None:

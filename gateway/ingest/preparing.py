@@ -9,6 +9,7 @@ import msgspec
 from crosswalks import Crosswalk, Mapping
 from crosswalks.outcome import Status
 from crosswalks.writers import writer_for
+from crosswalks.writers.openaire import OpenAireWriter
 from schemas import AttributeSchema, Item
 
 _encode = msgspec.json.Encoder().encode
@@ -25,6 +26,7 @@ class Prepared(NamedTuple):
     checksum: str
     values_json: bytes = b""
     oai_dc: bytes = b""
+    openaire: int = 0
 
 
 class Preparer:
@@ -34,6 +36,7 @@ class Preparer:
         self.attributes = attributes
         self._crosswalk = Crosswalk(attributes, mapping)
         self._oai_dc = writer_for("oai_dc", attributes)
+        self._openaire = OpenAireWriter(attributes)
 
     def __call__(self, items: Sequence[Item]) -> list[Prepared]:
         return [self._prepare(item) for item in items]
@@ -46,6 +49,7 @@ class Preparer:
         checksum = sha256(item.original.data).hexdigest() if item.original else ""
         identifier = record.identifier or f"sha256:{checksum}"
         if status == "deleted":
-            return Prepared(status, identifier, "", repairs, "")
+            return Prepared(status, identifier, "", repairs, checksum)
         values_json, oai_dc = _encode(record.values), self._oai_dc.write(record)
-        return Prepared(status, identifier, "", repairs, checksum, values_json, oai_dc)
+        openaire = int(self._openaire.accepts(record))
+        return Prepared(status, identifier, "", repairs, checksum, values_json, oai_dc, openaire)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import msgspec
 
 from crosswalks.writers import writer_for
+from crosswalks.writers.openaire import OpenAireWriter
 from gateway.store.stored import Author, StoredRecord
 from schemas import AttributeSchema, Record, Value
 
@@ -26,7 +27,10 @@ def with_values(
     """`stored` holding `values`, with its ready-made ``oai_dc`` to match."""
     record = Record(tuple(values), stored.identifier)
     oai_dc = writer_for("oai_dc", attributes).write(record)
-    return stored._replace(values_json=msgspec.json.encode(record.values), oai_dc=oai_dc)
+    openaire = stored.openaire or int(OpenAireWriter(attributes).accepts(record))
+    return stored._replace(
+        openaire=openaire, values_json=msgspec.json.encode(record.values), oai_dc=oai_dc
+    )
 
 
 def corrected(values: Iterable[Value], correction: Mapping[str, Sequence[Value]]) -> list[Value]:

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from gateway.sets import with_ancestors
+from gateway.sets import OPENAIRE, with_ancestors
 from gateway.store.database import Database, StoreError, marks
 from gateway.store.records import COLUMNS
 from gateway.store.stored import Author, StoredRecord
@@ -83,7 +83,7 @@ class Changes:
                 [
                     (spec, change)
                     for change, row in enumerate(rows, first)
-                    for spec in with_ancestors(row.sets)
+                    for spec in _memberships(row.set_list, row.openaire)
                 ],
             )
 
@@ -118,18 +118,24 @@ class Changes:
         database = self._database
         for start in range(0, len(changes), 500):
             chunk = changes[start : start + 500]
-            query = f"SELECT change, set_list FROM records WHERE change IN ({marks(len(chunk))})"
+            among = marks(len(chunk))
+            query = f"SELECT change, set_list, openaire FROM records WHERE change IN ({among})"
             database.execute_many(
                 "DELETE FROM memberships WHERE spec = ? AND change = ?",
                 [
                     (spec, change)
-                    for change, set_list in database.fetch(query, chunk)
-                    for spec in with_ancestors(tuple(set_list.split()))
+                    for change, set_list, openaire in database.fetch(query, chunk)
+                    for spec in _memberships(set_list, openaire)
                 ],
             )
         if keep:
             database.execute_many(_ARCHIVE, [(b"", change) for change in changes])
         database.execute_many("DELETE FROM records WHERE change = ?", [(c,) for c in changes])
+
+
+def _memberships(set_list: str, openaire: int) -> tuple[str, ...]:
+    specs = with_ancestors(tuple(set_list.split()))
+    return (*specs, OPENAIRE) if openaire else specs
 
 
 def _stamped(

@@ -77,12 +77,9 @@ class Records:
         clause = "versions WHERE id = ? AND version < ? ORDER BY version DESC"
         return [current, *self._select(clause, (record_id, current.version), True)]
 
-    def superseded_within_run(self, record_id: str, checksum: str) -> bool:
-        """Whether one run stored this original and then went on to replace it."""
-        query = (
-            "SELECT 1 FROM versions v JOIN records r ON r.id = v.id"
-            " WHERE v.id = ? AND v.checksum = ? AND v.run = r.run LIMIT 1"
-        )
+    def once_had(self, record_id: str, checksum: str) -> bool:
+        """Whether an earlier version had this original; for no checksum, was a tombstone."""
+        query = "SELECT 1 FROM versions WHERE id = ? AND checksum = ? LIMIT 1"
         return bool(self._database.fetch(query, (record_id, checksum)))
 
     def _select(

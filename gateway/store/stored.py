@@ -75,6 +75,8 @@ class StoredRecord(NamedTuple):
     correction_json: str = ""
     original_format: str = ""
     original_encoding: str = ""
+    openaire: int = 0
+    """Whether it ever met ``oai_openaire``. If it no longer does, it is a tombstone there."""
     oai_dc: bytes = b""
     values_json: bytes = b""
     original_data: bytes = b""

@@ -22,5 +22,5 @@ def create_app(gateway: "Gateway") -> Flask:
         if register := getattr(import_module(f"{__name__}.{module.name}"), "register", None):
             register(app)
     if gateway.settings.base_url:
-        app.wsgi_app = at_base_url(app.wsgi_app, gateway.settings.base_url)  # type: ignore[method-assign]
+        app.wsgi_app = at_base_url(app.wsgi_app, gateway.settings.base_url)  # type: ignore[assignment, method-assign]
     return app

@@ -53,6 +53,7 @@ def _record_columns() -> list[Column[Any]]:
         Column("correction_json", Text, nullable=False),
         Column("original_format", Text, nullable=False),
         Column("original_encoding", Text, nullable=False),
+        Column("openaire", SmallInteger, nullable=False),
         Column("oai_dc", LargeBinary, nullable=False),
         Column("values_json", LargeBinary, nullable=False),
         Column("original_data", LargeBinary, nullable=False),
