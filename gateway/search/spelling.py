@@ -1,0 +1,77 @@
+"""Suggesting another spelling for a query that found nothing.
+
+The words come from records that nearly match, so a suggestion always leads somewhere, and never
+tells of a record that the audience may not see.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from difflib import get_close_matches
+
+from gateway.search.clauses import NOTHING, Clause, all_of, any_of
+from gateway.search.compiling import Compiler
+from gateway.search.folding import fold, tokens
+from gateway.search.layout import EVERYWHERE, SCHEMA, role_slot
+from gateway.search.query import Phrase, Query, Words, walk
+from gateway.search.view import View
+from gateway.store.stored import StoredRecord
+
+__all__ = ["respell"]
+
+_ROLES = ("title", "alternative", "creator", "contributor", "subject", "publisher", "spatial")
+_PROSE = ("description", "abstract")
+_MOST_WORDS = 30
+_MOST_DOUBTFUL = 4
+_SAMPLE = 20
+
+
+def respell(
+    view: View, text: str, query: Query, filters: Sequence[Clause], finds: Callable[[str], bool]
+) -> str | None:
+    """`text` with a few words changed so that it `finds` something, if that can be done."""
+    leaves = (node for node in walk(query, negated=False) if isinstance(node, Words | Phrase))
+    pieces = (piece for leaf in leaves for piece in leaf.text.split() if not piece.endswith("*"))
+    words = list(dict.fromkeys(fold(" ".join(pieces)).split()))
+    if not 0 < len(words) <= _MOST_WORDS:
+        return None
+    exact = {word: Compiler(view).run([word], EVERYWHERE) for word in words}
+    unknown = [word for word in words if not view.count(exact[word])]
+    # A slip may well give a real word, so with none unknown, the longest are all in doubt.
+    doubtful = unknown or sorted(filter(_may_be_misspelt, words), key=len)[-_MOST_DOUBTFUL:]
+    if not 0 < len(doubtful) <= _MOST_DOUBTFUL or not all(map(_may_be_misspelt, doubtful)):
+        return None
+    for distance in (1, 2) if unknown else (1,):
+        near = {word: any_of([exact[word], _near(word, distance)]) for word in doubtful}
+        _, found = view.ranked(all_of([*(exact | near).values(), *filters]), _SAMPLE)
+        rows = view.rows(view.ids(found)).values()
+        votes = Counter(_respelt(text, doubtful, row) for row in rows)
+        for candidate, _ in votes.most_common(3):
+            if candidate != text and finds(candidate):
+                return candidate
+    return None
+
+
+def _may_be_misspelt(word: str) -> bool:
+    return 3 <= len(word) <= 30 and word.isalpha()
+
+
+def _near(word: str, distance: int) -> Clause:
+    distance = 1 if len(word) < 6 else distance
+    fields = (role_slot(role).words for role in (*_ROLES, *_PROSE))
+    return any_of(
+        [Clause.fuzzy_term_query(SCHEMA, name, word, distance) for name in fields] or [NOTHING]
+    )
+
+
+def _respelt(text: str, doubtful: Sequence[str], row: StoredRecord) -> str:
+    """`text` with each doubtful word as this record has it."""
+    spellings: dict[str, str] = {}
+    for value in row.values:
+        for token in tokens(value.text[:2000]):
+            spellings.setdefault(token.word, value.text[token.start : token.end].lower())
+    for token in reversed(list(tokens(text))):
+        is_field = text[token.end : token.end + 1] in (":", "=")
+        if token.word in doubtful and token.word not in spellings and not is_field:
+            for nearest in get_close_matches(token.word, spellings, 1, 0.5):
+                text = text[: token.start] + spellings[nearest] + text[token.end :]
+    return text
