@@ -1,9 +1,16 @@
 """Bytes to records and back: readers, mappings, normalisers and writers."""
 
-from crosswalks.crosswalk import Crosswalk
-from crosswalks.mapping.loading import builtin_names, load_mapping, parse_mapping
-from crosswalks.mapping.rules import Mapping, MappingError
-from crosswalks.outcome import Outcome
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from crosswalks.crosswalk import Crosswalk
+    from crosswalks.files import read_items
+    from crosswalks.mapping.inspection import coverage, preview
+    from crosswalks.mapping.loading import builtin_names, load_mapping, parse_mapping
+    from crosswalks.mapping.rules import Mapping, MappingError
+    from crosswalks.outcome import Outcome
+    from crosswalks.writers import writer_for
 
 __all__ = [
     "Crosswalk",
@@ -11,6 +18,31 @@ __all__ = [
     "MappingError",
     "Outcome",
     "builtin_names",
+    "coverage",
     "load_mapping",
     "parse_mapping",
+    "preview",
+    "read_items",
+    "writer_for",
 ]
+
+_MODULES = {
+    "Crosswalk": "crosswalk",
+    "Mapping": "mapping.rules",
+    "MappingError": "mapping.rules",
+    "Outcome": "outcome",
+    "builtin_names": "mapping.loading",
+    "coverage": "mapping.inspection",
+    "load_mapping": "mapping.loading",
+    "parse_mapping": "mapping.loading",
+    "preview": "mapping.inspection",
+    "read_items": "files",
+    "writer_for": "writers",
+}
+
+
+def __getattr__(name: str) -> object:
+    # On demand, so that importing one part of the package does not load all the others.
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)

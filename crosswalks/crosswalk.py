@@ -69,15 +69,10 @@ class Crosswalk:
         return self._plans[kind]
 
     def _choose(self, syntax: str, fitting: str | None) -> Plan | None:
-        chosen = self.mapping
-        # Changes to MARC 21 are not meant for a UNIMARC record in the same file.
-        if (
-            chosen
-            and chosen.syntax == syntax
-            and (chosen.builtin or not chosen.bases or not fitting or fitting in chosen.bases)
-        ):
+        built_in = builtin_mapping(fitting) if fitting else None
+        if self.mapping and self.mapping.syntax == syntax and _is_meant_for(self.mapping, built_in):
             return self._chosen
-        return Plan(builtin_mapping(fitting), self.attributes) if fitting else None
+        return Plan(built_in, self.attributes) if built_in else None
 
     def _map(self, original: Original, identifier: str | None, repairs: tuple[str, ...]) -> Outcome:
         document = self.parse(original)
@@ -96,6 +91,14 @@ class Crosswalk:
             return Outcome("live", Record(tuple(values), identifier, original), "", repairs, name)
         status, reason = _verdict(document, name, mapped=values is not None)
         return Outcome(status, Record((), identifier, original), reason, repairs, name)
+
+
+def _is_meant_for(chosen: Mapping, fitting: Mapping | None) -> bool:
+    """Changes to Dublin Core suit all its dialects; changes to MARC 21 do not suit UNIMARC."""
+    if fitting is None or chosen.builtin or not chosen.bases:
+        return True
+    shared = {fitting.name, *fitting.bases}.intersection(chosen.bases)
+    return any(not name.startswith("_") for name in shared)
 
 
 def _verdict(document: Document, mapping: str, *, mapped: bool) -> tuple[Status, str]:

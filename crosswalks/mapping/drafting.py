@@ -13,7 +13,7 @@ from schemas import DEFAULT_ATTRIBUTES, ROLES, AttributeSchema, GatewayError, It
 __all__ = ["draft_mapping"]
 
 _USUAL_NAMES = {
-    "title": "maintitle titel titre titulo titolo",
+    "title": "name maintitle titel titre titulo titolo",
     "alternative": "subtitle alttitle alternativetitle othertitle podtytuł",
     "creator": "author autor auteur artist composer photographer maker",
     "contributor": "editor translator illustrator advisor supervisor",

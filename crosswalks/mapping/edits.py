@@ -3,6 +3,7 @@
 import html
 import re
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 
 from crosswalks.mapping.patterns import Pattern
 from crosswalks.mapping.rules import Edits, MappingError
@@ -79,7 +80,9 @@ def compile_edits(
                 break
         return text
 
-    return edit
+    # What needs several steps is mostly short and much repeated: a place, a publisher, a date.
+    remembered = lru_cache(maxsize=1024)(edit)
+    return lambda text: remembered(text) if len(text) < 200 else edit(text)
 
 
 def _look_up(table: Mapping[str, str], default: str | None) -> Edit:

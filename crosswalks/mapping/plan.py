@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from crosswalks.mapping.compiler import Compiler, Fields, Take
@@ -15,6 +16,8 @@ __all__ = ["Plan", "Trace"]
 
 _MOST_REMEMBERED = 20_000
 _LONGEST_REMEMBERED = 400
+
+_attribute = itemgetter(0)
 
 
 class _Slot(NamedTuple):
@@ -135,8 +138,9 @@ class Plan:
         ]
         return results
 
-    def _assemble(self, gathered: dict[int, list[Value]], values: list[Value]) -> list[Value]:
-        """Add what was gathered to `values`, in the order of the rules."""
+    def _assemble(self, gathered: dict[int, list[Value]], named: list[Value]) -> list[Value]:
+        """What was gathered, in the order of the rules, and then what was matched by name."""
+        values: list[Value] = []
         slots = self._slots
         chosen = None
         for number in sorted(gathered):
@@ -145,8 +149,10 @@ class Plan:
                 values += gathered[number]
             elif slot is not chosen:
                 chosen = slot
-                values += _finish(slot, gathered[number], values)
-        return values
+                made = gathered[number]
+                if not slot.rule.if_empty or made[0][0] not in map(_attribute, values + named):
+                    values += _finish(slot, made)
+        return values + named
 
     def named_values(self, document: Document, key: str, field: Any, fields: Fields) -> list[Value]:
         """The values of a field that no rule selects and that is named after an attribute."""
@@ -172,10 +178,8 @@ class Plan:
                 yield Trace(probe, [], set())
 
 
-def _finish(slot: _Slot, made: list[Value], earlier: list[Value]) -> list[Value]:
+def _finish(slot: _Slot, made: list[Value]) -> list[Value]:
     rule, head = slot.rule, made[0]
-    if rule.if_empty and head.attribute in [value[0] for value in earlier]:
-        return []
     if rule.first:
         return [head]
     if rule.join is None or len(made) == 1:

@@ -16,12 +16,13 @@ _DASHES = str.maketrans(dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212~", "
 _ISO = re.compile(r"(\d{4})-\d\d-\d\d(?:[T ]\d\d:[\d:.,]+ ?(?:Z|[+-][\d:]+)?|Z)?")
 _COMPACT = re.compile(r"(\d{4})(?:0\d|1[0-2])(?:[0-3]\d(?:T?\d{4,6}(?:\.\d+)?Z?)?)?")
 _TIME = re.compile(r"T?\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[+-]\d\d:?\d\d(?![\d-]))?")
+_TYPED_ONE = re.compile(r"(?<![a-bd-z])l(?=[4-9]\d\d(?!\d))")  # Typewriters had no figure 1.
 _CORRECTION = re.compile(r"\b(?:i\. ?e\b\.?|właśc\.|recte\b|vielm\.|d\. ?h\.|c\.-à-d\.)", re.I)
 _YEAR = re.compile(
     r"(?<!\d)(\d{4}(?!\d)|(?:1\d|20)(?:\d[-?uUxX_]|[-?uUxX_.]{2})(?![\da-zA-Z]))"
     r"(?:[-/](\d\d?)(?![\d./-]))?"
 )
-_SUPPLIED = re.compile(r"(?<!\d)(\d{4})\]? \[(\d{4}[^\]]*)")
+_SUPPLIED = re.compile(r"(?<!\d)(\d{4})[-\d\]]{0,6} {1,8}\[(\d{4}[^\]]*)")
 _JOINS_A_RANGE = re.compile(
     r"[-/]|\.\.|\b(?:to|and|or|till?|until|bis|und|oder|et|ou|à|a|y|e|o|do|i|lub|albo|až|tot|end)\b",
     re.IGNORECASE,
@@ -94,7 +95,7 @@ def _years(text: str) -> _Years | None:
     *given, corrected = _CORRECTION.split(text)
     if given:
         return _years(corrected) or _years(given[0])
-    text = _TIME.sub(" ", text)
+    text = _TYPED_ONE.sub("1", _TIME.sub(" ", text))
     return (
         _supplied(text)
         or _numbered(text.replace("[", "").replace("]", ""))

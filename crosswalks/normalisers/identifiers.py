@@ -46,6 +46,7 @@ _URN = re.compile(r"urn:([a-z0-9][a-z0-9-]{0,31}):(\S+)", _FLAGS)
 _OCLC = re.compile(r"(?:\(OCoLC\)\s*|oclc[\s:]*)?(?:ocm|ocn|on|ocl7)?\s*0*(\d+)", _FLAGS)
 _LCCN = re.compile(r"(?:lccn:?|info:lccn/)?([a-z]{0,3})(?:(\d{2,4})-(\d{1,6})|(\d{8,10}))", _FLAGS)
 _LABEL = re.compile(r"(isbn|issn|doi|hdl|handle|ark|urn|oclc|ocolc|lccn)(?![a-z])")
+_DIGIT_VALUES = bytes.maketrans(b"0123456789X", bytes(range(11)))
 _NOT_DIGITS = re.compile(r"[^\dX]", re.ASCII)
 
 
@@ -56,7 +57,7 @@ class Identifier(NamedTuple):
 
 
 def _weighted(digits: str, weights: range) -> int:
-    return sum(map(mul, (10 if each == "X" else int(each) for each in digits), weights))
+    return sum(map(mul, digits.encode().translate(_DIGIT_VALUES), weights))
 
 
 def _ean_check_digit(twelve: str) -> str:
@@ -138,6 +139,7 @@ def _normal_lccn(text: str) -> str | None:
     return match[1].lower() + (match[4] or match[2] + match[3].zfill(6))
 
 
+_new = tuple.__new__  # Several times faster than calling a named tuple's class.
 _LINK = Identifier("URI", None)
 _NORMALISERS: dict[str, Callable[[str], str | None]] = {
     "ISBN": normal_isbn,
@@ -165,6 +167,8 @@ def recognise_identifier(text: str, scheme: str | None = None) -> Identifier | N
     an ISBN or ISSN if its check digit is right and it looks like nothing else.
     """
     text = text.strip()
+    if scheme in _NORMALISERS:
+        return _new(Identifier, (scheme, _NORMALISERS[scheme](text)))
     if scheme:
         known = _SCHEMES.get(scheme.lower())
         if known is None:

@@ -16,16 +16,17 @@ _ABBREVIATED = """
     brit
 """
 _ABBREVIATIONS = frozenset(_ABBREVIATED.split())
-_AFTER_A_COMMA_OR_BRACKET = frozenset(("Mass", "Miss", "Wash", "Ore", "Ark", "Del", "La", "Me"))
+_CLOSING = " ,:;/=،؛，：；／＝"
+_AFTER_A_COMMA = frozenset(("Mass", "Miss", "Wash", "Ore", "Ark", "Del", "La", "Me"))
 _AFTER_A_NUMBER = frozenset(("in", "ft", "no", "str"))
 
 
 def trim_isbd(text: str) -> str:
     """`text` without closing punctuation. The full stop of an initial or abbreviation stays."""
-    text = text.rstrip(" ,:;/=").lstrip(" ,:;=")
+    text = text.rstrip(_CLOSING).lstrip(" ,:;=")
     last = text[-1:]
     if last == ".":
-        return text if _needs_stop(text) else text[:-1].rstrip(" ,:;/=")
+        return text if _needs_stop(text) else text[:-1].rstrip(_CLOSING)
     # Only after a space are these punctuation: "C++" and "1950-" keep theirs.
     if last in "+-" and text.endswith((" +", " --", ". -", ".--")):
         return trim_isbd(text.rstrip(" +-"))
@@ -34,6 +35,8 @@ def trim_isbd(text: str) -> str:
 
 def _needs_stop(text: str) -> bool:
     before, _, word = text[:-1].rpartition(" ")
+    if len(word) > 7 and word.isalpha():
+        return False
     if not word[-1:].isalpha():
         # An ellipsis stays, and so does the last stop of a transliterated or accented initial.
         return text.endswith("...") or (0 < len(word) <= 4 and _is_marked_initial(word))
@@ -44,9 +47,7 @@ def _needs_stop(text: str) -> bool:
         return len(word.rpartition(".")[2].lstrip("-")) <= 2
     if word[-2] == "-":
         return word[-1].isupper()
-    if len(word) > 7:
-        return False
-    if word in _AFTER_A_COMMA_OR_BRACKET:
+    if word in _AFTER_A_COMMA:
         return before.endswith(",")
     if word in _AFTER_A_NUMBER:
         return before[-1:].isdigit()

@@ -13,7 +13,7 @@ __all__ = ["language_name", "language_tag", "marc_language", "normal_language"]
 
 _LONGEST = 100
 _NAMED_IN = ("pl", "de", "fr", "es", "it", "pt", "pt_BR", "nl", "cs", "sv", "ru", "uk")
-_NO_LANGUAGE = frozenset(("und", "zxx", "mis", "n/a", "nan", "nil", "non specifie"))
+_NO_LANGUAGE = frozenset(("und", "zxx", "mis", "n/a", "uuu", "nil"))
 
 # Codes that ISO or MARC has withdrawn, and countries' codes that are often put for a language's.
 _OTHER_CODES = {

@@ -48,4 +48,5 @@ def _normal_type(text: str) -> str | None:
 
 def _look_up(text: str) -> str | None:
     key, terms = _key(text), _terms()
-    return terms.get(key) or terms.get(key.removesuffix("s"))
+    singular = key[:-3] + "y" if key.endswith("ies") else key.removesuffix("s")
+    return terms.get(key) or terms.get(singular) or terms.get(key.removesuffix("s"))

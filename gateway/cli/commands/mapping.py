@@ -145,7 +145,7 @@ def _print_preview(seen: "Preview", attributes: AttributeSchema) -> None:
         attribute, text, *_ = value = _named(value, attributes)
         facets = list(value._asdict().items())[2:]
         said = ", ".join(f"{name} {each}" for name, each in facets if each and each != text)
-        return f"{attribute}: {_short(text)}" + (f"  [{_short(said)}]" if said else "")
+        return f"{attribute}: {_short(text)}" + (f" [{_short(said)}]" if said else "")
 
     outcome = seen.outcome
     facts = {

@@ -19,6 +19,8 @@ from crosswalks.normalisers import trim_isbd
         ("Amazon.com.", "Amazon.com"),
         ("Paris (France).", "Paris (France)"),
         ("紅樓夢 上.", "紅樓夢 上"),
+        ("紅樓夢／", "紅樓夢"),
+        ("القاهرة،", "القاهرة"),
         (".", ""),
         (" / ", ""),
     ],
