@@ -21,6 +21,9 @@ __all__ = ["serving"]
 _GRACE_SECONDS = 20
 _POLL_SECONDS = 0.2
 
+# By default waitress spools any response over 1 MB through a file, and an OAI-PMH page is larger.
+BUFFERS: dict[str, Any] = {"outbuf_overflow": 16 * 1024 * 1024}
+
 
 @contextmanager
 def serving(gateway: "Gateway") -> Iterator[str]:
@@ -41,6 +44,7 @@ def serving(gateway: "Gateway") -> Iterator[str]:
         connection_limit=500,
         # Forwarded headers are the application's to judge.
         clear_untrusted_proxy_headers=False,
+        **BUFFERS,
     )
     # A short queue is ordinary under load, and would fill the log.
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)

@@ -1,0 +1,61 @@
+from contextlib import ExitStack
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import click
+
+from benchmarks import scale, throughput
+from benchmarks.bench import Bench
+
+# `load` adds to the large store, so it comes last.
+JOBS = {
+    "convert": throughput.convert,
+    "import": throughput.import_,
+    "provide": throughput.provide,
+    "harvest": throughput.harvest,
+    "growth": scale.growth,
+    "search": scale.search,
+    "depth": scale.depth,
+    "load": scale.load,
+}
+
+
+@click.command(context_settings={"show_default": True})
+@click.argument("jobs", nargs=-1, type=click.Choice(list(JOBS)))
+@click.option("--records", default=100_000, help="Records for the throughput jobs.")
+@click.option("--large", default=1_000_000, help="Records for the jobs at scale.")
+@click.option("--rounds", default=3, help="Runs of each throughput job; the median counts.")
+@click.option(
+    "--corpus",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    default="../shared/corpus/bulk",
+    help="Real MARC files, named *utf8.mrc and *marc8.mrc.",
+)
+@click.option("--folder", type=click.Path(path_type=Path), help="Work here and keep the files.")
+@click.option("--chart", type=click.Path(path_type=Path), help="Write the chart to this SVG file.")
+def main(
+    jobs: tuple[str, ...],
+    records: int,
+    large: int,
+    rounds: int,
+    corpus: Path,
+    folder: Path | None,
+    chart: Path | None,
+) -> None:
+    """Run each job, or those named, beside its peer, and print the results as Markdown."""
+    with ExitStack() as stack:
+        folder = folder or Path(stack.enter_context(TemporaryDirectory(prefix="benchmarks-")))
+        folder.mkdir(parents=True, exist_ok=True)
+        bench = Bench(corpus, folder, records, large, rounds)
+        try:
+            for name, job in JOBS.items():
+                if name in jobs or not jobs:
+                    click.echo(f"{name} …", err=True)
+                    job(bench)
+        finally:
+            click.echo(bench.results.markdown())
+    if chart:
+        chart.write_text(bench.results.chart(), encoding="utf-8")
+
+
+main()

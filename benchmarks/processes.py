@@ -1,0 +1,74 @@
+"""Running the programs that are compared, each in processes of its own."""
+
+import re
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from tempfile import TemporaryFile
+
+import psutil
+
+GATEWAY = (sys.executable, "-m", "gateway")
+PEER = (sys.executable, "-m", "benchmarks.peers")
+
+
+@dataclass(frozen=True, slots=True)
+class Timing:
+    seconds: float
+    peak_bytes: int
+    """The most memory that the process and its children held together, mapped files aside."""
+    output: str
+
+
+def timed(*command: object) -> Timing:
+    """Run a command from start to end, start-up included."""
+    start, peak = time.perf_counter(), 0
+    process = subprocess.Popen(
+        [str(part) for part in command], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+    )
+    ended = threading.Event()
+
+    def watch() -> None:
+        nonlocal peak
+        while not ended.wait(0.5):
+            peak = max(peak, _memory(process.pid))
+
+    threading.Thread(target=watch, daemon=True).start()
+    output, messages = process.communicate()
+    ended.set()
+    if process.returncode:
+        raise RuntimeError(f"{command} ended with status {process.returncode}:\n{messages}")
+    return Timing(time.perf_counter() - start, peak, output + messages)
+
+
+def _memory(pid: int) -> int:
+    total = 0
+    with suppress(psutil.Error):
+        parent = psutil.Process(pid)
+        for process in (parent, *parent.children(recursive=True)):
+            memory = process.memory_info()
+            total += memory.rss - getattr(memory, "shared", 0)
+    return total
+
+
+@contextmanager
+def server(*command: object) -> Iterator[str]:
+    """Run a server for the length of the block, and give the loopback address that it prints."""
+    with TemporaryFile() as log:
+        process = subprocess.Popen([str(part) for part in command], stdout=log, stderr=log)
+        try:
+            while process.poll() is None:
+                time.sleep(0.2)
+                log.seek(0)
+                if address := re.search(rb"http://127\.0\.0\.1:\d+", log.read()):
+                    yield address[0].decode()
+                    return
+            log.seek(0)
+            raise RuntimeError(f"{command} did not start:\n{log.read().decode()}")
+        finally:
+            process.terminate()
+            process.wait()

@@ -1,0 +1,93 @@
+"""Records a second: converting, importing, providing and harvesting."""
+
+import time
+from collections.abc import Callable
+from functools import partial
+from statistics import median
+
+from benchmarks.bench import Bench, reported
+from benchmarks.client import Client
+from benchmarks.processes import GATEWAY, PEER, server, timed
+from benchmarks.results import Race
+
+_PYMARC = "pymarc, only parsing"
+
+
+def _race(
+    bench: Bench,
+    job: str,
+    peer: str,
+    target: float,
+    ours: Callable[[], float],
+    theirs: Callable[[], float],
+) -> None:
+    """Run both by turns, so that a change in the machine's speed falls on both alike."""
+    seconds = [(ours(), theirs()) for _ in range(bench.rounds)]
+    our_rate, their_rate = (bench.size / median(each) for each in zip(*seconds, strict=True))
+    bench.results.races.append(Race(job, peer, "records/s", our_rate, their_rate, target))
+
+
+def _peer(bench: Bench, *arguments: object) -> float:
+    timing = timed(*PEER, *arguments)
+    bench.expect(int(timing.output.split()[0]), bench.size)
+    return timing.seconds
+
+
+def convert(bench: Bench) -> None:
+    def ours(encoding: str) -> float:
+        file, output = bench.marc(bench.size, encoding), bench.folder / "converted.xml"
+        timing = timed(*GATEWAY, "convert", file, "--to", "oai_dc", "--output", output)
+        bench.expect(output.read_bytes().count(b"</oai_dc:dc>"), bench.size)
+        output.unlink()
+        return timing.seconds
+
+    for encoding, name in (("utf8", "UTF-8"), ("marc8", "MARC-8")):
+        theirs = partial(_peer, bench, "pymarc", bench.marc(bench.size, encoding))
+        job = f"`convert` MARC in {name} to `oai_dc`"
+        _race(bench, job, _PYMARC, 2.5, partial(ours, encoding), theirs)
+
+
+def import_(bench: Bench) -> None:
+    theirs = partial(_peer, bench, "pymarc", bench.marc(bench.size))
+    job = "`import` MARC: mapped, stored, searchable"
+    _race(bench, job, _PYMARC, 1, lambda: bench.import_anew(bench.size).seconds, theirs)
+
+
+def provide(bench: Bench) -> None:
+    def walk(address: str, prefix: str) -> float:
+        """The time spent waiting for pages. Counting their records is not the server's work."""
+        records, seconds, start = 0, 0.0, time.perf_counter()
+        for _, page in Client(address).pages(prefix):
+            seconds += time.perf_counter() - start
+            records += page.count(b"<header>")
+            start = time.perf_counter()
+        bench.expect(records, bench.size)
+        return seconds
+
+    with bench.serving(bench.size) as ours, server(*PEER, "oaipmh", bench.oai_dc) as peer:
+        for prefix, target in (("oai_dc", 10), ("qdc", 1), ("marc21", 1), ("rdf", 1), ("mods", 1)):
+            job, name = f"ListRecords `{prefix}`", "oaipmh 4.0, `oai_dc` from memory"
+            theirs = partial(walk, peer, "oai_dc")
+            _race(bench, job, name, target, partial(walk, ours, prefix), theirs)
+
+
+def harvest(bench: Bench) -> None:
+    pages = bench.empty_home("pages")
+    pages.mkdir()
+    with bench.serving(bench.size) as address:
+        client = Client(address)
+        for verb in ("Identify", "ListMetadataFormats", "ListSets"):
+            (pages / f"{verb}.xml").write_bytes(client.get("/oai", verb=verb))
+        for token, page in client.pages("oai_dc"):
+            (pages / f"{token or 'ListRecords'}.xml").write_bytes(page)
+
+    def ours(url: str) -> float:
+        home = bench.empty_home("harvested")
+        timed(*GATEWAY, "source", "add", "replay", url, "--prefix", "oai_dc", "--home", home)
+        timing = timed(*GATEWAY, "harvest", "--json", "--home", home)
+        bench.expect(reported(timing)["added"], bench.size)
+        return timing.seconds
+
+    with server(*PEER, "replay", pages) as url:
+        job, name = "`harvest`: mapped, stored, searchable", "Sickle, only reading `.metadata`"
+        _race(bench, job, name, 0.75, partial(ours, url), partial(_peer, bench, "sickle", url))
