@@ -1,0 +1,92 @@
+"""A record's own page."""
+
+from contextlib import suppress
+from urllib.parse import urlsplit
+
+from flask import render_template, url_for
+
+from crosswalks.writers.citation import cite
+from gateway.search import Holding, IndexUnavailableError
+from gateway.store.stored import StoredRecord
+from gateway.web.context import current_audience, current_gateway
+from gateway.web.site.asked import value_url
+from gateway.web.site.names import Names
+from gateway.web.site.statements import entries_of, in_readers_language
+from gateway.web.site.summaries import summarise_stored
+from gateway.web.site.tags import citation_tags
+from gateway.web.translations import N_, gettext
+
+__all__ = ["render"]
+
+_MOST_PARTS = 200
+_MOST_ANCESTORS = 4
+_REASONS = {
+    "title": N_("title"),
+    "creator": N_("creator"),
+    "year": N_("year"),
+    "publisher": N_("publisher"),
+    "extent": N_("extent"),
+    "ruling": N_("a librarian's decision"),
+}
+
+
+def render(stored: StoredRecord) -> str:
+    """The page of a record that the current audience may see."""
+    gateway, audience, names = current_gateway(), current_audience(), Names()
+    record, attributes = stored.record, names.attributes
+    summary = summarise_stored(stored, names)
+    abstract = in_readers_language(attributes.values(record, "abstract"))
+    in_head = [v for v in attributes.values(record, "title")[:1] if v.text == summary.plain_title]
+    link = url_for("links.record", record_id=stored.id, _external=True)
+    ancestors: list[StoredRecord] = []
+    parts: list[StoredRecord] = []
+    holdings: tuple[Holding, ...] = ()
+    # A permanent link works even while the index is being built.
+    with suppress(IndexUnavailableError):
+        ancestors = _ancestors(stored)
+        parts = gateway.index.parts(stored, audience, limit=_MOST_PARTS + 1)
+        holdings = gateway.index.same_work(stored, audience)
+    return render_template(
+        "record.html",
+        stored=stored,
+        names=names,
+        summary=summary,
+        link=link,
+        host=_host(summary.online),
+        origin_host=_host(stored.origin.base_url if stored.origin else None),
+        abstract=abstract,
+        creator_url=lambda value: value_url("author", value.text),
+        entries=entries_of(record, names, omit=(*in_head, *filter(None, [abstract]))),
+        tags=citation_tags(cite(record, attributes, link)),
+        collections=[(spec, name) for spec in stored.sets if (name := names.collection(spec))],
+        ancestors=[summarise_stored(each, names) for each in ancestors],
+        parts=[summarise_stored(each, names) for each in parts[:_MOST_PARTS]],
+        more_parts=len(parts) > _MOST_PARTS,
+        holdings=[(each.record, _reasons(each)) for each in holdings],
+    )
+
+
+def _ancestors(stored: StoredRecord) -> list[StoredRecord]:
+    """Outermost first: for an article, its journal and then its issue."""
+    index, audience = current_gateway().index, current_audience()
+    seen, line = {stored.id}, [stored]
+    for child in line:
+        parents = index.parents(child, audience) if len(line) <= _MOST_ANCESTORS else []
+        fresh = [parent for parent in parents if parent.id not in seen][:_MOST_ANCESTORS]
+        # An article may name both its issue and its journal; the issue then leads on to the latter.
+        above = {each.id for parent in fresh for each in index.parents(parent, audience)}
+        for parent in [each for each in fresh if each.id not in above] or fresh:
+            seen.add(parent.id)
+            line.append(parent)
+    return line[:0:-1]
+
+
+def _reasons(holding: Holding) -> str:
+    return ", ".join(gettext(_REASONS[r]) if r in _REASONS else r for r in holding.reasons)
+
+
+def _host(url: str | None) -> str:
+    try:
+        return (urlsplit(url or "").hostname or "").removeprefix("www.")
+    except ValueError:
+        return ""

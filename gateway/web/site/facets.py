@@ -1,0 +1,80 @@
+"""The ways to narrow a search, as links."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from gateway.search import FACETS, Results, YearBar
+from gateway.web.site.asked import Asked
+from gateway.web.site.names import Names
+
+WIDTH, HEIGHT = 240, 64
+"""The histogram's own coordinates."""
+_WIDEST_BAR = 30
+
+
+class Choice(NamedTuple):
+    label: str
+    records: int | None
+    chosen: bool
+    url: str
+    """Turns the filter on, or off if it is on."""
+
+
+class Facet(NamedTuple):
+    name: str
+    label: str
+    choices: list[Choice]
+
+
+class Bar(NamedTuple):
+    x: float
+    width: float
+    height: float
+    years: YearBar
+    url: str
+
+
+def facets_of(asked: Asked, results: Results, names: Names) -> list[Facet]:
+    """Each facet that has something to offer, with its chosen values first."""
+    facets = []
+    for facet in FACETS:
+        found = {each.value: each for each in results.facets.get(facet, ())}
+        chosen = [value for name, value in asked.filters if name == facet]
+        choices = [
+            Choice(
+                # Only what the index reports is named, so a closed collection's name stays closed.
+                names.value(facet, found[value])
+                if value in found
+                else names.code(facet, value) or value,
+                found[value].count if value in found else None,
+                value in chosen,
+                asked.toggled(facet, value).url,
+            )
+            for value in dict.fromkeys([*chosen, *found])
+        ]
+        if choices:
+            facets.append(Facet(facet, names.facet(facet), choices))
+    return facets
+
+
+def histogram_of(asked: Asked, bars: Sequence[YearBar]) -> list[Bar]:
+    if len(bars) < 2:
+        return []
+    step = WIDTH / len(bars)
+    width = min(step * 0.82, _WIDEST_BAR)
+    tallest = max(bar.records for bar in bars) or 1
+    return [
+        Bar(
+            x=round(number * step + (step - width) / 2, 1),
+            width=round(width, 1),
+            height=round(max(HEIGHT * bar.records / tallest, 2.5), 1),
+            years=bar,
+            url=asked.unfiltered("year").toggled("year", _span(bar)).url,
+        )
+        for number, bar in enumerate(bars)
+        if bar.records
+    ]
+
+
+def _span(bar: YearBar) -> str:
+    return str(bar.first) if bar.first == bar.last else f"{bar.first}..{bar.last}"

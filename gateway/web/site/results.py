@@ -1,0 +1,69 @@
+"""The page of results."""
+
+from flask import redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from gateway.search import Results, Search, SearchError
+from gateway.search.limits import MAX_DEPTH, MAX_QUERY_LENGTH
+from gateway.web.context import current_audience, current_gateway
+from gateway.web.site import facets, partners
+from gateway.web.site.asked import Asked
+from gateway.web.site.names import Names
+from gateway.web.site.summaries import summarise_hits
+
+_FACET_VALUES = 25
+
+
+def show() -> ResponseReturnValue:
+    size = current_gateway().settings.results_per_page
+    asked = Asked.from_request(size)
+    # Partners know nothing of our facets, so their answers would belie a narrowed search.
+    enquiry = partners.enquire(asked.query) if asked.page == 1 and not asked.filters else None
+    results = _search(asked, size)
+    pages = min(-(-results.total // size), MAX_DEPTH // size)
+    if asked.page > max(pages, 1):
+        return redirect(asked.on_page(max(pages, 1)).url)
+    names = Names()
+    page = render_template(
+        "results.html",
+        asked=asked,
+        results=results,
+        names=names,
+        entries=summarise_hits(results.hits, names),
+        facets=facets.facets_of(asked, results, names),
+        bars=facets.histogram_of(asked, results.histogram),
+        chart=(facets.WIDTH, facets.HEIGHT),
+        first=(asked.page - 1) * size + 1,
+        pages=pages,
+        depth=MAX_DEPTH if results.total > pages * size else None,
+        cut_to=MAX_QUERY_LENGTH if len(request.args.get("q", "")) > MAX_QUERY_LENGTH else None,
+        feed=_feed_url(asked),
+        partners_slot=partners.SLOT if enquiry else None,
+    )
+    return partners.with_answers(page, enquiry, asked.query) if enquiry else page
+
+
+def _search(asked: Asked, size: int) -> Results:
+    search = Search(
+        asked.query,
+        filters=asked.filters,
+        sort=asked.sort,
+        limit=size,
+        offset=(asked.page - 1) * size,
+        facet_limit=_FACET_VALUES,
+        group=asked.group,
+    )
+    try:
+        return current_gateway().index.search(search, current_audience())
+    except SearchError:
+        # Only a filter can be at fault, such as years that end before they begin.
+        return Results(0, 0)
+
+
+def _feed_url(asked: Asked) -> str | None:
+    """None where a feed cannot express the filters."""
+    chosen = dict(asked.filters)
+    if len(chosen) < len(asked.filters) or not chosen.keys() <= {"source", "collection"}:
+        return None
+    source, collection = chosen.get("source"), chosen.get("collection")
+    return url_for("feeds.atom", q=asked.query or None, source=source, collection=collection)

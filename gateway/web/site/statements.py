@@ -1,0 +1,76 @@
+"""A record's values under their labels, with links where a value leads somewhere."""
+
+from typing import NamedTuple
+from urllib.parse import quote
+
+from gateway.web.site.asked import value_url
+from gateway.web.site.names import Names
+from gateway.web.translations import current_language, gettext
+from schemas import DETAILS, Record, Value
+from schemas.text import is_web_link
+
+_SEARCHABLE = ("creator", "contributor", "subject", "publisher", "spatial", "temporal", "coverage")
+_RESOLVERS = {"DOI": "https://doi.org/", "Handle": "https://hdl.handle.net/"}
+_MERE_SYNTAX = ("URI", "W3CDTF", "DCMIType", "IMT", "ISO639", "RFC")
+
+
+class Statement(NamedTuple):
+    text: str
+    lang: str | None
+    note: str
+    """The value's qualifier or scheme."""
+    url: str | None
+    authority: str | None
+
+
+class Entry(NamedTuple):
+    label: str
+    statements: list[Statement]
+
+
+def entries_of(record: Record, names: Names, *, omit: tuple[Value, ...] = ()) -> list[Entry]:
+    """In the order of the library's attributes. Each of `DETAILS` has an entry of its own."""
+    by_attribute: dict[str, list[Value]] = {}
+    for value in record.values:
+        if value not in omit:
+            by_attribute.setdefault(value.attribute, []).append(value)
+    entries = []
+    for attribute in names.attributes:
+        role = names.attributes.roles.get(attribute.id)
+        by_label: dict[str, dict[str, Statement]] = {}
+        for value in by_attribute.get(attribute.id, ()):
+            detail = DETAILS.get(value.qualifier or "") if role == "description" else None
+            label = gettext(detail) if detail else names.attribute(attribute)
+            statement = _statement(value._replace(qualifier=None) if detail else value, role, names)
+            if role in _SEARCHABLE and not statement.url:
+                statement = statement._replace(url=value_url(attribute.name, value.text))
+            # Some systems give the same text once for each language.
+            by_label.setdefault(label, {}).setdefault(statement.text, statement)
+        entries += [Entry(label, list(each.values())) for label, each in by_label.items()]
+    return entries
+
+
+def in_readers_language(values: list[Value]) -> Value | None:
+    """The first of `values` in the reader's language, else the first."""
+    language = current_language().locale.language
+    fitting = (value for value in values if (value.lang or "").partition("-")[0] == language)
+    return next(fitting, values[0] if values else None)
+
+
+def _statement(value: Value, role: str | None, names: Names) -> Statement:
+    text, lang, scheme = value.text, value.lang, value.scheme or ""
+    # "Text" and "eng" are codes. "Poster", though it is also an Image, says more than its term.
+    coded = role == "language" or (
+        role == "type" and text.replace(" ", "").lower() == (value.normal or "").lower()
+    )
+    if coded and (name := names.code(role, value.normal or "")):
+        text, lang = name, None
+    url = text if is_web_link(text) else None
+    if not url and value.normal and scheme in _RESOLVERS:
+        url = _RESOLVERS[scheme] + quote(value.normal, safe="/:")
+    notes = [
+        names.qualifier(value.qualifier or ""),
+        "" if scheme.startswith(_MERE_SYNTAX) else scheme,
+    ]
+    authority = value.uri if value.uri != text and is_web_link(value.uri or "") else None
+    return Statement(text, lang, ", ".join(filter(None, notes)), url, authority)

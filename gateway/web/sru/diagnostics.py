@@ -1,0 +1,52 @@
+"""The standard SRU diagnostics that this server gives."""
+
+from enum import IntEnum
+
+
+class Fault(IntEnum):
+    """By their numbers in ``info:srw/diagnostic/1/``. Each name is the standard's message."""
+
+    SYSTEM_TEMPORARILY_UNAVAILABLE = 2
+    UNSUPPORTED_OPERATION = 4
+    UNSUPPORTED_VERSION = 5
+    UNSUPPORTED_PARAMETER_VALUE = 6
+    MANDATORY_PARAMETER_NOT_SUPPLIED = 7
+    UNSUPPORTED_PARAMETER = 8
+    QUERY_SYNTAX_ERROR = 10
+    UNSUPPORTED_QUERY_TYPE = 11
+    TOO_MANY_CHARACTERS_IN_QUERY = 12
+    INVALID_OR_UNSUPPORTED_USE_OF_PARENTHESES = 13
+    INVALID_OR_UNSUPPORTED_USE_OF_QUOTES = 14
+    UNSUPPORTED_CONTEXT_SET = 15
+    UNSUPPORTED_INDEX = 16
+    UNSUPPORTED_RELATION = 19
+    UNSUPPORTED_RELATION_MODIFIER = 20
+    UNSUPPORTED_COMBINATION_OF_RELATION_AND_INDEX = 22
+    EMPTY_TERM_UNSUPPORTED = 27
+    MASKING_CHARACTER_NOT_SUPPORTED = 28
+    ANCHORING_CHARACTER_NOT_SUPPORTED = 31
+    TERM_IN_INVALID_FORMAT_FOR_INDEX_OR_RELATION = 36
+    TOO_MANY_BOOLEAN_OPERATORS_IN_QUERY = 38
+    PROXIMITY_NOT_SUPPORTED = 39
+    UNSUPPORTED_BOOLEAN_MODIFIER = 46
+    QUERY_FEATURE_UNSUPPORTED = 48
+    MASKING_CHARACTER_IN_UNSUPPORTED_POSITION = 49
+    FIRST_RECORD_POSITION_OUT_OF_RANGE = 61
+    UNKNOWN_SCHEMA_FOR_RETRIEVAL = 66
+    RECORD_NOT_AVAILABLE_IN_THIS_SCHEMA = 67
+    UNSUPPORTED_RECORD_PACKING = 71
+    XPATH_RETRIEVAL_UNSUPPORTED = 72
+    TOO_MANY_SORT_KEYS_TO_SORT = 84
+    UNSUPPORTED_PATH_FOR_SORT = 88
+    UNSUPPORTED_DIRECTION = 90
+    STYLESHEETS_NOT_SUPPORTED = 110
+
+
+class Diagnostic(Exception):
+    """Why a request cannot be met. It is sent in a response with HTTP status 200."""
+
+    def __init__(self, fault: Fault, details: object = "") -> None:
+        super().__init__(fault, details)
+        self.uri = f"info:srw/diagnostic/1/{fault.value}"
+        self.message = fault.name.replace("_", " ").capitalize()
+        self.details = str(details)[:300]
