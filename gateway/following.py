@@ -14,17 +14,17 @@ __all__ = ["catch_up", "following"]
 
 def catch_up(gateway: "Gateway") -> None:
     """Return when every change committed so far is searchable, and in its query sets."""
-    while True:
-        indexed = gateway.store.changes.state().change
+    if follow(gateway, gateway.index.catch_up()):
+        # Joining or leaving a set is a change too.
         gateway.index.catch_up()
-        # Joining or leaving a set is a change too, which the index must then see.
-        if not follow(gateway, indexed):
-            return
 
 
 @contextmanager
 def following(gateway: "Gateway", *, enabled: bool = True) -> Iterator[None]:
     """Around work that changes many records: they are searchable when the block ends."""
-    yield
-    if enabled:
-        catch_up(gateway)
+    if not enabled:
+        yield
+        return
+    with gateway.index.following():
+        yield
+    catch_up(gateway)

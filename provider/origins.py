@@ -14,9 +14,9 @@ _OPEN = (
     f'<provenance xmlns="{PROVENANCE}" xmlns:xsi="{XSI}" '
     f'xsi:schemaLocation="{PROVENANCE} {PROVENANCE}.xsd">'
 )
+_BETWEEN = "</identifier><datestamp>"
 
-# A page repeats a few base URLs, namespaces and harvest dates hundreds of times.
-_common_uri = lru_cache(maxsize=1024)(xml_uri)
+# A page repeats a few harvest dates hundreds of times.
 _common_date = lru_cache(maxsize=1024)(format_date)
 
 
@@ -36,19 +36,21 @@ def provenance(
     harvest stands in for a datestamp that is missing or illegal.
     """
     when = _common_date(harvested)
-    start = _start(base_url, identifier, _date_or(datestamp, when), namespace, when, altered)
+    start, end = _frame(base_url, namespace, when, altered)
     nested = _rewritten(earlier, when) if earlier else ""
-    return f"{_OPEN}{start}{nested}</originDescription></provenance>".encode()
+    return (
+        f"{_OPEN}{start}{xml_uri(identifier)}{_BETWEEN}{_date_or(datestamp, when)}{end}"
+        f"{nested}</originDescription></provenance>"
+    ).encode()
 
 
-def _start(
-    base_url: str, identifier: str, datestamp: str, namespace: str, harvested: str, altered: bool
-) -> str:
+@lru_cache(maxsize=1024)
+def _frame(base_url: str, namespace: str, harvested: str, altered: bool) -> tuple[str, str]:
+    """What stands before a record's identifier and after its datestamp."""
     return (
         f'<originDescription harvestDate="{harvested}" altered="{"true" if altered else "false"}">'
-        f"<baseURL>{_common_uri(base_url)}</baseURL><identifier>{xml_uri(identifier)}</identifier>"
-        f"<datestamp>{datestamp}</datestamp>"
-        f"<metadataNamespace>{_common_uri(namespace)}</metadataNamespace>"
+        f"<baseURL>{xml_uri(base_url)}</baseURL><identifier>",
+        f"</datestamp><metadataNamespace>{xml_uri(namespace)}</metadataNamespace>",
     )
 
 
@@ -78,6 +80,6 @@ def _rewritten(xml: str, fallback_date: str) -> str:
         )
         harvested = _date_or(origin.get("harvestDate"), fallback_date)
         altered = origin.get("altered") not in ("false", "0")
-        datestamp = _date_or(datestamp, harvested)
-        starts.append(_start(base_url, identifier, datestamp, namespace, harvested, altered))
+        start, end = _frame(base_url, namespace, harvested, altered)
+        starts.append(start + xml_uri(identifier) + _BETWEEN + _date_or(datestamp, harvested) + end)
     return "".join(starts) + "</originDescription>" * len(starts)

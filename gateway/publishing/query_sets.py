@@ -5,6 +5,8 @@ moves a record's datestamp.
 """
 
 from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
 from hashlib import sha256
 from itertools import islice
 from typing import TYPE_CHECKING
@@ -22,6 +24,15 @@ if TYPE_CHECKING:
 __all__ = ["check_query", "follow"]
 
 _BATCH = 500
+# How many change numbers are judged at once, which bounds the memory that is needed.
+_WINDOW = 100_000
+
+_Moves = dict[str, dict[str, bool]]
+"""For each record that is misplaced, whether it belongs in each set concerned."""
+
+
+class _QueriesChanged(Exception):
+    """Ends the following. Whoever changed the queries follows the new ones."""
 
 
 def check_query(gateway: "Gateway", query: str) -> None:
@@ -43,43 +54,47 @@ def follow(gateway: "Gateway", indexed: int) -> int:
         return 0
     meaning = sha256(repr((queries, gateway.index.meaning())).encode()).hexdigest()
     earlier, _, reached = (store.documents.get(FOLLOWED) or "").partition(" ")
-    after = int(reached) if earlier == meaning else 0
-    if after >= indexed:
-        return 0
-    moves = _moves(gateway, queries, after, indexed)
+    changed = 0
+    with suppress(_QueriesChanged):
+        for after in range(int(reached) if earlier == meaning else 0, indexed, _WINDOW):
+            last = min(after + _WINDOW, indexed)
+            moves = _moves(gateway, queries, after, last)
+            ids = iter(moves)
+            while batch := list(islice(ids, _BATCH)):
+                with _still(store, queries):
+                    changed += revise(gateway, batch, partial(_moved, moves, last), None)
+            with _still(store, queries):
+                store.documents.put(FOLLOWED, "", f"{meaning} {last}")
+    return changed
 
-    def moved(row: StoredRecord) -> StoredRecord:
-        # A later version is judged when the index has it. A tombstone keeps its sets.
-        if row.change > indexed or row.deleted:
-            return row
-        wanted = moves[row.id]
-        return row.in_sets(spec for spec in (*row.sets, *wanted) if wanted.get(spec, True))
 
-    changed, ids = 0, iter(moves)
-    while True:
-        batch = list(islice(ids, _BATCH))
-        with store.transaction():
-            if _queries(store) != queries:
-                return changed  # Whoever changed them follows the new ones.
-            if not batch:
-                store.documents.put(FOLLOWED, "", f"{meaning} {indexed}")
-                return changed
-            changed += revise(gateway, batch, moved, None)
+@contextmanager
+def _still(store: Store, queries: dict[str, str]) -> Iterator[None]:
+    """A transaction in which these are still the queries."""
+    with store.transaction():
+        if _queries(store) != queries:
+            raise _QueriesChanged
+        yield
+
+
+def _moved(moves: _Moves, last: int, row: StoredRecord) -> StoredRecord:
+    # A later version is judged in its turn. A tombstone keeps its sets.
+    if row.change > last or row.deleted:
+        return row
+    wanted = moves[row.id]
+    return row.in_sets(spec for spec in (*row.sets, *wanted) if wanted.get(spec, True))
 
 
 def _queries(store: Store) -> dict[str, str]:
     return {each.spec: each.query for each in Collections(store).all() if each.query}
 
 
-def _moves(
-    gateway: "Gateway", queries: dict[str, str], after: int, indexed: int
-) -> dict[str, dict[str, bool]]:
-    """For each record that is misplaced, whether it belongs in each set concerned."""
-    moves: dict[str, dict[str, bool]] = {}
+def _moves(gateway: "Gateway", queries: dict[str, str], after: int, last: int) -> _Moves:
+    moves: _Moves = {}
     everybody = Audience(sees_hidden=True)
     for spec, query in queries.items():
-        found = set(gateway.index.matching_ids(query, everybody, after=after, until=indexed))
-        for record_id in found.symmetric_difference(_members(gateway.store, spec, after, indexed)):
+        found = set(gateway.index.matching_ids(query, everybody, after=after, until=last))
+        for record_id in found.symmetric_difference(_members(gateway.store, spec, after, last)):
             moves.setdefault(record_id, {})[spec] = record_id in found
     return moves
 

@@ -13,6 +13,7 @@ from gateway.audience import Audience
 from gateway.publishing.identifiers import oai_prefix
 from gateway.publishing.identity import identity_of, public_address
 from gateway.publishing.set_names import public_sets
+from gateway.sets import OPENAIRE
 from gateway.store import Store
 from gateway.store.listings import Listings
 from gateway.store.stored import Origin, StoredRecord
@@ -25,7 +26,6 @@ if TYPE_CHECKING:
 __all__ = ["StoreRepository"]
 
 _PREFIXES = ("oai_dc", "qdc", "marc21", "mods", "rdf", "oai_openaire")
-OPENAIRE = "~openaire"
 _HEADER = ("change", "id", "datestamp", "deleted", "visibility", "set_list")
 _READY_MADE = (*_HEADER, "oai_dc", "identifier", "origin_json")
 _decode_origin = msgspec.json.Decoder(Origin).decode
@@ -154,6 +154,7 @@ def _bounds(selection: Selection) -> tuple[tuple[str, ...], int | None, int | No
     return tuple(filter(None, specs)), start, end
 
 
+@lru_cache(maxsize=32)
 def _writer(prefix: str, attributes: AttributeSchema) -> XmlWriter:
     writer = writer_for(prefix, attributes)
     assert isinstance(writer, XmlWriter)

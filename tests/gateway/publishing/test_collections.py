@@ -3,6 +3,7 @@ import json
 import pytest
 
 from gateway.following import catch_up
+from gateway.publishing import query_sets
 from gateway.publishing.collections import CollectionError, Collections, ensure_collection
 from gateway.publishing.query_sets import follow
 from tests.gateway.publishing.harvesting import live, mark, seen, set_names
@@ -84,7 +85,8 @@ def test_joining_and_leaving_move_the_datestamp(cli, oai, clock, ids):
 
 
 @on_both_databases
-def test_a_query_set_follows_the_records(gateway, cli, oai, clock, ids):
+def test_a_query_set_follows_the_records(gateway, cli, oai, clock, ids, monkeypatch):
+    monkeypatch.setattr(query_sets, "_WINDOW", 2)
     a, b, c = ids
     cli("collection", "add", "maps", "--query", "title:map")
     cli("collection", "add", "lodz", "--query", "lodz")

@@ -1,0 +1,100 @@
+"""Permanent links: /record/ID in every form, its content, and the resolver."""
+
+from urllib.parse import urlencode
+
+from flask import Blueprint, Flask, Response, abort, make_response, redirect, request, url_for
+from flask.typing import ResponseReturnValue
+from werkzeug.datastructures import MIMEAccept
+
+from crosswalks.writers import WriteError
+from gateway.publishing import resolver
+from gateway.publishing.links import FORMS, content_url, record_document
+from gateway.store.stored import StoredRecord
+from gateway.web import record_page
+from gateway.web.context import current_audience, current_gateway
+from provider.responses import cacheable
+
+blueprint = Blueprint("links", __name__)
+
+# In order of preference, for a client that takes several alike.
+_SUFFIXES = {
+    "text/html": "html",
+    "application/xhtml+xml": "html",
+    **{form.media_type: suffix for suffix, form in FORMS.items() if suffix != "qdc"},
+    "text/xml": "dc",
+    "application/json": "jsonld",
+}
+_ALIASES = {"xml": "dc", "json": "jsonld"}
+
+
+def register(app: Flask) -> None:
+    app.register_blueprint(blueprint)
+
+
+@blueprint.get("/record/<record_id>")
+@blueprint.get("/record/<record_id>.<suffix>")
+def record(record_id: str, suffix: str | None = None) -> Response:
+    stored = shown_record(record_id)
+    link = url_for(".record", record_id=record_id, _external=True)
+    chosen = _negotiated() if suffix is None else _ALIASES.get(suffix, suffix)
+    if chosen == "html":
+        response = make_response(record_page.render(stored))
+    else:
+        response = _document(stored, chosen, link)
+    if suffix is None:
+        response.vary.add("Accept")
+    response.headers["Link"] = f'<{link}>; rel="canonical", ' + ", ".join(
+        f'<{link}.{each}>; rel="alternate"; type="{FORMS[each].media_type}"'
+        for each in ("rdf", "jsonld", "marcxml", "dc")
+    )
+    return response
+
+
+@blueprint.get("/record/<record_id>/content")
+def content(record_id: str) -> ResponseReturnValue:
+    url = content_url(shown_record(record_id).record, current_gateway().attributes)
+    return redirect(url or abort(404, "This record has no link to its object."))
+
+
+@blueprint.get("/resolve")
+@blueprint.get("/resolve/<path:identifier>", merge_slashes=False)
+def resolve(identifier: str = "") -> ResponseReturnValue:
+    identifier = identifier or request.args.get("id", "")
+    found = resolver.resolve(current_gateway(), identifier, current_audience())
+    if not found:
+        abort(404, "No record here has this identifier.")
+    if found[0].deleted:
+        abort(410)
+    if resolver.is_ambiguous(current_gateway(), identifier, found):
+        return redirect(f"{request.url_root}search?{urlencode({'q': identifier})}")
+    return redirect(url_for(".record", record_id=found[0].id, _external=True))
+
+
+def shown_record(record_id: str) -> StoredRecord:
+    """The record, if the asker may see it. Otherwise the request ends in 404, or 410 if deleted."""
+    stored = current_gateway().store.records.get(record_id)
+    if stored is None or not resolver.may_know_of(stored, current_audience()):
+        abort(404)
+    if stored.deleted:
+        abort(410)
+    return stored
+
+
+def _negotiated() -> str:
+    # Parameters such as a charset or a JSON-LD profile would keep a type from matching.
+    accept = MIMEAccept([(kind.partition(";")[0], q) for kind, q in request.accept_mimetypes])
+    best = accept.best_match(_SUFFIXES) if accept else "text/html"
+    if best is None:
+        abort(406, f"A record can be had as {', '.join(_SUFFIXES)}.")
+    return _SUFFIXES[best]
+
+
+def _document(stored: StoredRecord, suffix: str, link: str) -> Response:
+    if suffix not in FORMS:
+        abort(404, f"A record's link may end in .{', .'.join(FORMS)} or .html.")
+    writer, media_type = FORMS[suffix]
+    try:
+        body = record_document(stored.record, writer, current_gateway().attributes, link)
+    except WriteError as error:
+        abort(406, str(error))
+    return cacheable(body, media_type + ("; charset=utf-8" if suffix == "ttl" else ""))
