@@ -19,7 +19,7 @@ from gateway.search.clauses import (
     scoring,
     term,
 )
-from gateway.search.documents import SOURCE_IDENTIFIER
+from gateway.search.documents import CLASS_NUMBER, SOURCE_IDENTIFIER
 from gateway.search.folding import fold, key_of, to_key
 from gateway.search.layout import EVERYWHERE, SCHEMA, Slot, role_slot, slots_named
 from gateway.search.limits import MAX_CLAUSES, MAX_EXPANSIONS, MAX_NESTING, MAX_PREFIXES
@@ -113,6 +113,7 @@ class Compiler:
             return self._special(name.lower(), text)
         if text == "*":
             return self._present(slots) if name else ALL
+        found: Clause | None
         if isinstance(query, Exact):
             found = self.exact(text, slots)
         elif isinstance(query, Phrase):
@@ -173,6 +174,8 @@ class Compiler:
             is_title = slot.role in ("title", "alternative")
             filed = [to_key(without_any_article(folded))] if is_title else []
             clauses.append(one_of(slot.dictionary, {slot.code + key for key in (*keys, *filed)}))
+            if slot.role == "subject":
+                clauses.append(one_of("value", (CLASS_NUMBER + key for key in keys)))
         return scoring(any_of(clauses), 1)
 
     def _number(self, text: str, slots: Sequence[Slot], scheme: str | None = None) -> Clause:

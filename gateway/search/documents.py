@@ -20,7 +20,10 @@ __all__ = ["DocumentMaker", "work_key", "years_of"]
 
 SOURCE_IDENTIFIER = "id"
 """The code, among standard numbers, of the identifier that the source itself uses."""
+CLASS_NUMBER = "cl"
+"""The code, among whole values, of subjects that mean nothing to a reader in a facet."""
 
+_CLASSIFICATIONS = frozenset(("LCC", "DDC", "UDC", "NLM"))
 _DATE_ROLES = ("issued", "date", "created", "dateCopyrighted", "dateAccepted", "available")
 _NUMBERED = {
     *(name for name, role in ROLES.items() if role.element in ("identifier", "relation")),
@@ -78,6 +81,8 @@ class DocumentMaker:
                 special.append((role, value, folded))
             elif code:
                 entries.append(code + key)
+            elif value.scheme in _CLASSIFICATIONS:
+                entries.append(CLASS_NUMBER + key)
             else:
                 document.setdefault(dictionary, []).append(key)
             if numbered and value.normal:

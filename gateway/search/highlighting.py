@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from gateway.search.compiling import Sought
 from gateway.search.folding import Token, fold_all, tokens
 from gateway.search.layout import LOCAL, role_slot
-from gateway.search.results import Holding, Hit, Span
+from gateway.search.results import Hit, Holding, Span
 from gateway.store.stored import StoredRecord
 from schemas import AttributeSchema, Record, Value
 

@@ -138,5 +138,4 @@ def _referring(view: View, row: StoredRecord, role: str, limit: int) -> list[Sto
         return resolved[key]
 
     candidates = view.records(clause, limit, order="by_year_asc")
-    confirmed = [c for c in candidates if any(names_this(c, v) for v in _stated(view, c, role))]
-    return confirmed
+    return [c for c in candidates if any(names_this(c, v) for v in _stated(view, c, role))]

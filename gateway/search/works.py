@@ -26,10 +26,11 @@ _NUMBER = re.compile(r"\d+")
 _FULL_DATE = re.compile(r"\d{4}-\d\d(?:-\d\d)?(?![\dT])")
 _PAGE_COUNT = re.compile(r"(\d+)\]? ?(?:p|pp|pages?|s|str|seiten|leaves|l|k|bl)\b", re.IGNORECASE)
 _ORDINALS = {"first": "1", "second": "2", "third": "3", "fourth": "4", "fifth": "5"}
-_COMMON_IN_NAMES = frozenset(
-    "the of and for de la le du des der von van und by u s us inc ltd co company press publisher "
-    "publishers publishing pub verlag wydawnictwo wydaw editions university univ books n".split()
-)
+_COMMON_IN_NAMES = {
+    *("the", "of", "and", "for", "by", "de", "la", "le", "du", "des", "der", "von", "van", "und"),
+    *("us", "inc", "ltd", "co", "company", "press", "pub", "publisher", "publishers", "publishing"),
+    *("books", "verlag", "wydaw", "wydawnictwo", "editions", "univ", "university"),
+}
 _ANONYMOUS = frozenset(("anonymous", "anon", "unknown", "various", "n a", "nieznany", "staff"))
 
 

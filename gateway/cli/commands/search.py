@@ -1,0 +1,125 @@
+"""Commands that use the search index: search, browse and reindex."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import click
+
+from gateway.cli import kit
+from gateway.cli.progress import progress
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# Spelt out, because importing the search package would slow `--help` down.
+FACETS = ("source", "collection", "type", "language", "year", "creator", "subject")
+SORTS = ("relevance", "year", "year_asc", "title", "newest")
+
+_LONGEST_NAME = 32
+
+hidden_option = click.option("--hidden", is_flag=True, help="Include hidden records.")
+
+
+def _filter_options(command: F) -> F:
+    for name in reversed(FACETS):
+        option = click.option(f"--{name}", multiple=True, help=f"Only records of this {name}.")
+        command = option(command)
+    return command
+
+
+@click.command()
+@click.argument("query", nargs=-1)
+@_filter_options
+@click.option("--sort", type=click.Choice(SORTS), default="relevance", show_default=True)
+@click.option(
+    "--limit", type=click.IntRange(0), default=20, show_default=True, help="Hits to show."
+)
+@click.option("--offset", type=click.IntRange(0), default=0, help="Hits to skip.")
+@click.option("--cursor", help="Go on from the next_cursor of an earlier --json answer.")
+@click.option("--group", is_flag=True, help="Make the records of one work one hit.")
+@click.option("--facets", "show_facets", is_flag=True, help="Show the facets too.")
+@hidden_option
+@kit.json_option
+def search(
+    query: tuple[str, ...], show_facets: bool, hidden: bool, as_json: bool, **options: Any
+) -> None:
+    """Search the records. An empty query matches all."""
+    import msgspec
+
+    from gateway.audience import Audience
+    from gateway.search import Search
+    from gateway.search.shapes import SearchResults
+
+    filters = tuple((name, value) for name in FACETS for value in options.pop(name))
+    facets = FACETS if as_json or show_facets else ()
+    gateway = kit.open_gateway(create=False)
+    gateway.index.catch_up()
+    asked = Search(" ".join(query), filters, facets=facets, **options)
+    found = gateway.index.search(asked, Audience(sees_hidden=hidden))
+    results = SearchResults.of(found, gateway.attributes, gateway.settings.base_url)
+    if as_json:
+        kit.print_json(msgspec.to_builtins(results))
+        return
+    if results.hits:
+        rows = (
+            (
+                hit.id,
+                hit.year or "",
+                ", ".join(dict.fromkeys((hit.source, *(each.source for each in hit.others)))),
+                _short("".join(hit.creators[:1]), _LONGEST_NAME),
+                hit.title or "",
+            )
+            for hit in results.hits
+        )
+        kit.print_table(("Id", "Year", "Source", "Creator", "Title"), rows)
+    if counts := [(name, v.count, v.label) for name in facets for v in results.facets[name]]:
+        click.echo()
+        kit.print_table(("Facet", "Records", "Value"), counts)
+    about = "" if results.total_is_exact else "at most "
+    advice = f" Did you mean: {results.suggestion}" if results.suggestion else ""
+    kit.say(f"Showing {len(results.hits)} of {about}{results.total:,}.{advice}")
+
+
+def _short(text: str, length: int) -> str:
+    return text if len(text) <= length else text[: length - 1].rstrip() + "…"
+
+
+@click.command()
+@click.argument("field")
+@click.argument("start", default="")
+@click.option(
+    "--limit", type=click.IntRange(1), default=50, show_default=True, help="Values to show."
+)
+@hidden_option
+@kit.json_option
+def browse(field: str, start: str, limit: int, hidden: bool, as_json: bool) -> None:
+    """List an attribute's values in alphabetical order, from START on."""
+    import msgspec
+
+    from gateway.audience import Audience
+    from gateway.search.shapes import Values
+
+    gateway = kit.open_gateway(create=False)
+    gateway.index.catch_up()
+    page = gateway.index.browse(field, Audience(sees_hidden=hidden), start, limit)
+    if as_json:
+        kit.print_json(msgspec.to_builtins(Values.of(page)))
+        return
+    kit.print_table(("Records", "Value"), ((each.count, each.label) for each in page.values))
+    if page.next:
+        kit.say(f'There are more, from "{page.next}".')
+
+
+@click.command()
+@kit.json_option
+def reindex(as_json: bool) -> None:
+    """Build this machine's search index afresh. The old one serves meanwhile."""
+    gateway = kit.open_gateway(create=False)
+    with progress("Indexing") as show:
+        count = gateway.index.rebuild(lambda done: show(f"{done:,} records", None))
+    if as_json:
+        kit.print_json({"indexed": count})
+    else:
+        click.echo(f"{count} indexed")
+
+
+COMMANDS = [search, browse, reindex]

@@ -1,0 +1,100 @@
+"""Commands that explain and overrule the grouping of records as one work."""
+
+from typing import Any
+
+import click
+
+from gateway.cli import kit
+
+_records = click.argument("names", metavar="RECORD...", nargs=-1, required=True)
+
+
+@click.group()
+def works() -> None:
+    """See why records are grouped as one work, and overrule it."""
+
+
+@works.command()
+@click.argument("name", metavar="RECORD")
+@kit.json_option
+def explain(name: str, as_json: bool) -> None:
+    """List the records that one was compared with, and what agrees or differs."""
+    from gateway.audience import Audience
+    from gateway.publishing.identifiers import live_record
+
+    gateway, audience = kit.open_gateway(create=False), Audience(sees_hidden=True)
+    row = live_record(gateway, name)
+    gateway.index.catch_up()
+    held = {each.record.id: each.reasons for each in gateway.index.same_work(row, audience)}
+    outcomes = [
+        {
+            "id": other.id,
+            "source": other.source,
+            "grouped": other.id in held,
+            # Two that agree are kept apart if the rest of a group rules one of them out.
+            "reasons": held.get(other.id) or (("a third record",) if found.same else found.reasons),
+        }
+        for other, found in gateway.index.compared_with(row, audience)
+    ]
+    if as_json:
+        kit.print_json(outcomes)
+    elif outcomes:
+        kit.print_table(("Id", "Source", "Outcome"), map(_row, outcomes))
+    else:
+        kit.say("No other record has its title and year, or too many have.")
+
+
+def _row(outcome: dict[str, Any]) -> tuple[str, str, str]:
+    verdict = "grouped by" if outcome["grouped"] else "kept apart by"
+    return outcome["id"], outcome["source"], f"{verdict}: {', '.join(outcome['reasons'])}"
+
+
+@works.command()
+@_records
+def join(names: tuple[str, ...]) -> None:
+    """Rule that these records are one work."""
+    _rule(names, same=True)
+
+
+@works.command()
+@_records
+def split(names: tuple[str, ...]) -> None:
+    """Rule that no two of these records are one work."""
+    _rule(names, same=False)
+
+
+def _rule(names: tuple[str, ...], *, same: bool) -> None:
+    from gateway.publishing.identifiers import live_record
+    from gateway.search.rulings import Rulings
+
+    gateway = kit.open_gateway(create=False)
+    Rulings(gateway.store).rule([live_record(gateway, name).id for name in names], same=same)
+
+
+@works.command()
+@_records
+def forget(names: tuple[str, ...]) -> None:
+    """Drop every ruling on these records."""
+    from gateway.publishing.identifiers import one_record
+    from gateway.search.rulings import Rulings
+
+    gateway = kit.open_gateway(create=False)
+    count = Rulings(gateway.store).forget([one_record(gateway, name).id for name in names])
+    click.echo(f"{count} dropped")
+
+
+@works.command()
+@kit.json_option
+def rulings(as_json: bool) -> None:
+    """List the rulings."""
+    from gateway.search.rulings import Rulings
+
+    found = Rulings(kit.open_gateway(create=False).store).all()
+    if as_json:
+        kit.print_json([each._asdict() for each in found])
+    else:
+        rows = ((*each[:2], "same" if each.same else "different") for each in found)
+        kit.print_table(("Record", "Record", "Ruling"), rows)
+
+
+COMMANDS = [works]
