@@ -1,6 +1,9 @@
 """One of our own RDF exports, read back to the record that it was written from."""
 
+from itertools import pairwise
+
 from crosswalks.layout import Placed, arrange, checksum, read_layout
+from crosswalks.mapping.syntax import Hit
 from crosswalks.rdf.description import slot_field
 from crosswalks.rdf.nodes import Node
 from crosswalks.rdf.terms import decode
@@ -33,15 +36,15 @@ def exported_values(
     found = []
     for name, node in root.statements():
         if name != "rdf:type" and not name.startswith("gateway:"):
-            for hit in node.hits():
+            is_link = node.iri is not None
+            for hit in [Hit(node.iri or "")] if is_link else node.hits():
                 if text := clean_text(hit.text):
-                    is_link = node.term[0] == "<" and hit.text == node.iri
-                    found.append((name, text, hit.lang, is_link, None if is_link else hit.uri))
+                    found.append((name, text, hit.lang, is_link, hit.uri))
     keys = [_key(*each[:4]) for each in found]
     values: list[Value] = []
     complete = True
     slots = read_layout(layout)
-    owner = {id(slot): before for before, slot in zip(slots, slots[1:], strict=False)}
+    owner = {id(slot): before for before, slot in pairwise(slots)}
     previous = None
     for placed in arrange(slots, keys, ordered=False):
         name, text, lang, is_link, uri = found[placed.found]
@@ -82,4 +85,4 @@ def _filed(name: str, placed: Placed, attributes: AttributeSchema) -> Value | No
         return target and Value(
             target.attribute, "", None, target.scheme, qualifier=target.qualifier
         )
-    return attribute and Value(attribute.id, "", qualifier=qualifier)
+    return Value(attribute.id, "", qualifier=qualifier) if attribute else None

@@ -17,12 +17,24 @@ __all__ = [
     "local_name",
 ]
 
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
 COMPANION_OF = {"ore:proxyFor", "edm:aggregatedCHO", "bf:instanceOf", "bf:hasInstance"}
 """Links between nodes that describe one resource together. They are followed both ways."""
 
-CITING = set(
-    ["about", "alternateOf", "associatedResource", "author", "citation", "cites", "conformsTo", "containedIn", "contributor", "creator", "describedBy", "describedby", "distribution", "encoding", "exampleOfWork", "expressionOf", "funder", "hasFormat", "hasSeries", "hasSuperordinate", "hasVersion", "image", "inDataset", "inSeries", "includedInDataCatalog", "isBasedOn", "isFormatOf", "isPartOf", "isReferencedBy", "isReplacedBy", "isRequiredBy", "isVersionOf", "license", "mainEntityOfPage", "partOf", "publisher", "references", "relatedTo", "relation", "replaces", "reproducedIn", "requires", "rights", "source", "spatial", "subject", "subjectOf", "temporal", "translationOfWork", "presentedAt", "provenance", "accessRights", "audience", "coverage", "format", "language", "medium", "type", "workExample"]
-)
+CITING = _words("""
+    about alternateOf associatedResource author citation cites conformsTo containedIn
+    contributor creator describedBy describedby distribution encoding exampleOfWork expressionOf
+    funder hasFormat hasSeries hasSuperordinate hasVersion image inDataset inSeries
+    includedInDataCatalog isBasedOn isFormatOf isPartOf isReferencedBy isReplacedBy isRequiredBy
+    isVersionOf license mainEntityOfPage partOf publisher references relatedTo relation replaces
+    reproducedIn requires rights source spatial subject subjectOf temporal translationOfWork
+    presentedAt provenance accessRights audience coverage format language medium type
+    workExample
+""")
 """Properties whose object may have a title merely so that it can be named."""
 
 PARTS = {"hasPart", "review", "associatedMedia", "video", "audio"}
@@ -67,9 +79,11 @@ _AUXILIARY = re.compile(
     re.VERBOSE,
 )
 _AUXILIARY_NAMES = {"bf:Item", "frbr:Item", "void:Dataset", "rss:image"}
-_DESCRIPTIVE = set(
-    ["creator", "contributor", "author", "authorList", "editor", "date", "issued", "datePublished", "dateCreated", "subject", "keywords", "description", "abstract", "language", "inLanguage", "isbn", "isbn10", "isbn13", "contribution", "provisionActivity", "publication"]
-)
+_DESCRIPTIVE = _words("""
+    creator contributor author authorList editor date issued datePublished dateCreated subject
+    keywords description abstract language inLanguage isbn isbn10 isbn13 contribution
+    provisionActivity publication
+""")
 _WORK = re.compile(
     r"""bibo:(?!Event).*|dcmitype:.*|bf:(?:Work|Instance)|schema:(?:\w*(?:Article|Posting|Object|Work|Series|Book)
     |Audiobook|Chapter|Thesis|Report|Dataset|Map|Atlas|Manuscript|Movie|Photograph|Painting|Drawing

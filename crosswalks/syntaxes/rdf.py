@@ -127,7 +127,7 @@ def _language_neutral(statements: list[tuple[str, Node]]) -> list[tuple[str, Nod
     counts = Counter(keys)
     if len(counts) == len(keys):
         return statements
-    kept = {}
+    kept: dict[tuple[str, str], tuple[str, Node]] = {}
     for key, (name, node) in zip(keys, statements, strict=True):
         first = kept.setdefault(key, (name, node))[1]
         if first.term != node.term:

@@ -125,7 +125,9 @@ def _listed(hit: Hit) -> list[Hit]:
 def _from_row(pairs: list[list[str]]) -> TableDocument:
     special = {heading_key(heading): text for heading, text in reversed(pairs)}
     layout = special.get("gatewaylayout")
-    key = next((each for each in KEY_HEADINGS if each in special), None)
+    # In an export, a column that the layout knows holds values, whatever it is called.
+    filled = {heading_key(slot.field) for slot in read_layout(layout or "")}
+    key = next((each for each in KEY_HEADINGS if each in special and each not in filled), None)
     own = {"gatewaylayout", key}
     cells = [
         _Cell(heading, [Hit(each, heading_language(heading)) for each in split_values(text)])

@@ -87,7 +87,7 @@ def delimited_rows(text: TextIO, reading: Reading) -> Iterator[Row]:
 def _mended(line: str, separator: str, number: int) -> Row:
     """A line whose quotes break the rules, as far as its meaning is plain."""
     between = re.escape(separator)
-    cell = re.compile(rf' *"(.*?)" *(?:{between}|$)|([^{between}]*)(?:{between}|$)')
+    cell = re.compile(rf' *"(.*?)(?<!\\)" *(?:{between}|$)|([^{between}]*)(?:{between}|$)')
     line = line.rstrip("\r\n")
     cells = []
     for found in cell.finditer(line):
