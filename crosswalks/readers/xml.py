@@ -12,6 +12,7 @@ from crosswalks.decoding import open_utf8, readable_head
 from crosswalks.readers import reader_for
 from crosswalks.readers.base import MAX_RECORD_BYTES, Reader, ReadError, Reading
 from crosswalks.streams import look_ahead
+from crosswalks.xml.entities import Entities
 from crosswalks.xml.kinds import DC_NAMESPACES, RecordPath, is_dublin_core, kind_of
 from crosswalks.xml.scanner import Cut, Scanner, Tag
 from schemas import Item, Original, clean_text
@@ -31,7 +32,6 @@ _START_AFTER_JUNK = re.compile(rb"^\s*<(?:\?xml\s|OAI-PMH[\s>])", re.MULTILINE)
 _RDF_ROOT = re.compile(rb"(?:\s|<[?!][^>]*>|\]>)*+<(?:[\w.-]+:)?RDF[\s>]")
 _ENCODING = re.compile(rb"""<\?xml\s[^<>]*?encoding\s*=\s*["']([\w.:-]+)""")
 _DECLARATION = re.compile(rb"""\sxmlns(?::([^\s=]+))?\s*=\s*("[^"]*"|'[^']*')""")
-_OWN_ENTITY = re.compile(rb"&(?!amp;|lt;|gt;|quot;|apos;|#)")
 _ERROR_CODE = re.compile(rb"""code\s*=\s*["'](\w+)""")
 _BEFORE_HEADER = re.compile(rb"\s*+<(?:[\w.-]+:)?header[\s/>]")
 _ANYTHING = re.compile(rb"")
@@ -116,7 +116,7 @@ class _Splitter:
         self._record_tags: set[tuple[int, bytes]] = set()
         self._candidates: Counter[str] = Counter()
         self._strays: Counter[str] = Counter()
-        self._doctype = b""
+        self._entities = Entities(reading.name)
         self._base_url: str | None = None
         self._root = ""
         self._understood = False
@@ -126,7 +126,7 @@ class _Splitter:
             if tag.closing:
                 yield from self._close(tag)
             elif tag.name == b"!DOCTYPE":
-                self._doctype = tag.attributes if b"<!ENTITY" in tag.attributes else b""
+                self._entities.declare(tag.attributes)
             elif tag.name != b"?xml":
                 yield from self._start(tag)
             elif not self._understood:
@@ -216,7 +216,7 @@ class _Splitter:
             url = re.split(r"[?&]verb=", text)[0]
             self._base_url = url if is_web_link(url) else None
         elif code := _ERROR_CODE.search(tag.attributes):
-            self._say(f"holds the OAI-PMH error {code[1].decode()} and no records: {text}")
+            self._say(f"holds the OAI-PMH error {code[1].decode()} and no records. {text}".strip())
         else:
             self._say(f"holds an error from the server: {text}")
         return True
@@ -303,7 +303,7 @@ class _Splitter:
             data = b"<" + tag.name + inherited + data[len(tag.name) + 1 :]
         if b"\r" in data:
             data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-        return self._doctype + data if self._doctype and _OWN_ENTITY.search(data) else data
+        return self._entities.with_declarations(data, self._scanner.offset)
 
     def _say(self, message: str) -> None:
         self._reading.notify(f"{self._reading.name} {message}")
@@ -321,8 +321,8 @@ class _Splitter:
         accounted = self._last and not self._last.closed and self._last_end == self._scanner.offset
         if unclosed and not accounted and (self._understood or not self._candidates):
             raise ReadError(
-                f"{name} is cut off: <{unclosed[0].name}> is never closed. The {self._count:,} "
-                "records before the cut were read. Get the whole file and run the command again."
+                f"{name} is cut off: <{unclosed[0].name}> is never closed. Records read before "
+                f"the cut: {self._count:,}. Get the whole file and run the command again."
             )
         if not self._understood:
             raise self._unknown()

@@ -3,8 +3,13 @@
 import re
 from collections.abc import Callable
 
-from crosswalks.writers.base import XmlWriter
-from crosswalks.writers.markup import DECLARATION, is_uri, is_w3c_date, labelled, language_attribute
+from crosswalks.writers.markup import (
+    CollectionWriter,
+    is_uri,
+    is_w3c_date,
+    labelled,
+    language_attribute,
+)
 from schemas import DEFAULT_ATTRIBUTES, DETAILS, ROLES, AttributeSchema, Record, Value
 from schemas.namespaces import DC, DCTERMS, OAI_DC, QDC, XSI
 from schemas.text import escape_text, legal_xml
@@ -12,14 +17,12 @@ from schemas.text import escape_text, legal_xml
 __all__ = ["OaiDcWriter", "QdcWriter"]
 
 
-class OaiDcWriter(XmlWriter):
+class OaiDcWriter(CollectionWriter):
     """The fifteen elements. Every stored record passes through `write`, so it is kept lean."""
 
     name = "oai_dc"
-    media_type = "application/xml"
     namespace = OAI_DC
     schema = "http://www.openarchives.org/OAI/2.0/oai_dc.xsd"
-    separator = b"\n"
 
     _START = (
         f'<oai_dc:dc xmlns:oai_dc="{OAI_DC}" xmlns:dc="{DC}" xmlns:xsi="{XSI}" '
@@ -29,12 +32,6 @@ class OaiDcWriter(XmlWriter):
     def __init__(self, attributes: AttributeSchema = DEFAULT_ATTRIBUTES) -> None:
         super().__init__(attributes)
         self._elements = dict(attributes.elements)
-
-    def begin(self) -> bytes:
-        return f"{DECLARATION}<records>\n".encode()
-
-    def end(self) -> bytes:
-        return b"\n</records>\n"
 
     def write(self, record: Record, uri: str | None = None) -> bytes:
         element_of = self._elements.get
@@ -71,14 +68,13 @@ _SCHEMES: dict[str, Callable[[str], object]] = {
 _SCHEME_NAMES = {name.upper(): name for name in _SCHEMES}
 
 
-class QdcWriter(XmlWriter):
+class QdcWriter(CollectionWriter):
     """The elements and their refinements, so that every value keeps its role."""
 
     name = "qdc"
-    media_type = "application/xml"
     namespace = QDC
     schema = "qdc.xsd"
-    separator = b"\n"
+    collection = f'qdc:records xmlns:qdc="{QDC}"'
 
     _START = (
         f'<qdc:qualifieddc xmlns:qdc="{QDC}" xmlns:dc="{DC}" xmlns:dcterms="{DCTERMS}" '
@@ -91,12 +87,6 @@ class QdcWriter(XmlWriter):
             attribute: f"dc:{role}" if ROLES[role].is_element else f"dcterms:{role}"
             for attribute, role in attributes.roles.items()
         }
-
-    def begin(self) -> bytes:
-        return f'{DECLARATION}<qdc:records xmlns:qdc="{QDC}">\n'.encode()
-
-    def end(self) -> bytes:
-        return b"\n</qdc:records>\n"
 
     def write(self, record: Record, uri: str | None = None) -> bytes:
         parts = []

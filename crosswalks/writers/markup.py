@@ -3,11 +3,22 @@
 import re
 from datetime import date
 from functools import lru_cache
+from typing import ClassVar
 
+from crosswalks.writers.base import XmlWriter
 from schemas import DETAILS, Value
 from schemas.text import escape_attribute, escape_text
 
-__all__ = ["DECLARATION", "is_uri", "is_w3c_date", "labelled", "language_attribute", "leaf", "wrap"]
+__all__ = [
+    "DECLARATION",
+    "CollectionWriter",
+    "is_uri",
+    "is_w3c_date",
+    "labelled",
+    "language_attribute",
+    "leaf",
+    "wrap",
+]
 
 DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 
@@ -18,6 +29,21 @@ _URI = re.compile(
     rf"[a-zA-Z][a-zA-Z0-9+.-]*:(?://[\w.-]+(?::[0-9]{{1,5}})?(?=[/?#]|\Z)|(?!//)(?=.))"
     rf"{_URI_PART}(?:#{_URI_PART})?"
 )
+
+
+class CollectionWriter(XmlWriter):
+    """A format whose document is its records, one a line, inside one element."""
+
+    media_type = "application/xml"
+    separator = b"\n"
+    collection: ClassVar[str] = "records"
+    """That element's name, and its attributes if it has any."""
+
+    def begin(self) -> bytes:
+        return f"{DECLARATION}<{self.collection}>\n".encode()
+
+    def end(self) -> bytes:
+        return f"\n</{self.collection.split()[0]}>\n".encode()
 
 
 @lru_cache(maxsize=1024)

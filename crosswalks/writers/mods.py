@@ -5,8 +5,7 @@ from collections.abc import Callable
 from functools import partial
 
 from crosswalks.normalisers import marc_language
-from crosswalks.writers.base import XmlWriter
-from crosswalks.writers.markup import DECLARATION, is_uri, is_w3c_date, leaf, wrap
+from crosswalks.writers.markup import CollectionWriter, is_uri, is_w3c_date, leaf, wrap
 from schemas import DETAILS, ROLES, Record, Value
 from schemas.namespaces import MODS, XSI
 from schemas.text import is_web_link, legal_xml
@@ -199,18 +198,12 @@ _SECTIONS = (
 )
 
 
-class ModsWriter(XmlWriter):
+class ModsWriter(CollectionWriter):
     name = "mods"
     media_type = "application/mods+xml"
     namespace = MODS
     schema = _SCHEMA
-    separator = b"\n"
-
-    def begin(self) -> bytes:
-        return f"{DECLARATION}<modsCollection {_NAMESPACES}>\n".encode()
-
-    def end(self) -> bytes:
-        return b"\n</modsCollection>\n"
+    collection = f"modsCollection {_NAMESPACES}"
 
     def write(self, record: Record, uri: str | None = None) -> bytes:
         sections: dict[str, str] = defaultdict(str)

@@ -3,9 +3,8 @@
 import re
 from collections import defaultdict
 
-from crosswalks.writers.base import XmlWriter
 from crosswalks.writers.coar import access_right, resource_type
-from crosswalks.writers.markup import DECLARATION, is_uri, is_w3c_date, labelled, leaf, wrap
+from crosswalks.writers.markup import CollectionWriter, is_uri, is_w3c_date, labelled, leaf, wrap
 from schemas import DETAILS, Record, Value
 from schemas.namespaces import DC, DCTERMS, XSI
 from schemas.text import is_web_link, legal_xml
@@ -64,20 +63,12 @@ _OPEN_LICENCE = re.compile(r"https?://creativecommons\.org/\S+")
 _ByRole = dict[str, list[Value]]
 
 
-class OpenAireWriter(XmlWriter):
+class OpenAireWriter(CollectionWriter):
     """Writes what a record has. Whether that is enough for OpenAIRE, `accepts` says."""
 
     name = "oai_openaire"
-    media_type = "application/xml"
     namespace = _OAIRE
     schema = _SCHEMA
-    separator = b"\n"
-
-    def begin(self) -> bytes:
-        return f"{DECLARATION}<records>\n".encode()
-
-    def end(self) -> bytes:
-        return b"\n</records>\n"
 
     def accepts(self, record: Record) -> bool:
         """Whether the record has the mandatory title, date, type and access right.

@@ -38,6 +38,8 @@ def kind_of(name: str, namespace: str, first_child: str) -> str | None:
         return "datacite" if not namespace and first_child in _DATACITE_FIELDS else None
     if name == "metadata":
         return "dspace" if first_child == "element" or namespace.endswith("/xoai") else None
+    if name == "thesis":
+        return "dc" if "etdms" in namespace else None
     if name == "digitalObject" and "foxml" not in namespace and first_child != "objectProperties":
         return None
     return _BY_NAME.get(name) if first_child or namespace else None

@@ -42,6 +42,19 @@ def test_refinements_in_every_spelling(tag):
     assert texts(dublin_core(f"<{tag}>1815</{tag}>"), "issued") == ["1815"]
 
 
+@pytest.mark.parametrize(
+    "xml",
+    [
+        '<thesis xmlns="http://www.ndltd.org/standards/etdms/1.0/"><title>Emma</title></thesis>',
+        f"<record {NAMESPACES}><provider>A library</provider><dc:title>Emma</dc:title></record>",
+        f"<wrapper {NAMESPACES}>{dc('Emma')}</wrapper>",
+        "<qualifieddc><title>Emma</title></qualifieddc>",
+    ],
+)
+def test_dublin_core_in_any_container(xml):
+    assert texts(mapped(xml).record, "title") == ["Emma"]
+
+
 def test_only_contentdm_splits_names_at_semicolons():
     fields = "<dc:creator>Marx; Engels</dc:creator><dc:subject>Labour; Capital;</dc:subject>"
     plain = dublin_core(fields)

@@ -207,6 +207,12 @@ def test_entity_expansion_is_bounded():
     assert "beyond the limit" in bomb.reason
 
 
+def test_entity_expansion_is_bounded_over_the_whole_file():
+    doctype = f'<!DOCTYPE records [<!ENTITY a "{"x" * 1000}"><!ENTITY b "{"&a;" * 900}">]>'
+    with pytest.raises(ReadError, match="100 times its size"):
+        items_in(doctype + collection(*[dc("&b;")] * 1000))
+
+
 def test_external_entities_are_not_fetched(tmp_path):
     (private := tmp_path / "private.txt").write_text("not for readers")
     doctype = f'<!DOCTYPE records [<!ENTITY file SYSTEM "{private.as_uri()}">]>'
