@@ -72,7 +72,8 @@ def retry(
     """Take in the entries `ids`, or else all those of `source`, or else all, if they now map.
 
     Each goes into the collections of the run that brought it, under that run's mapping as it now
-    stands unless `mapping` (stored or built in) is given. What fails again stays.
+    stands unless `mapping` (stored or built in) is given, which a harvested source then keeps.
+    What fails again stays.
     """
     store = gateway.store
     named = [entry(gateway, each) for each in sorted(set(ids))]
@@ -95,6 +96,9 @@ def _retry_source(
     gateway: "Gateway", run: Run, chosen: Iterable[Quarantined], mapping: Mapping | None
 ) -> RemapReport:
     source = gateway.store.sources.get(run.source)
+    if mapping and run.id and source.kind != "import":
+        # Or else the next harvest would send the same records back to the quarantine.
+        gateway.store.sources.update(source.name, mapping=mapping.name)
     rejections: list[str] = []
     for run_id, group in groupby(chosen, attrgetter("run")):
         first = gateway.store.runs.get(run_id)

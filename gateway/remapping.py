@@ -21,7 +21,7 @@ from schemas import GatewayError, Header, Item
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["RemapReport", "concluded", "mapping_for", "remap", "stored_items"]
+__all__ = ["RemapReport", "concluded", "mapping_for", "remap", "stored_items", "usual_mapping"]
 
 Progress = Callable[[Counts], None]
 
@@ -93,6 +93,12 @@ def mapping_for(gateway: "Gateway", source: Source, chosen: str) -> Mapping | No
     """The mapping that now applies to a record of `source` that came in under `chosen`."""
     # Each import may have had its own; a partner's records all follow their source.
     return mapping_named(gateway, chosen if chosen and source.kind == "import" else source.mapping)
+
+
+def usual_mapping(gateway: "Gateway", name: str) -> Mapping | None:
+    """The mapping to show a source's records under: the one they all share, else the source's."""
+    used = mappings_of_source(gateway.store.database, name)
+    return mapping_for(gateway, gateway.store.sources.get(name), used[0] if len(used) == 1 else "")
 
 
 def stored_items(

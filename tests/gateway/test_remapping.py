@@ -4,10 +4,13 @@ from pathlib import Path
 import pytest
 
 from gateway import remapping
+from gateway.ingest.pipeline import Ingest
 from gateway.mappings import mapping_named
+from gateway.running import running
+from gateway.store.sources import Source
 from gateway.store.stored import public_id
-from schemas import GatewayError
-from tests.crosswalks.mapping.samples import CATALOGUE
+from schemas import GatewayError, Header
+from tests.crosswalks.mapping.samples import CATALOGUE, xml
 from tests.gateway.stocking import item, on_both_databases, stock
 
 TITLES = (
@@ -136,6 +139,19 @@ def test_the_quarantine_from_arrival_to_release(cli, gateway):
     assert counts(cli("quarantine", "retry", entry["id"], "--json")) == {"added": 1}
     assert row(gateway, "b2").sets == row(gateway, "b1").sets
     assert gateway.store.quarantine.sizes() == {}
+
+
+def test_a_harvested_source_keeps_the_mapping_that_released_its_records(cli, gateway):
+    gateway.store.sources.add(Source("partner", kind="harvest"))
+    arrival = xml("<name>Lalka</name>")._replace(header=Header("oai:x:1", sets=("novels",)))
+    with running(gateway, "harvest", "partner", "tests") as run, Ingest(gateway, run) as ingest:
+        ingest.add([arrival])
+    assert "quarantine retry" in cli("remap").stderr
+    save(cli("mapping", "start", "--source", "partner").stdout)
+    cli("quarantine", "retry", "--mapping", "ours.toml")
+    assert "source:partner:novels" in row(gateway, "oai:x:1", "partner").sets
+    assert counts(cli("remap", "--json")) == {"unchanged": 1}
+    assert "title: Lalka" in cli("mapping", "preview", "--source", "partner").stdout
 
 
 def test_entries_with_no_identifier_are_released_or_discarded(cli, gateway):

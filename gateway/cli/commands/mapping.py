@@ -37,10 +37,11 @@ class _Sample:
         if not self.source and not kit.has_store():
             return Crosswalk(DEFAULT_ATTRIBUTES, reference)
         from gateway.mappings import choose_mapping
+        from gateway.remapping import usual_mapping
 
         gateway = kit.open_gateway(create=False)
-        if self.source:
-            reference = reference or gateway.store.sources.get(self.source).mapping
+        if self.source and not reference:
+            return Crosswalk(gateway.attributes, usual_mapping(gateway, self.source))
         return Crosswalk(gateway.attributes, choose_mapping(gateway, reference, keep=False))
 
     def items(self, record_path: str | None) -> Iterator[Item]:

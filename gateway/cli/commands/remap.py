@@ -69,6 +69,9 @@ def remap(
             actor=kit.actor(),
             on_progress=lambda counts: show(f"{counts.seen:,} records", None),
         )
+    waiting = gateway.store.quarantine.sizes()
+    if waiting.get(source) if source else waiting:
+        kit.say("Some records are in the quarantine: `gateway quarantine retry` tries them again.")
     _report(reports, as_json)
 
 
