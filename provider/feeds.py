@@ -105,13 +105,11 @@ def _describe_for_atom(item: Any, creators: list[str], summary: str) -> None:
 
 
 def _summary(feed: Feed, entry: FeedEntry) -> str:
-    """The abstract, else the descriptions, else the imprint."""
+    """The abstract, or else the imprint and the descriptions."""
     dates = _texts(feed, entry, "issued") or _texts(feed, entry, "date", "created")
-    text = (
-        " ".join(_texts(feed, entry, "abstract")[:1])
-        or " ".join(_texts(feed, entry, "description"))
-        or ", ".join(_texts(feed, entry, "publisher")[:1] + dates[:1])
-    )
+    imprint = ", ".join(_texts(feed, entry, "publisher")[:1] + dates[:1])
+    parts = _texts(feed, entry, "abstract")[:1] or [imprint, *_texts(feed, entry, "description")]
+    text = " — ".join(filter(None, parts))
     return text if len(text) <= _MAX_SUMMARY else text[:_MAX_SUMMARY].rsplit(" ", 1)[0] + "…"
 
 

@@ -1,4 +1,4 @@
-"""Keeping query sets right when the process that changed the records did not get to it."""
+"""Keeping query sets right after a change of synonyms, or an import that was killed."""
 
 import threading
 from typing import TYPE_CHECKING
@@ -16,4 +16,4 @@ def _turn(gateway: "Gateway", _stop: threading.Event) -> None:
         catch_up(gateway)
 
 
-DUTY = Duty("query sets", pause=10, turn=_turn, local=True)
+DUTY = Duty("query sets", pause=10, turn=_turn)

@@ -7,7 +7,7 @@ from urllib.parse import urlencode
 from gateway.audience import Audience, Visibility
 from gateway.publishing.collections import CollectionError, Collections
 from gateway.publishing.identifiers import oai_prefix
-from gateway.search.results import Search
+from gateway.search import Search
 from gateway.sets import source_set
 from provider import Feed, FeedEntry
 

@@ -3,6 +3,7 @@
 from flask import Flask, abort, request
 
 from gateway.publishing.feeds import Topic, newest
+from gateway.search import IndexUnavailableError
 from gateway.web.context import current_audience, current_gateway
 from provider import Feed, feed_blueprint
 
@@ -13,5 +14,8 @@ def register(app: Flask) -> None:
 
 def _feed() -> Feed:
     topic = Topic(*(request.args.get(name, "").strip() for name in Topic._fields))
-    feed = newest(current_gateway(), current_audience(), topic, request.url_root)
+    try:
+        feed = newest(current_gateway(), current_audience(), topic, request.url_root)
+    except IndexUnavailableError as error:
+        abort(503, str(error), retry_after=60)
     return feed or abort(404, "There is no such collection or source.")

@@ -9,6 +9,7 @@ from werkzeug.datastructures import MIMEAccept
 from crosswalks.writers import WriteError
 from gateway.publishing import resolver
 from gateway.publishing.links import FORMS, content_url, record_document
+from gateway.search import IndexUnavailableError
 from gateway.store.stored import StoredRecord
 from gateway.web import record_page
 from gateway.web.context import current_audience, current_gateway
@@ -60,7 +61,10 @@ def content(record_id: str) -> ResponseReturnValue:
 @blueprint.get("/resolve/<path:identifier>", merge_slashes=False)
 def resolve(identifier: str = "") -> ResponseReturnValue:
     identifier = identifier or request.args.get("id", "")
-    found = resolver.resolve(current_gateway(), identifier, current_audience())
+    try:
+        found = resolver.resolve(current_gateway(), identifier, current_audience())
+    except IndexUnavailableError as error:
+        abort(503, str(error), retry_after=60)
     if not found:
         abort(404, "No record here has this identifier.")
     if found[0].deleted:

@@ -1,7 +1,9 @@
 import json
+import threading
 
 import pytest
 
+from gateway.duties.query_sets import DUTY
 from gateway.following import catch_up
 from gateway.publishing import query_sets
 from gateway.publishing.collections import CollectionError, Collections, ensure_collection
@@ -110,6 +112,22 @@ def test_a_query_set_follows_the_records(gateway, cli, oai, clock, ids, monkeypa
     cli("collection", "edit", "maps", "--query", "lalka")
     assert live(oai, set="maps") == [c]
     assert live(oai, from_=since) == [d]
+
+
+def test_a_query_set_follows_synonyms(gateway, cli, oai):
+    (id_,) = stock(gateway, item("a", title="Roughing it", creator="Clemens, Samuel"))
+    cli("collection", "add", "twain", "--query", 'creator="Twain, Mark"')
+    assert live(oai, set="twain") == []
+    cli("synonyms", "add", "Twain, Mark", "Clemens, Samuel")
+    DUTY.turn(gateway, threading.Event())
+    assert live(oai, set="twain") == [id_]
+
+
+def test_the_server_finishes_what_a_killed_import_left(gateway, cli, oai):
+    cli("collection", "add", "maps", "--query", "map")
+    ids = stock(gateway, item("a", title="A map"), index=False)
+    DUTY.turn(gateway, threading.Event())
+    assert live(oai, set="maps") == ids
 
 
 def test_a_record_newer_than_the_index_waits_for_it(gateway, cli, oai, ids):

@@ -30,7 +30,7 @@ def test_feeds_of_the_gateway_a_collection_a_source_and_a_query(gateway, cli, cl
     assert titles(client, f"{path}?source=press") == ["Emma", "Kroniki"]
     assert titles(client, f"{path}?q=prus") == ["Kroniki", "Lalka"]
     assert titles(client, f"{path}?q=prus&source=press&collection=novels") == []
-    assert titles(client, f"{path}?q=%00(%22<") in ([], ["Emma", "Kroniki", "Lalka"])
+    assert titles(client, f"{path}?q=%00(%22<emma") == ["Emma"]
     assert "Powieści" in read(client, f"{path}?collection=novels").feed.title
     for unknown in ("collection=nope", "source=nope"):
         assert client.get(f"{path}?{unknown}").status_code == 404

@@ -6,6 +6,7 @@ from lxml import etree
 
 from gateway.publishing import sitemaps
 from gateway.publishing.links import FORMS
+from gateway.search import IndexUnavailableError
 from gateway.store.sources import Source
 from tests.gateway.publishing.harvesting import PREFIX
 from tests.gateway.stocking import deletion, item, on_both_databases, stock
@@ -53,6 +54,7 @@ def test_negotiation(client, link):
     assert client.get(link, headers={"Accept": "image/png"}).status_code == 406
 
 
+@pytest.mark.filterwarnings("ignore::DeprecationWarning:rdflib")
 def test_suffixes(client, link):
     for suffix, form in FORMS.items():
         response = client.get(f"{link}.{suffix}", headers={"Accept": "text/html"})
@@ -113,6 +115,18 @@ def test_a_number_that_different_works_share_leads_to_a_search(gateway, client, 
     assert "/record/" in client.get("/resolve/9788301000004").location
     stock(gateway, item("chapter", title="Chapter one", identifier=NUMBERS[0]))
     assert client.get("/resolve/9788301000004").location.endswith("/search?q=9788301000004")
+
+
+def test_while_the_index_is_built_only_searches_must_wait(gateway, client, link, monkeypatch):
+    def unavailable(*arguments):
+        raise IndexUnavailableError("The index is being built.")
+
+    for method in ("search", "identified_by"):
+        monkeypatch.setattr(gateway.index, method, unavailable)
+    assert client.get("/resolve/oai:partner.example:a/1").location.endswith(link)
+    for path in ("/resolve/9788301000004", "/feed.rss"):
+        response = client.get(path)
+        assert (response.status_code, response.headers["Retry-After"]) == (503, "60")
 
 
 @on_both_databases

@@ -10,6 +10,7 @@ from schemas.namespaces import QDC
 from tests.gateway.publishing.harvesting import PREFIX, live, mark, seen, set_names
 from tests.gateway.stocking import deletion, item, on_both_databases, stock
 from tests.provider.oai_client import OaiClient
+from tests.shared import CORPUS, needs_corpus
 
 ARTICLE = {
     "title": "O nowym pierwiastku",
@@ -86,6 +87,33 @@ def test_only_real_changes_are_harvested_again(gateway, oai, clock):
     assert seen(oai, from_=since, set=sets[1]) == {a: (sets, True), b: (sets, False)}
     tombstone = oai.ask("GetRecord", identifier=PREFIX + b, metadataPrefix="mods")
     assert tombstone.one("header").get("status") == "deleted"
+
+
+def test_a_change_of_roles_moves_the_records_that_it_touches(gateway, cli, oai, clock):
+    touched, _ = stock(gateway, item("a", title="Lalka", abstract="Wokulski"), *books("b"))
+    since = mark(oai, clock)
+    cli("attributes", "role", "abstract", "--none")
+    assert live(oai, from_=since) == [touched]
+    assert oai.pages(metadataPrefix="qdc", from_=since)[0].texts("{*}description") == ["Wokulski"]
+
+
+def test_a_remap_moves_the_records_that_it_changes(gateway, cli, oai, clock, tmp_path):
+    changed, _ = stock(gateway, item("a", title="Lalka", subject="Warsaw"), *books("b"))
+    mapping = tmp_path / "no-subjects.toml"
+    mapping.write_text('extends = "dc"\nremove = ["subject"]\n')
+    since = mark(oai, clock)
+    cli("remap", "local", "--mapping", mapping)
+    assert live(oai, from_=since) == [changed]
+
+
+@needs_corpus
+def test_real_records_are_valid_in_every_format(make_gateway, cli):
+    gateway = make_gateway(processes=1)
+    cli("import", CORPUS / "other", CORPUS / "oai" / "zenodo-oai-dc.xml", home=gateway.home)
+    oai = OaiClient(create_app(gateway))
+    for prefix in oai.ask("ListMetadataFormats").texts("metadataPrefix"):
+        records = live(oai, metadataPrefix=prefix)
+        assert len(records) > (0 if prefix == "oai_openaire" else 100)
 
 
 @on_both_databases
