@@ -81,6 +81,8 @@ class Pager:
                 started=self.state.started or response.date,
                 list_received=self.state.list_received + new,
                 list_announced=self.state.list_announced or response.size or None,
+                list_size=response.size or self.state.list_size,
+                list_shrank=self.state.list_shrank or self._shrinks(response),
             )
             if watch.circle:
                 self._give_up(f"The list never ends: {watch.circle}.")
@@ -98,18 +100,32 @@ class Pager:
             for number, (original, _, header, repairs, problem) in enumerate(response.items, 1)
         ]
 
+    def _shrinks(self, response: Response) -> bool:
+        state, size = self.state, response.size
+        if not (size and state.list_size and state.list_announced):
+            return False
+        # Some servers announce how many records are left, not how many there are.
+        left = state.list_announced - state.list_received
+        return size < state.list_size and size not in (left, left - len(response.items))
+
     def _after_last_page(self, watch: Watch) -> None:
+        """A list may grow while it is read: what joined it comes with the next harvest. But if a
+        record leaves or moves, a server that pages by offset skips another."""
         received, announced = self.state.list_received, self.state.list_announced or 0
-        # A list may grow while it is read; what joined it comes with the next harvest.
-        if received >= announced and received + watch.repeats >= (watch.last_size or 0):
+        shrank = self.state.list_shrank
+        if received >= announced and not shrank:
             self._next_window()
-        elif (watch.repeats or announced != (watch.last_size or announced)) and self._may_reread():
-            # Under a server that pages by offset, a change makes the list skip a record.
+        elif (watch.repeats or shrank) and self._may_reread():
             self._warn("The list changed while it was being read, so it was read again.")
             self._rewind()
+        elif received < announced:
+            self._fall_short(
+                f"The list ended after {received} of the {announced} records announced."
+            )
         else:
-            size = announced if received < announced else watch.last_size
-            self._fall_short(f"The list ended after {received} of the {size} records announced.")
+            self._fall_short(
+                "The announced size fell during the list, which may have skipped some."
+            )
 
     def _may_reread(self) -> bool:
         first_time, self._read_again = not self._read_again, True
@@ -117,8 +133,9 @@ class Pager:
 
     def _is_whole(self, error: HarvestError) -> bool:
         """Whether `error` only says that a list which has all arrived has no more."""
-        announced = self.state.list_announced
-        return _code(error) == _EMPTY and bool(announced and self.state.list_received >= announced)
+        state = self.state
+        reached = 0 < (state.list_announced or 0) <= state.list_received and not state.list_shrank
+        return reached and _code(error) == _EMPTY
 
     def _after_token(self, error: ProtocolError | BadResponse, watch: Watch) -> None:
         if self._is_whole(error):
@@ -172,7 +189,13 @@ class Pager:
         """Begin the current list again, or these lists in its place."""
         remaining = (*instead, *self.state.windows[1:]) if instead else self.state.windows
         self.state = replace(
-            self.state, windows=remaining, token=None, list_received=0, list_announced=None
+            self.state,
+            windows=remaining,
+            token=None,
+            list_received=0,
+            list_announced=None,
+            list_size=None,
+            list_shrank=False,
         )
 
     def _count_announced(self) -> None:

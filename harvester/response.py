@@ -23,6 +23,7 @@ __all__ = ["Response", "read_response"]
 _ROOT = "OAI-PMH"
 _CLOSED = re.compile(rb"</(?:[\w.\-]+:)?OAI-PMH\s*>")
 _STRAY_HEADER = re.compile(rb"<(?:[\w.\-]+:)?header[\s>]")
+_TRACE_OF_TOKEN = re.compile(rb"[</:]resumptionToken\s*>|\scompleteListSize=")
 _WITH_RECORDS = ("ListRecords", "GetRecord")
 
 
@@ -120,6 +121,8 @@ def _mend(data: bytes, verb: str) -> tuple[etree._Element, list[Piece], tuple[st
         root, mended = _rebuild(data, verb), ("broken-envelope",)
         if _STRAY_HEADER.search(data):
             pieces.append(Piece(data, 0, closed=True))
+    if _TRACE_OF_TOKEN.search(data) and root.find(".//{*}resumptionToken") is None:
+        raise XmlError("a response whose resumptionToken cannot be read")
     return root, pieces, repairs + mended
 
 

@@ -35,6 +35,10 @@ class State:
     """Whether the server turned out to refuse times."""
     list_received: int = 0
     list_announced: int | None = None
+    """The size that the current list announced first."""
+    list_size: int | None = None
+    """The size that it announced last."""
+    list_shrank: bool = False
     received: int = 0
     """Distinct records in the lists that are finished."""
     announced: int | None = None

@@ -80,7 +80,7 @@ class _Session(requests.Session):
 
 
 class Transport:
-    """The connection to one repository."""
+    """The connection to one repository. Without `take_turns` it does not queue for its host."""
 
     def __init__(
         self,
@@ -89,6 +89,8 @@ class Transport:
         limits: Limits,
         stop: threading.Event,
         resolver: Resolver = resolve,
+        *,
+        take_turns: bool = True,
     ) -> None:
         self.redirected_to: str | None = None
         self._base_url = base_url
@@ -96,6 +98,7 @@ class Transport:
         self._limits = limits
         self._stop = stop
         self._resolver = resolver
+        self._turns = _turns if take_turns else {}
         self._ready_at = 0.0
         self._closed = False
         self._secret_headers = dict(access.headers)
@@ -163,7 +166,7 @@ class Transport:
 
     @contextmanager
     def _turn(self, url: str) -> Iterator[None]:
-        turn = _turns.setdefault(endpoint(url)[1:], threading.Lock())
+        turn = self._turns.setdefault(endpoint(url)[1:], threading.Lock())
         while not turn.acquire(timeout=POLL):
             self._check_stop()
         try:

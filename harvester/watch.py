@@ -1,4 +1,4 @@
-"""Watching one pass through a list for repeats, circles and changes of size."""
+"""Watching one pass through a list for repeats and circles."""
 
 from harvester.response import Response
 
@@ -31,7 +31,6 @@ class Watch:
         """A sample from the whole pass."""
         self.repeats = 0
         self.pages = 0
-        self.last_size: int | None = None
         self.circle: str | None = None
         """Why following the tokens any further is useless."""
         self._most_empty = empty_pages
@@ -46,7 +45,6 @@ class Watch:
         new = self._records.add(keys) if self._pages.add({hash(frozenset(keys))}) else 0
         self.repeats += len(response.items) - new
         self.pages += 1
-        self.last_size = response.size or self.last_size
         self.datestamps += [h.datestamp for h in headers[:: len(headers) // 9 + 1] if h.datestamp]
         if len(self.datestamps) > _MOST_DATESTAMPS:
             del self.datestamps[::2]

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import UTC, datetime
 from functools import lru_cache
 from html import unescape
@@ -13,7 +14,7 @@ from schemas.namespaces import OAI
 from schemas.record import Original
 from schemas.text import legal_xml
 from schemas.xml_repair import XmlError, parse_repaired
-from schemas.xml_salvage import Piece
+from schemas.xml_salvage import Piece, salvage
 
 __all__ = [
     "element_bytes",
@@ -30,7 +31,6 @@ _NOT_IN_SET_SPEC = re.compile(r"[^A-Za-z0-9\-_.!~*'()]")
 _ROOT_DECLARATIONS = re.compile(rb'<[^\s/>]+((?: xmlns[^=\s]*="[^"]*")*)')
 _DECLARATION = re.compile(rb' xmlns:?([^=]*)="[^"]*"')
 _ENVELOPE_DEFAULT = f' xmlns="{OAI}"'.encode()
-_HEADER = re.compile(rb"<((?:[\w.\-]+:)?header)[\s>].*?</\1\s*>", re.DOTALL)
 _IDENTIFIER = re.compile(rb"<(?:[\w.\-]+:)?header[\s>][^<]*<(?:[\w.\-]+:)?identifier\s*>([^<]+)</")
 
 
@@ -204,11 +204,9 @@ def _payload(metadata: etree._Element) -> tuple[etree._Element | None, tuple[str
 
 def _rescue_header(data: bytes, base_url: str | None) -> Header | None:
     """The header of a record that cannot be parsed, so that it is known not to have vanished."""
-    if match := _HEADER.search(data):
-        try:
-            return read_header(parse_repaired(match[0])[0], base_url)
-        except XmlError:
-            pass
+    for piece in salvage(data, "header").pieces[:1]:
+        with suppress(XmlError):
+            return read_header(parse_repaired(piece.data)[0], base_url)
     match = _IDENTIFIER.search(data)
     identifier = legal_xml(unescape(match[1].decode(errors="replace"))).strip() if match else ""
     return Header(identifier, base_url=base_url) if identifier else None

@@ -19,7 +19,7 @@ _MULTIBYTE = re.compile("[\x80-\ud7ff\ue000-\U0010ffff]")
 _SURROGATE_PAIR = re.compile(rb"\xed[\xa0-\xaf][\x80-\xbf]\xed[\xb0-\xbf][\x80-\xbf]")
 _HIGH_RUN = re.compile(rb"[\x80-\xff]+")
 _HIGH_IN_WORD = re.compile(rb"(?<=[A-Za-z])[\x80-\x90\x98-\x9f\xa1-\xb3\xb5\xb6\xb8-\xff]+")
-_HIGH_WORD = re.compile(rb"[^\s<>]*[\x80-\xff][^\s<>]*")
+_WORD = re.compile(rb"[^\s<>]+")
 
 
 def to_utf8(data: bytes, charset: str | None = None) -> tuple[bytes, tuple[str, ...]]:
@@ -103,7 +103,8 @@ def _likeliest_code_page(data: bytes) -> str:
         # Whole words outside ASCII: not the Latin script.
         from charset_normalizer import from_bytes
 
-        if best := from_bytes(b" ".join(_HIGH_WORD.findall(data[:200_000]))).best():
+        words = (word for word in _WORD.findall(data[:200_000]) if not word.isascii())
+        if best := from_bytes(b" ".join(words)).best():
             return best.encoding
     # Detectors confuse the Latin code pages; the right one puts letters inside words.
     inside = b"".join(_HIGH_IN_WORD.findall(data))

@@ -25,13 +25,13 @@ START_TAG = re.compile(
     + _QNAME
     + rb""")((?:\s*+[\w.:\-\x80-\xff]++\s*+=\s*+(?:"[^"]*+"|'[^']*+'))*+)\s*+(/?)>"""
 )
-DOCTYPE = re.compile(rb"<!DOCTYPE\s[^\[<>]*+(?:\[.*?\]\s*)?>", re.DOTALL)
+DOCTYPE = re.compile(rb"<!DOCTYPE\s[^\[<>]*+(?:\[(?:[^<\]]++|<(?!!DOCTYPE)|\](?!\s*>))*+\]\s*)?>")
 # Each stops at the next opener: one left open must not swallow the records after it.
 VERBATIM = (
     rb"<!\[CDATA\[(?:[^<\]]++|<(?!!\[CDATA\[)|\](?!\]>))*+\]\]>"
     rb"|<!--(?:[^<-]++|<(?!!--)|-(?!->))*+-->"
 )
-_VERBATIM = re.compile(rb"(" + VERBATIM + rb"|<!DOCTYPE\s[^\[<>]*+(?:\[[^\]]*+\]\s*)?>)")
+_VERBATIM = re.compile(rb"(" + VERBATIM + rb"|" + DOCTYPE.pattern + rb")")
 _MARKUP = re.compile(START_TAG.pattern + rb"|</" + _QNAME + rb"\s*>|<\?[^<>]*\?>|<|\]\]>")
 
 _CONTROL = re.compile(rb"[\x00-\x08\x0b\x0c\x0e-\x1f]|\xef\xbf[\xbe\xbf]")

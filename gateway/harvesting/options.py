@@ -25,7 +25,7 @@ _SECRET_HEADER = re.compile("authorization|cookie|key|password|secret|token", re
 _VARIABLE = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
 
 
-class Options(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True):
+class Options(msgspec.Struct, frozen=True, kw_only=True):
     """The shape of `Source.options`. Secrets are never in it, only the names of their variables."""
 
     prefix: str = ""
@@ -64,8 +64,9 @@ class Options(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True):
         return options
 
     def as_json(self) -> dict[str, Any]:
-        """Those that differ from their defaults."""
-        return msgspec.json.decode(msgspec.json.encode(self), type=dict[str, Any])
+        """Those that are set; every default is empty, zero or false."""
+        every = msgspec.json.decode(msgspec.json.encode(self), type=dict[str, Any])
+        return {name: value for name, value in every.items() if value}
 
     def _check(self) -> None:
         parse_schedule(self.schedule)

@@ -184,6 +184,21 @@ def test_a_list_that_ends_short_of_its_announced_size_is_partial(server):
     assert "accept short lists" in verdict.advice
 
 
+def test_a_list_that_shrinks_and_grows_back_is_read_again(server):
+    server.by_offset = True
+    server.fault(lambda _: server.vanish(1), page=1)
+    server.fault(lambda _: server.put(11), page=2)
+    run = harvest(server)
+    assert run.status == "complete" and run.titles.items() >= server.live().items()
+
+
+@pytest.mark.parametrize("sizes", [(10, 7, 4, 1), (4, 7, 10, 10), (10, 11, 12, 13)])
+def test_sizes_that_count_down_or_grow_are_no_cause_for_doubt(server, sizes):
+    for page, size in enumerate(sizes, 1):
+        server.fault(rewrite(b'Size="10"', b'Size="%d"' % size), page=page)
+    assert (harvest(server).status, len(server.requests)) == ("complete", 4)
+
+
 def test_several_sets_are_read_in_turn(server):
     for number, sets in {1: ("a",), 2: ("a", "b"), 3: ("b",)}.items():
         server.put(number, sets=sets)

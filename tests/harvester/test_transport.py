@@ -14,7 +14,7 @@ from harvester import Access, Client, HarvestError, base_url
 from harvester.addresses import check_redirect, may_see_secrets
 from harvester.transport import Transport
 from tests.harvester.conftest import harvest
-from tests.oai_server import OaiServer, answer, cut, error, reset
+from tests.oai_server import OaiServer, answer, cut, error, reset, rewrite
 
 PAGE = b"<!DOCTYPE html><html><body>Checking your browser</body></html>"
 PASSING = {
@@ -27,6 +27,7 @@ PASSING = {
     "cut": cut,
     "cut in transit": lambda right: replace(cut(right), headers={"Content-Length": 99999}),
     "cut gzip": lambda right: replace(right, body=gzip.compress(right.body)[:-30]),
+    "damaged token": rewrite(b"<resumptionToken", b"<resump<tionToken"),
     "no list": answer(b"<OAI-PMH><responseDate/></OAI-PMH>"),
 }
 

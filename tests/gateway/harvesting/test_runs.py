@@ -3,6 +3,7 @@ from dataclasses import replace
 
 import pytest
 
+from gateway.audience import Audience
 from gateway.harvesting.harvests import harvest_source, harvest_sources
 from gateway.harvesting.sources import add_source, claim_name, edit_source, partner_sets
 from tests.gateway.harvesting.conftest import lines, mirror, rows
@@ -21,7 +22,7 @@ def test_a_source_is_harvested_in_full_and_then_for_its_changes(gateway, partner
     (second,) = lines(cli("harvest", "partner", "--json"))
     assert [second[key] for key in ("seen", "added", "updated", "deleted")] == [3, 1, 1, 1]
     assert mirror(gateway) == partner.live()
-    assert len(list(gateway.index.matching_ids("edited", None))) == 1
+    assert len(list(gateway.index.matching_ids("edited", Audience()))) == 1
 
 
 def test_a_server_that_ignores_from_moves_no_datestamp(gateway, partner):
