@@ -25,7 +25,7 @@ _USUAL_LETTERS = {
     "\u0300": "aeiou",
     "\u0301": "aeiouycnsz",
     "\u0302": "aeiouwy",
-    "\u0303": "anoeiu",
+    "\u0303": "ano",
     "\u0304": "aeiou",
     "\u0306": "aeiogu",
     "\u0307": "ezinmf",
@@ -45,7 +45,8 @@ _USUAL_LETTERS = {
 }
 # Pairs that are good in a library set and also everyday Windows text: ão, än, ña, łe, Ös, ...
 _TWO_READINGS = re.compile(
-    rb"\xe3[oe]|\xe4n|\xf1[ae]|\xe7[ei]|\xe2[ncs]|\xe9[a-z]|\xc4n|[\xb1\xb3\xc5\xc9\xd3\xd6\xea\xf8]."
+    rb"\xe2[ncs]|\xe3[oe]|\xe4n|\xe6g|\xe7[ei]|\xe9[a-z]|\xf1[ae]|\xf3.|\xc4n|"
+    rb"[\xb1\xb3\xc5\xc9\xd3\xd6\xea\xf8]."
 )
 _UNDEFINED = -3
 
@@ -73,13 +74,15 @@ def judge(data: bytes) -> Verdict:
     """The encoding of a record that is not valid UTF-8."""
     if b"\x1b" in data and _MARC8_ESCAPE.search(data):
         return Verdict(MARC8, True)
-    runs = _HIGH_RUN.findall(data)
-    utf8, marc8, iso5426 = map(sum, zip((0, 0, 0), *map(_scores, runs), strict=True))
+    scores = zip((0, 0, 0), *map(_scores, _HIGH_RUN.findall(data)), strict=True)
+    as_utf8, as_marc8, as_iso5426 = scores
+    utf8, marc8, iso5426 = sum(as_utf8), sum(as_marc8), sum(as_iso5426)
     if utf8 > 0 and utf8 >= marc8:
         return Verdict(UTF8, True)
-    if max(marc8, iso5426) > 0:
-        return Verdict(MARC8 if marc8 >= iso5426 else ISO5426, abs(marc8 - iso5426) > 1)
-    if marc8 < 0:
+    encoding, each = (MARC8, as_marc8) if marc8 >= iso5426 else (ISO5426, as_iso5426)
+    if sum(each) > 0:
+        return Verdict(encoding, min(each) == 0 and abs(marc8 - iso5426) > 1)
+    if min(as_marc8) < 0:
         return Verdict(CODE_PAGE, marc8 <= _UNDEFINED)
     # MARC-8's caron is Windows's é, which far more languages use.
     acute = b"\xe9" in data and not _CARON_LANGUAGE.search(data)

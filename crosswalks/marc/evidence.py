@@ -104,7 +104,7 @@ class _Evidence:
             return own
         if verdict.certain:
             # Among many records in a code page, a few look like a library set by chance.
-            return usual if usual == CODE_PAGE and votes[own] < votes[usual] / 20 else own
+            return usual if usual == CODE_PAGE and self._sure[own] < votes[usual] / 20 else own
         # In a file that is known to mix encodings, the majority proves nothing.
         return own if own == CODE_PAGE and self._sure[own] > self._sure[usual] / 50 else usual
 

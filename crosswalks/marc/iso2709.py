@@ -115,6 +115,8 @@ def _read_odd_directory(
     repairs.append("directory")
     if len(directory) == len(fields) * _ENTRY:
         return tags, body
+    if len(directory) == len(filled := [field for field in fields if field]) * _ENTRY:
+        return tags, b"\x1e".join(filled)  # Terminators were doubled.
     if widened := _widened_tags(directory, fields):
         return widened, body
     raise MarcError(

@@ -2,16 +2,16 @@
 
 import codecs
 import re
-from functools import cache
+from functools import cache, lru_cache
 from unicodedata import normalize
 
-__all__ = ["ansel_table", "decode_iso5426", "decode_marc8", "iso5426_table", "place_marks"]
+__all__ = ["ansel_table", "decode_iso5426", "decode_marc8", "iso5426_table"]
 
 UNKNOWN = "\ufffd"
 _ASCII, _ANSEL, _EACC = 0x42, 0x45, 0x31
 
 _MARKS = "\u0300-\u036f\ufe20-\ufe23\u05b0-\u05c2\ufb1e\u064b-\u0652"
-_MARKS_BEFORE_LETTER = re.compile(f"([{_MARKS}][{_MARKS}]*)([^\x1e\x1f]?)")
+_MARKS_BEFORE_LETTER = re.compile(f"([{_MARKS}][{_MARKS}]{{0,7}})([^\x1e\x1f]?)")
 _MARKS_BEFORE_CODE = re.compile(f"\x1f([{_MARKS}]+)([a-z0-9])")
 _SUBFIELD_WITH_ESCAPE = re.compile(rb"(\x1b[^\x1e\x1f\r\n]*)")
 _ESCAPE = re.compile(rb"\x1b(?:([gbps])|(\$?[(,)\-]|\$)!?([0-~])|[$(,)\-!]*)")
@@ -75,7 +75,8 @@ def decode_marc8(data: bytes, repairs: list[str]) -> str:
     if b"\x1b" not in data:
         return _composed(_translate(data, ansel_table()), repairs)
     pieces = _SUBFIELD_WITH_ESCAPE.split(data)
-    return _composed("".join(_decode_escaped(piece, repairs) for piece in pieces), repairs)
+    text = "".join(_decode_escaped(piece, repairs) for piece in pieces)
+    return normalize("NFC", _composed(text, repairs))
 
 
 def decode_iso5426(data: bytes, repairs: list[str]) -> str:
@@ -83,9 +84,10 @@ def decode_iso5426(data: bytes, repairs: list[str]) -> str:
     return _composed(_translate(data, iso5426_table()), repairs)
 
 
-def place_marks(text: str) -> str:
-    """`text` with each run of diacritics moved behind the letter that follows it."""
-    return _MARKS_BEFORE_LETTER.sub(lambda match: (match[2] or " ") + match[1], text)
+@lru_cache(maxsize=2048)
+def _letter(marks: str, base: str) -> str:
+    """Composing letter by letter is far cheaper than normalising a whole record."""
+    return normalize("NFC", (base or " ") + marks)
 
 
 def _composed(text: str, repairs: list[str]) -> str:
@@ -94,7 +96,7 @@ def _composed(text: str, repairs: list[str]) -> str:
     if _MARKS_BEFORE_CODE.search(text):
         repairs.append("subfield-code")
         text = _MARKS_BEFORE_CODE.sub(lambda m: f"\x1f{m[2]}{''.join(dict.fromkeys(m[1]))}", text)
-    return normalize("NFC", place_marks(text))
+    return _MARKS_BEFORE_LETTER.sub(lambda match: _letter(match[1], match[2]), text)
 
 
 def _translate(data: bytes, table: str) -> str:

@@ -70,6 +70,7 @@ def test_iso5426():
         ("À l'ombre des jeunes filles, édition complète", "cp1252"),
         ("Die Blätter für Bücherfreunde", "cp1252"),
         ("Über die Größe der Bücher für Mädchen", "cp850"),
+        ("Europäische Hochschulschriften", "cp1252"),
         ("Coração e razão", "cp1252"),
         ("Война и мир", "cp1251"),
         ("Преступление и наказание", "cp866"),

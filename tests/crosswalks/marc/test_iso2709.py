@@ -27,6 +27,7 @@ DAMAGE = {
     "field terminator in the text": (TWO.replace(b"Dziady ", b"Dziady\x1e"), "directory"),
     "no last field terminator": (TWO[:-2] + b"\x1d", "field-terminator"),
     "wrapped": (TWO[:40] + b"\r\n" + TWO[40:80] + b"\r\n" + TWO[80:], "line-breaks"),
+    "doubled terminator": (TWO.replace(b"Adam\x1e", b"Adam\x1e\x1e"), "directory"),
     "one indicator": (TWO.replace(b"10\x1faDz", b"1\x1faDz"), "indicators"),
 }
 
