@@ -42,4 +42,5 @@ def test_the_library_example_runs(tmp_path, monkeypatch, capsys):
 def test_every_step_and_option_is_documented():
     syntaxes = [syntax_named(name) for name in SYNTAXES]
     names = {*STEPS, *(name for each in syntaxes for name in (*each.steps, *each.options))}
-    assert {name for name in names if f"`{name}`" not in MANUAL} == set()
+    pages = MANUAL + (DOCS / "marc.md").read_text("utf-8")
+    assert {name for name in names if f"`{name}`" not in pages} == set()

@@ -97,7 +97,7 @@ def test_a_runaway_pattern_costs_its_record_and_is_then_given_up(monkeypatch):
     slow, quick = xml(f"<a>{'a' * 80}!</a>"), xml("<a>aaa</a>")
     assert re.match(r"ours.toml, rule 1 .* takes too long", mapper.apply(slow).reason)
     assert texts(mapper.apply(quick)) == ["x"]
-    assert [mapper.apply(each).status for each in (slow, quick)] == ["quarantined"] * 2
+    assert [mapper.apply(each).status for each in (slow, xml("<a>a</a>"))] == ["quarantined"] * 2
 
 
 def test_replacements_cannot_fill_the_memory():
