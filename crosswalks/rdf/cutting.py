@@ -130,7 +130,8 @@ class _Cutter:
         return bool(names) and not (
             names.intersection(kinds.LABELS)
             or self._notes(subject)
-            or self._linked(subject, "rdf:type", "rdf:first", *kinds.COMPANION_OF)
+            or self._is_auxiliary(subject)
+            or self._linked(subject, "rdf:first", *kinds.COMPANION_OF, *_TO_WORK, *_TO_INSTANCE)
         )
 
     def _judge(self, subject: str) -> bool:

@@ -78,7 +78,7 @@ _AUXILIARY = re.compile(
     |Library|Country|City|PropertyValue|ContactPoint|Grant|BibliographicDescription""",
     re.VERBOSE,
 )
-_AUXILIARY_NAMES = {"bf:Item", "frbr:Item", "void:Dataset", "rss:image"}
+_AUXILIARY_NAMES = {"bf:Item", "frbr:Item", "void:Dataset", "zotero:Collection", "rss:image"}
 _DESCRIPTIVE = _words("""
     creator contributor author authorList editor date issued datePublished dateCreated subject
     keywords description abstract language inLanguage isbn isbn10 isbn13 contribution

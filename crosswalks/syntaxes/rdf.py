@@ -73,7 +73,8 @@ class RdfDocument(Document):
         values, complete = exported_values(
             self._root, self._root.text("gateway:layout"), attributes
         )
-        self.repairs = () if complete else (UNKNOWN_ATTRIBUTE,)
+        if not complete:
+            self.repairs = (*self.repairs, UNKNOWN_ATTRIBUTE)
         return values
 
     def named_hits(
@@ -217,4 +218,7 @@ def document_from_element(element: "etree._Element") -> Document:
     item = next(items, None)
     if item and item.problem:
         raise RecordError(item.problem)
-    return SYNTAX.parse((item and item.original) or Original("ntriples", b""))
+    document = SYNTAX.parse((item and item.original) or Original("ntriples", b""))
+    if not document.skipped and next(items, None):
+        document.repairs = ("first-of-several",)
+    return document

@@ -29,11 +29,16 @@ from crosswalks.tables.headings import (
     match_heading,
     standard_role,
 )
-from schemas import AttributeSchema, Original, Value, clean_text
+from schemas import ROLES, AttributeSchema, Original, Value, clean_text
 
 __all__ = ["SYNTAX"]
 
 _FACETS = Hit._fields[1:-1]
+_PLACE: dict[str | None, int] = {role: place for place, role in enumerate(ROLES)}
+# Data frames write whole numbers with a point, once any cell of their column is empty.
+_FLOATED = re.compile(r"^(\d{4,})\.0$")
+_NO_VALUE = re.compile(r"#(?:N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)|NaN|NULL|\\N")
+_TOTAL = re.compile(r"(?i:(?:grand |sub)?totals?|summe|gesamt|razem|итого):?(?: [\d.,]+)*")
 _LISTED = ("creator", "contributor", "subject", "language")
 # ISBD's semicolon has a space before it, and one within brackets belongs to a heading.
 _LIST_SEPARATOR = re.compile(r"(?<! );(?![^()]{0,200}\))|\n")
@@ -52,6 +57,9 @@ class TableDocument(Document):
     def __init__(self, cells: list[_Cell], identifier: str | None, layout: str | None) -> None:
         self._cells, self._layout = cells, layout
         self.identifier = identifier
+        if layout is None:
+            # So that moving a column changes no record.
+            cells.sort(key=lambda cell: _PLACE.get(standard_role(cell.heading), len(_PLACE)))
 
     def fields(self, keys: Container[str] | None) -> Iterable[tuple[str, Any]]:
         return [(heading_key(cell.heading), cell) for cell in self._cells]
@@ -67,8 +75,11 @@ class TableDocument(Document):
         if key == "name" and not attributes.find("name") and self._title() is not field:
             return ()  # Beside a title, a name is somebody's.
         hits = [target.applied_to(hit) for hit in field.hits]
-        if len(hits) == 1 and attributes.elements.get(target.attribute) in _LISTED:
+        element = attributes.elements.get(target.attribute)
+        if len(hits) == 1 and element in _LISTED:
             hits = _listed(hits[0])
+        elif element in ("date", "identifier"):
+            hits = [hit._replace(text=_FLOATED.sub(r"\1", hit.text)) for hit in hits]
         if attributes.roles.get(target.attribute) == "title" and field is self._title():
             hits[0] = hits[0]._replace(
                 text=" : ".join([hits[0].text, *self._subtitles(attributes)])
@@ -132,12 +143,19 @@ def _from_row(pairs: list[list[str]]) -> TableDocument:
     cells = [
         _Cell(heading, [Hit(each, heading_language(heading)) for each in split_values(text)])
         for heading, text in pairs
-        if layout is None or heading_key(heading) not in own
+        if (heading_key(heading) not in own if layout else not _NO_VALUE.fullmatch(text))
     ]
     identifier = clean_text(unguard_cell(special[key])) if key else None
     if identifier == "+" and layout is None:  # DSpace's mark for an item that has no id yet
         identifier = None
-    return TableDocument(cells, identifier or None, layout and unguard_cell(layout))
+    document = TableDocument(cells, identifier or None, layout and unguard_cell(layout))
+    if layout is None:
+        whole = " ".join(text for _, text in pairs)
+        if _TOTAL.fullmatch(whole):
+            document.skipped = "a row of totals"
+        elif not any(map(str.isalnum, whole)):
+            document.skipped = "a row with neither letters nor digits"
+    return document
 
 
 def _from_object(document: dict[str, Any]) -> TableDocument:

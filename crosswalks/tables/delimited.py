@@ -16,6 +16,7 @@ __all__ = ["delimited_rows", "looks_delimited"]
 _SEPARATORS = ",;\t|"
 _ONE_COLUMN = "\x1f"
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\s*', re.IGNORECASE | re.DOTALL)
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a]")
 _SAMPLE_LINES = 200
 
 
@@ -49,7 +50,8 @@ def _separator(lines: Sequence[str]) -> tuple[str, _Fit]:
 
 def looks_delimited(head: str) -> bool:
     lines = head.splitlines(keepends=True)[:_SAMPLE_LINES]
-    if not lines or "\0" in head or re.match(r"\s*(?:<[?!\w]|\{|\[\s*\{)", head):
+    is_binary = len(_CONTROL.findall(head)) > 1 + len(head) // 50
+    if not lines or is_binary or re.match(r"\s*(?:<[?!\w]|\{|\[\s*\{)", head):
         return False
     if _DECLARED.fullmatch(lines[0]):
         return True

@@ -150,6 +150,15 @@ def test_an_edm_payload_is_described_by_its_proxy_and_aggregation():
     assert [value.text for value in record.values] == ["Lalka", "https://example.org/1"]
 
 
+def test_a_payload_of_several_records_says_so():
+    declared = f'xmlns:rdf="{PREFIXES["rdf"]}" xmlns:dc="{PREFIXES["dc"]}"'
+    nodes = '<rdf:Description dc:title="A"/><rdf:Description dc:title="B"/>'
+    outcome = DEFAULT.apply(
+        Item(Original("xml", f"<rdf:RDF {declared}>{nodes}</rdf:RDF>".encode()))
+    )
+    assert (texts(outcome.record, "title"), outcome.repairs) == (["A"], ("first-of-several",))
+
+
 def test_a_mapping_reads_any_vocabulary():
     mapping = parse_mapping("""
         syntax = "rdf"

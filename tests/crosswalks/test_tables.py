@@ -68,6 +68,11 @@ VARIANTS = {
     "empty-rows": delimited([[], ["", "", "", ""], *TABLE[:2], [], [" ", ""], TABLE[2]]),
     "ragged": delimited([TABLE[0], [*TABLE[1], "", ""], TABLE[2]]),
     "header-again": delimited([*TABLE[:2], TABLE[0], TABLE[2]]),
+    "columns-moved": delimited([row[::-1] for row in TABLE]),
+    "data-frame": delimited(
+        [[*TABLE[0], "Opis"], *([*r[:3], r[3] + ".0", "NaN"] for r in TABLE[1:])]
+    ),
+    "padded-with-nul": delimited().replace("1890", "1890\0"),
     "xlsx": workbook([["Catalogue"], [], *TABLE]),
     "xlsx-sheets": workbook([["Read me"], ["Fill in every row."]], TABLE[:2], TABLE[::2]),
     "json-lines": "\n".join(json.dumps(dict(zip(TABLE[0], r, strict=True))) for r in TABLE[1:]),
@@ -78,6 +83,11 @@ VARIANTS = {
 @pytest.mark.parametrize("data", VARIANTS.values(), ids=VARIANTS)
 def test_however_it_was_saved_the_records_are_the_same(data):
     assert records(data) == records(delimited())
+
+
+def test_rules_and_totals_are_skipped():
+    results = outcomes("title,pages\n-----,---\nLalka,900\nTotal,900\n")
+    assert [each.status for each in results] == ["skipped", "live", "skipped"]
 
 
 def test_one_column_is_not_divided_at_commas():
@@ -124,7 +134,7 @@ def test_a_librarys_own_names_and_labels_come_first():
     own = [Attribute("a", "Autor"), Attribute("s", "shelf", labels={"fi": "Hylly"})]
     crosswalk = Crosswalk(AttributeSchema([*DEFAULT_ATTRIBUTES, *own]))
     [record] = records("Luettelo\nHYLLY;Autor;Hinta\nA 1;Kivi;3\n", crosswalk)
-    assert record.values == (Value("s", "A 1"), Value("a", "Kivi"))
+    assert record.values == (Value("a", "Kivi"), Value("s", "A 1"))
 
 
 def test_subtitles_and_lists():
