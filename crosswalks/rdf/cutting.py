@@ -20,6 +20,7 @@ __all__ = ["cut"]
 _CITED, _NESTED, _REPAIR = "!cited", "!nested", "!repair"
 _MOST_HOPS = 3
 _HUB_STATEMENTS = 300
+_MOST_REMEMBERED = 50_000
 
 
 def cut(parsed: Iterable[Batch | Item], reading: Reading) -> Iterator[Item]:
@@ -73,13 +74,13 @@ def _load(graph: Graph, batch: Batch) -> None:
 class _Cutter:
     def __init__(self, graph: Graph, reading: Reading) -> None:
         self._graph, self._reading = graph, reading
+        self._reached: set[str] = set()
         self._is_record = lru_cache(maxsize=4096)(self._judge)
         self._mention = lru_cache(maxsize=4096)(self._mentioned)
 
     def items(self) -> Iterator[Item]:
         found = False
-        strays: list[str] = []
-        stray_count = 0
+        strays: dict[str, int] = {}
         for subject, line in self._graph:
             if subject[0] == "!":
                 continue
@@ -91,18 +92,19 @@ class _Cutter:
             for predicate, term in statements:
                 if predicate == BROKEN:
                     yield broken_line(term, self._reading)
-            if self._is_stray(subject):
-                stray_count += 1
-                strays += [f"{subject:.80} (line {line})"] * (len(strays) < 3)
+            if len(strays) < _MOST_REMEMBERED and self._is_stray(subject):
+                strays[subject] = line
         if not found:
             # The vocabulary may be one that only the user's mapping knows.
             for subject, line in self._graph:
                 if subject[0] != "!" and not self._notes(subject) and self._described(subject):
                     yield self._item(subject, self._described(subject), line)
-        elif stray_count:
+        elif unused := [each for each in strays if each not in self._reached]:
+            examples = ", ".join(f"{each:.80} (line {strays[each]})" for each in unused[:3])
             self._reading.notify(
                 f"{self._reading.name}: nodes that have no title and were not taken as records: "
-                f"{stray_count:,}, such as {', '.join(strays)}."
+                f"{len(unused):,}{' or more' * (len(strays) == _MOST_REMEMBERED)}, "
+                f"such as {examples}."
             )
 
     def _notes(self, subject: str) -> set[str]:
@@ -238,6 +240,8 @@ class _Cutter:
     def _mentioned(self, subject: str) -> Statements:
         """Of another record or a hub, only what names it: a change in it must not change us."""
         statements = self._described(subject)
+        if len(self._reached) < _MOST_REMEMBERED and self._is_stray(subject):
+            self._reached.add(subject)
         if len(statements) <= _HUB_STATEMENTS and not self._is_record(subject):
             return statements
         return [

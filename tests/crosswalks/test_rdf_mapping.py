@@ -86,8 +86,9 @@ def test_which_nodes_are_records(turtle, expected):
 
 def test_nodes_that_reach_no_record_are_reported():
     told = []
-    assert titles(HEAD + ':a dc:title "A" . :b :colour "red" .', notify=told.append) == ["A"]
-    assert "<http://example.org/b>" in told[0]
+    turtle = ':c :colour "blue" . :a dc:title "A"; :cover :c . :b :colour "red" .'
+    assert titles(HEAD + turtle, notify=told.append) == ["A"]
+    assert "1, such as <http://example.org/b>" in told[0]
 
 
 def test_a_file_of_authorities_is_skipped_node_by_node():
