@@ -8,14 +8,15 @@ from harvester import windows
 from harvester.client import Client
 from harvester.errors import BadResponse, HarvestError, ProtocolError, Stopped
 from harvester.response import Response
-from harvester.state import Page, State, Window
-from harvester.watch import Watch
+from harvester.state import Page, Seam, State, Window
+from harvester.watch import Watch, advance, last_identifier, rewound
 from schemas import Item
 
 __all__ = ["Pager"]
 
 _EMPTY = "noRecordsMatch"
 _MOST_SPLITS = 20_000
+_MOST_SEAMS = 20
 
 
 class Pager:
@@ -34,7 +35,7 @@ class Pager:
         while self.state.windows:
             watch = Watch(self._client.limits.empty_pages)
             resumed = self.state.token is not None
-            arguments = self._arguments()
+            arguments = self._arguments(self.state.token)
             try:
                 yield from self._follow(arguments, watch)
             except (ProtocolError, BadResponse) as error:
@@ -62,9 +63,9 @@ class Pager:
     def _window(self) -> Window:
         return self.state.windows[0]
 
-    def _arguments(self) -> dict[str, str]:
-        if self.state.token:
-            return {"verb": "ListRecords", "resumptionToken": self.state.token}
+    def _arguments(self, token: str | None) -> dict[str, str]:
+        if token:
+            return {"verb": "ListRecords", "resumptionToken": token}
         arguments = {"verb": "ListRecords", "metadataPrefix": self._prefix}
         if self._window.set:
             arguments["set"] = self._window.set
@@ -73,21 +74,13 @@ class Pager:
         return arguments
 
     def _follow(self, arguments: dict[str, str], watch: Watch) -> Generator[Page, None, None]:
+        breaks = self.state.seams[-_MOST_SEAMS:]
         for response in self._client.responses(arguments):
-            new = watch.see(response)
-            self.state = replace(
-                self.state,
-                token=response.token,
-                started=self.state.started or response.date,
-                list_received=self.state.list_received + new,
-                list_announced=self.state.list_announced or response.size or None,
-                list_size=response.size or self.state.list_size,
-                list_shrank=self.state.list_shrank or self._shrinks(response),
-            )
+            self.state = advance(self.state, response, watch.see(response), breaks)
             if watch.circle:
                 self._give_up(f"The list never ends: {watch.circle}.")
             elif not response.token:
-                self._after_last_page(watch)
+                self._after_last_page(watch, breaks)
             yield Page(self._placed(response), self.state)
             if watch.circle:
                 return
@@ -100,22 +93,16 @@ class Pager:
             for number, (original, _, header, repairs, problem) in enumerate(response.items, 1)
         ]
 
-    def _shrinks(self, response: Response) -> bool:
-        state, size = self.state, response.size
-        if not (size and state.list_size and state.list_announced):
-            return False
-        # Some servers announce how many records are left, not how many there are.
-        left = state.list_announced - state.list_received
-        return size < state.list_size and size not in (left, left - len(response.items))
-
-    def _after_last_page(self, watch: Watch) -> None:
+    def _after_last_page(self, watch: Watch, breaks: tuple[Seam, ...]) -> None:
         """A list may grow while it is read: what joined it comes with the next harvest. But if a
         record leaves or moves, a server that pages by offset skips another."""
         received, announced = self.state.list_received, self.state.list_announced or 0
-        shrank = self.state.list_shrank
-        if received >= announced and not shrank:
+        shifted = self.state.list_shrank or (
+            self.state.list_changed and any(map(self._moved, breaks))
+        )
+        if received >= announced and not shifted:
             self._next_window()
-        elif (watch.repeats or shrank) and self._may_reread():
+        elif (watch.repeats or shifted) and self._may_reread():
             self._warn("The list changed while it was being read, so it was read again.")
             self._rewind()
         elif received < announced:
@@ -124,8 +111,19 @@ class Pager:
             )
         else:
             self._fall_short(
-                "The announced size fell during the list, which may have skipped some."
+                "The list shifted while it was read, so its announced size proves nothing."
             )
+
+    def _moved(self, seam: Seam) -> bool:
+        """Whether the page at which an earlier run stopped now ends elsewhere.
+
+        In a long break one record can leave and another join, so that the size shows nothing.
+        """
+        try:
+            page = self._client.harvest(**self._arguments(seam.token))
+        except (ProtocolError, BadResponse):
+            return False
+        return last_identifier(page) != seam.identifier
 
     def _may_reread(self) -> bool:
         first_time, self._read_again = not self._read_again, True
@@ -188,15 +186,7 @@ class Pager:
     def _rewind(self, *instead: Window) -> None:
         """Begin the current list again, or these lists in its place."""
         remaining = (*instead, *self.state.windows[1:]) if instead else self.state.windows
-        self.state = replace(
-            self.state,
-            windows=remaining,
-            token=None,
-            list_received=0,
-            list_announced=None,
-            list_size=None,
-            list_shrank=False,
-        )
+        self.state = rewound(self.state, remaining)
 
     def _count_announced(self) -> None:
         if not self._window.split and self.state.list_announced:

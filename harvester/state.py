@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple, Self
 
 from schemas import Item
 
-__all__ = ["Page", "State", "Status", "Verdict", "Window"]
+__all__ = ["Page", "Seam", "State", "Status", "Verdict", "Window"]
 
 Status = Literal["complete", "partial", "failed", "deferred"]
 
@@ -20,6 +20,13 @@ class Window(NamedTuple):
     end: str | None = None
     split: bool = False
     """Whether it is part of a list that was too long for the server's tokens."""
+
+
+class Seam(NamedTuple):
+    """The end of a page: the token that fetched it, if any, and its last identifier."""
+
+    token: str | None
+    identifier: str
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,6 +46,10 @@ class State:
     list_size: int | None = None
     """The size that it announced last."""
     list_shrank: bool = False
+    list_changed: bool = False
+    """Whether the current list held a record that changed after the harvest began."""
+    seams: tuple[Seam, ...] = ()
+    """Where the current list was left by each run, the present one last."""
     received: int = 0
     """Distinct records in the lists that are finished."""
     announced: int | None = None
@@ -52,6 +63,7 @@ class State:
     def from_json(cls, text: str) -> Self:
         fields = json.loads(text)
         fields["windows"] = tuple(Window(*window) for window in fields["windows"])
+        fields["seams"] = tuple(Seam(*seam) for seam in fields["seams"])
         fields["doubts"] = tuple(fields["doubts"])
         return cls(**fields)
 

@@ -1,8 +1,11 @@
-"""Watching one pass through a list for repeats and circles."""
+"""Watching one pass through a list for repeats, circles and signs that it has changed."""
+
+from dataclasses import replace
 
 from harvester.response import Response
+from harvester.state import Seam, State, Window
 
-__all__ = ["Watch"]
+__all__ = ["Watch", "advance", "last_identifier", "rewound"]
 
 _GENERATION = 100_000
 _MOST_DATESTAMPS = 2000
@@ -58,3 +61,47 @@ class Watch:
         elif response.token and self._empty > self._most_empty:
             self.circle = f"it gave {self._empty} pages in a row with a token and no record"
         return new
+
+
+def advance(state: State, response: Response, new: int, breaks: tuple[Seam, ...]) -> State:
+    """The state after a page with `new` records, in a list that earlier runs left at `breaks`."""
+    started = state.started or response.date or ""
+    stamps = (item.header.datestamp for item in response.items if item.header)
+    newest = max(filter(None, stamps), default="")
+    last = last_identifier(response)
+    return replace(
+        state,
+        token=response.token,
+        started=started,
+        list_received=state.list_received + new,
+        list_announced=state.list_announced or response.size or None,
+        list_size=response.size or state.list_size,
+        list_shrank=state.list_shrank or _shrinks(state, response),
+        list_changed=state.list_changed or (bool(newest) and newest >= started[: len(newest)]),
+        seams=(*breaks, Seam(state.token, last)) if last else state.seams,
+    )
+
+
+def rewound(state: State, windows: tuple[Window, ...]) -> State:
+    """The state at the start of the first of `windows`."""
+    return State(
+        windows,
+        started=state.started,
+        days=state.days,
+        received=state.received,
+        announced=state.announced,
+        doubts=state.doubts,
+    )
+
+
+def last_identifier(response: Response) -> str | None:
+    return next((item.header.identifier for item in reversed(response.items) if item.header), None)
+
+
+def _shrinks(state: State, response: Response) -> bool:
+    if not (response.size and state.list_size and state.list_announced):
+        return False
+    # Some servers announce how many records are left, not how many there are.
+    left = state.list_announced - state.list_received
+    counts_down = response.size in (left, left - len(response.items))
+    return response.size < state.list_size and not counts_down

@@ -9,7 +9,7 @@ from gateway.harvesting.options import KIND, Options, client_for
 from gateway.harvesting.probing import Sample, choose_format, take_sample, vet_choice
 from gateway.mappings import mapping_named
 from harvester import BadResponse, Identity, ProtocolError, Unreachable, protocol_faults, survey
-from schemas import AttributeSchema, Item, Record
+from schemas import ROLES, AttributeSchema, Item, Record
 from schemas.text import is_web_link
 
 if TYPE_CHECKING:
@@ -18,6 +18,11 @@ if TYPE_CHECKING:
 __all__ = ["Check", "Gap", "check_repository"]
 
 _EXPECTED = ("title", "creator", "date", "type", "language", "subject", "rights")
+# Each element with its refinements: a date of issue is a date.
+_FAMILIES = {
+    element: [role.name for role in ROLES.values() if role.element == element]
+    for element in (*_EXPECTED, "identifier")
+}
 _NORMALISED = ("date", "language")
 _EXAMPLES = 3
 
@@ -107,7 +112,7 @@ def _gaps(items: list[Item], crosswalk: Crosswalk, attributes: AttributeSchema) 
 
 
 def _lacks(record: Record, attributes: AttributeSchema) -> list[str]:
-    values = {role: attributes.values(record, role) for role in (*_EXPECTED, "identifier")}
+    values = {role: attributes.values(record, *family) for role, family in _FAMILIES.items()}
     lacks = [f"no {role}" for role in _EXPECTED if not values[role]]
     lacks += [
         f"a {role} that cannot be read"

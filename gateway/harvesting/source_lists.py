@@ -24,7 +24,9 @@ def dump_sources(gateway: "Gateway") -> str:
         if source.kind == KIND:
             own = {key: value for key in _OWN_FIELDS if (value := getattr(source, key))}
             tables.append(own | dict(source.options))
-    return tomli_w.dumps({"source": tables}) if tables else ""
+    # One by one, because a list of short tables would be written inline.
+    texts = (tomli_w.dumps({"source": table}) for table in tables)
+    return "\n".join(text.replace("[source]", "[[source]]", 1) for text in texts)
 
 
 def load_sources(gateway: "Gateway", data: bytes, origin: str = "the list") -> dict[str, str]:

@@ -192,6 +192,17 @@ def test_a_list_that_shrinks_and_grows_back_is_read_again(server):
     assert run.status == "complete" and run.titles.items() >= server.live().items()
 
 
+@pytest.mark.parametrize("page", [0, 1])
+@pytest.mark.parametrize("shifts", [True, False])
+def test_a_list_is_read_again_only_if_it_shifted_during_a_break(server, page, shifts):
+    server.by_offset = True
+    state = State.from_json(harvest(server).pages[page].state.to_json())
+    server.vanish(1 if shifts else 9)
+    server.put(11)
+    run = harvest(server, resume=state)
+    assert (run.status, run.titles == server.live()) == ("complete", shifts)
+
+
 @pytest.mark.parametrize("sizes", [(10, 7, 4, 1), (4, 7, 10, 10), (10, 11, 12, 13)])
 def test_sizes_that_count_down_or_grow_are_no_cause_for_doubt(server, sizes):
     for page, size in enumerate(sizes, 1):

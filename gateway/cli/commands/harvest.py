@@ -107,7 +107,7 @@ def print_fields(fields: Mapping[str, Any]) -> None:
         shown = [
             "yes" if e is True else e for e in entries if e is not False and e not in (None, "")
         ]
-        label = name.replace("_", " ").capitalize()
+        label = "URL" if name == "url" else name.replace("_", " ").capitalize()
         rows += [("" if index else label, entry) for index, entry in enumerate(shown)]
     kit.print_table([str(cell) for cell in rows[0]], rows[1:])
 

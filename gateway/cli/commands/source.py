@@ -119,7 +119,7 @@ def list_(as_json: bool) -> None:
     for each in sources:
         each["last run"] = " ".join(f"{run['started']} {run['status']}" for run in each["runs"])
     rows = ([each.get(column, "") for column in columns] for each in sources)
-    kit.print_table([column.capitalize() for column in columns], rows)
+    kit.print_table([*map(str.capitalize, columns[:-1]), "URL"], rows)
 
 
 @source.command()
@@ -260,7 +260,7 @@ def _print_saved(gateway: "Gateway", saved: "Saved", verb: str, as_json: bool) -
 
 
 def _some_sets(names: dict[str, str]) -> list[str]:
-    lines = [f"{spec}: {name}" for spec, name in names.items()]
+    lines = [spec if name == spec else f"{spec}: {name}" for spec, name in names.items()]
     more = len(lines) - _SETS_SHOWN
     return [*lines[:_SETS_SHOWN], f"and {more} more; --json gives all"] if more > 0 else lines
 
