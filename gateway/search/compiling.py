@@ -35,6 +35,8 @@ __all__ = ["Compiler", "Sought", "knows_field", "slots_of"]
 
 SPECIAL_FIELDS = ("author", "year", "id", "collection", "set", *NUMBER_FIELDS)
 
+_HEADINGS = ("creator", "contributor", "subject", "alternative")
+"""These score alike however many a record has, and however few other records have any."""
 _NUMBER_SCORE = 200.0
 _LONGEST_PHRASE = 200
 _JOINERS = re.compile("['’‘`´.-]")
@@ -173,7 +175,7 @@ class Compiler:
         for slot in slots:
             is_title = slot.role in ("title", "alternative")
             filed = [to_key(without_any_article(folded))] if is_title else []
-            clauses.append(one_of(slot.dictionary, {slot.code + key for key in (*keys, *filed)}))
+            clauses.append(one_of(slot.dictionary, {slot.entry(key) for key in (*keys, *filed)}))
             if slot.role == "subject":
                 clauses.append(one_of("value", (CLASS_NUMBER + key for key in keys)))
         return scoring(any_of(clauses), 1)
@@ -241,21 +243,24 @@ class Compiler:
         """Folded words side by side, in any of `slots`."""
         self._seek(words, slots)
         clauses = []
-        for slot, weight in self._weighed(words, slots):
+        rarity = self._rarity(words, slots)
+        least = min(rarity.values(), default=0)
+        for slot, own in rarity.items():
             marked = [slot.mark + word for word in words]
             if len(marked) == 1:
                 clause = Clause.term_query(SCHEMA, slot.words, marked[0], "freq")
             else:
                 clause = Clause.phrase_query(SCHEMA, slot.words, [*marked])
-            clauses.append(Clause.boost_query(clause, weight))
+            if slot.role in _HEADINGS:
+                clauses.append(scoring(clause, slot.weight * least))
+            else:
+                # Tantivy rates a word by its rarity within a field, which would let a word that
+                # is common in titles count for most in the one note that has it.
+                clauses.append(Clause.boost_query(clause, slot.weight * least / own))
         return best_of(clauses)
 
-    def _weighed(self, words: Sequence[str], slots: Sequence[Slot]) -> list[tuple[Slot, float]]:
-        """The slots that have all the words, each with its weight.
-
-        Tantivy rates a word by its rarity within a field, which would let a word that is common
-        in titles count for most in the one note that has it. The weight cancels that.
-        """
+    def _rarity(self, words: Sequence[str], slots: Sequence[Slot]) -> dict[Slot, float]:
+        """The slots that have all the words, and their inverse document frequency there."""
         held, size = self._view.searcher.doc_freq, self._view.searcher.num_docs
         rarity = dict.fromkeys(slots, 0.0)
         for word in words:
@@ -265,8 +270,7 @@ class Compiler:
                 for slot, count in counts.items()
                 if count
             }
-        least = min(rarity.values(), default=0)
-        return [(slot, slot.weight * least / own) for slot, own in rarity.items()]
+        return rarity
 
     def _prefix(self, words: Sequence[str], slots: Sequence[Slot]) -> Clause:
         self._seek([*words[:-1], words[-1] + "*"], slots)
@@ -278,7 +282,7 @@ class Compiler:
                     Clause.phrase_prefix_query(SCHEMA, slot.words, [slot.mark + w for w in words]),
                     slot.weight,
                 )
-                for slot, _ in self._weighed(words[:-1], slots)
+                for slot in self._rarity(words[:-1], slots)
             ]
         )
 

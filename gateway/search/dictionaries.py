@@ -6,7 +6,7 @@ from itertools import groupby, islice
 
 from gateway.search.clauses import ALL, any_of, one_of
 from gateway.search.compiling import slots_of
-from gateway.search.folding import KEY_ALPHABET, fold, key_of, text_of_key, to_key
+from gateway.search.folding import ABRIDGED_LENGTH, KEY_ALPHABET, fold, key_of, text_of_key, to_key
 from gateway.search.labels import Entry, labels
 from gateway.search.layout import Slot, role_slot
 from gateway.search.limits import MAX_PAGE_SIZE, MAX_QUERY_LENGTH
@@ -42,16 +42,26 @@ def suggest(view: View, text: str, field: str | None, limit: int) -> tuple[Facet
     folded = fold(text[:MAX_QUERY_LENGTH])
     if not folded:
         return ()
-    typed, filed = to_key(folded), to_key(without_any_article(folded))
+    typed = to_key(folded)
     rough: dict[str, int] = dict.fromkeys(view.thesaurus.keys_beginning(typed)[:limit], CROWD)
     for slot in slots:
-        for prefix in {typed, filed if slot.role in ("title", "alternative") else typed}:
+        for prefix in _beginnings(slot, folded):
             for key, count in _commonest(view, slot, prefix, limit):
                 rough[key] = rough.get(key, 0) + count
     ranked = sorted(rough, key=lambda key: (-rough[key], key))
     headings = dict.fromkeys(view.thesaurus.keys_like(key)[0] for key in ranked)
     seen = islice((key for key in headings if _entries(view, slots, key)), limit)
-    return tuple(sorted(_values(view, slots, list(seen)), key=lambda value: -value.count))
+    values = _values(view, slots, list(seen))
+    if len(folded) > ABRIDGED_LENGTH and any(slot.is_abridged for slot in slots):
+        values = tuple(value for value in values if fold(value.label).startswith(folded))
+    return tuple(sorted(values, key=lambda value: -value.count))
+
+
+def _beginnings(slot: Slot, folded: str) -> set[str]:
+    """How the keys begin of the values that begin with `folded`."""
+    if slot.role in ("title", "alternative"):
+        return {to_key(folded), to_key(without_any_article(folded))}
+    return {to_key(folded[:ABRIDGED_LENGTH] if slot.is_abridged else folded)}
 
 
 def _slots(view: View, field: str | None, limit: int) -> Sequence[Slot]:
@@ -80,11 +90,11 @@ def _commonest(view: View, slot: Slot, prefix: str, limit: int) -> list[tuple[st
 def _entries(view: View, slots: Sequence[Slot], heading: str) -> list[Entry]:
     """Where the audience can see this value, or a synonym of it."""
     return [
-        Entry(key, slot.dictionary, slot.code, slot.role)
+        Entry(term.removeprefix(slot.code), slot.dictionary, slot.code, slot.role)
         for key in view.thesaurus.keys_like(heading)
         for slot in slots
-        if view.searcher.doc_freq(slot.dictionary, slot.code + key)
-        and view.sample(slot.dictionary, slot.code + key)[0]
+        if view.searcher.doc_freq(slot.dictionary, term := slot.entry(key))
+        and view.sample(slot.dictionary, term)[0]
     ]
 
 

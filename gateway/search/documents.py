@@ -9,7 +9,7 @@ import msgspec
 
 from crosswalks.normalisers import year_range
 from gateway.audience import Visibility
-from gateway.search.folding import LONGEST_KEY, fold, fold_all, key_of, to_key
+from gateway.search.folding import LONGEST_KEY, abridge, fold, fold_all, key_of, to_key
 from gateway.search.layout import HIDDEN, UNKNOWN, Slot, filing, own_slot, role_slot
 from gateway.search.titles import filing_title, short_title
 from gateway.sets import SOURCES, with_ancestors, within
@@ -41,6 +41,7 @@ class _Place(NamedTuple):
     words: str
     dictionary: str
     code: str
+    abridged: bool
     numbered: bool
     special: bool
     own: Slot | None
@@ -71,7 +72,7 @@ class DocumentMaker:
             place = places.get(value[0]) or self._place(value[0])
             if not (place and folded):
                 continue
-            role, words, dictionary, code, numbered, is_special, own = place
+            role, words, dictionary, code, abridged, numbered, is_special, own = place
             if words in document:
                 document[words].append(folded)
             else:
@@ -80,7 +81,7 @@ class DocumentMaker:
             if is_special:
                 special.append((role, value, folded))
             elif code:
-                entries.append(code + key)
+                entries.append(code + (abridge(key) if abridged else key))
             elif value.scheme in _CLASSIFICATIONS:
                 entries.append(CLASS_NUMBER + key)
             else:
@@ -104,7 +105,14 @@ class DocumentMaker:
         slot = role_slot(role)
         own = own_slot(attribute_id, role) if has_own else None
         place = self._places[attribute_id] = _Place(
-            role, slot.words, slot.dictionary, slot.code, role in _NUMBERED, role in _SPECIAL, own
+            role,
+            slot.words,
+            slot.dictionary,
+            slot.code,
+            slot.is_abridged,
+            role in _NUMBERED,
+            role in _SPECIAL,
+            own,
         )
         return place
 

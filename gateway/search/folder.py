@@ -18,9 +18,9 @@ from pathlib import Path
 
 import msgspec
 from filelock import BaseFileLock, FileLock
-from tantivy import Index
+from tantivy import Index, TextAnalyzerBuilder, Tokenizer
 
-from gateway.search.layout import FORMAT, SCHEMA, filing
+from gateway.search.layout import FORMAT, SCHEMA, SORT_KEY, filing
 from gateway.store import Store
 from schemas import AttributeSchema, GatewayError
 
@@ -109,11 +109,16 @@ class Folder:
         Index(SCHEMA, str(self.path / generation))
         return Position(generation, identity, FORMAT)
 
-    def open(self, generation: str) -> Index:
+    def open(self, generation: str, *, to_write: bool = False) -> Index:
         index = Index.open(str(self.path / generation))
         if index.schema != SCHEMA:
             raise ValueError("its fields are not those of this release")
         index.config_reader("manual")
+        whole = TextAnalyzerBuilder(Tokenizer.raw()).build()
+        index.register_fast_field_tokenizer(SORT_KEY, whole)
+        # A text column is always indexed too, at some cost, unless its tokenizer finds nothing.
+        nothing = TextAnalyzerBuilder(Tokenizer.regex("^\n")).build()
+        index.register_tokenizer(SORT_KEY, nothing if to_write else whole)
         return index
 
     def remove_all_but(self, generation: str | None) -> None:

@@ -12,10 +12,12 @@ from contextlib import suppress
 from functools import lru_cache
 from string import ascii_letters, digits
 from typing import NamedTuple
+from zlib import crc32
 
-__all__ = ["Token", "fold", "fold_all", "key_of", "text_of_key", "to_key", "tokens"]
+__all__ = ["Token", "abridge", "fold", "fold_all", "key_of", "text_of_key", "to_key", "tokens"]
 
 LONGEST_KEY = 160
+ABRIDGED_LENGTH = 24
 KEY_ALPHABET = " 0123456789Uabcdefghijklmnopqrstuvwxyz~"
 """Every character that a key can hold, in order."""
 
@@ -40,7 +42,7 @@ _LATIN_NAME = re.compile(r"LATIN (?:\w+ )*?(?:LETTER|LIGATURE) (?:[\w-]+ )*?([A-
 # Letters whose Unicode names do not tell what is typed for them.
 _TYPED_AS = {
     **{"þ": "th", "ð": "d", "ŋ": "n", "ĸ": "q", "ə": "e", "ʒ": "z", "ʃ": "s", "ɣ": "g"},
-    **{"ƿ": "w", "ȝ": "y", "ɑ": "a", "ɩ": "i", "ʊ": "u", "ƕ": "hv"},
+    **{"ƿ": "w", "ȝ": "y", "ɑ": "a", "ɩ": "i", "ʊ": "u", "ƕ": "hv", "ẟ": "d"},
     **{"ى": "ي", "ی": "ي", "ک": "ك", "ة": "ه", "ٱ": "ا"},
 }
 
@@ -126,6 +128,18 @@ def key_of(text: str) -> str:
     return to_key(fold(text))
 
 
+def abridge(key: str) -> str:
+    """A long key as its beginning and a checksum. Dictionaries cost by the letter to build."""
+    if len(key) <= ABRIDGED_LENGTH + 8:
+        return key
+    if "~" not in key:
+        return f"{key[:ABRIDGED_LENGTH]}{crc32(key.encode()):08x}"
+    text = text_of_key(key)
+    if len(text) <= ABRIDGED_LENGTH + 8:
+        return key
+    return to_key(f"{text[:ABRIDGED_LENGTH]}{crc32(key.encode()):08x}")
+
+
 def text_of_key(key: str) -> str:
     return _ESCAPE.sub(lambda match: chr(int(match[1] or match[2] or match[3], 16)), key)
 
@@ -135,6 +149,8 @@ def tokens(text: str) -> Iterator[Token]:
     if text.isascii():
         for match in _ASCII_WORD.finditer(text):
             yield Token(match[0].lower(), *match.span())
+            if sign := _SIGNED_LETTER.match(text, match.start()):
+                yield Token(_spell_sign(sign)[2:], *sign.span(2))
         return
     word, start = "", 0
     for place, char in enumerate(text):

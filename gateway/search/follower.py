@@ -97,9 +97,10 @@ def _follow(gateway: "Gateway", ended: threading.Event) -> None:
             final = changes.state().change  # Or another's import could keep this one from ending.
         return reached < (final or 0)
 
-    while True:
+    is_last = False
+    while not is_last:
+        is_last = ended.is_set()
         if indexer.sound_position() is None:
             indexer.rebuild(unless_sound=True)
         indexer.write(changes.state().change, more_is_coming)
-        if ended.wait(_LOOK_SECONDS):
-            return
+        ended.wait(_LOOK_SECONDS)

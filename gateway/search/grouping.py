@@ -128,17 +128,19 @@ class Grouper:
     def _partition(self, ids: Sequence[str]) -> list[list[str]]:
         """Join the best-attested pairs first, and never two groups that hold a forbidden pair."""
         outcomes = {pair: self._compare(*pair) for pair in combinations(ids, 2)}
-        groups = {each: [each] for each in ids}
+        groups, ruled = {each: [each] for each in ids}, self._view.verdicts.joined.keys()
         pairs = [pair for pair, outcome in outcomes.items() if outcome.same]
         pairs.sort(key=lambda p: (outcomes[p] is not _RULED_SAME, -len(outcomes[p].reasons)))
         for pair in pairs:
             one, two = groups[pair[0]], groups[pair[1]]
             if one is two:
                 continue
-            across = [outcomes[min(a, b), max(a, b)] for a in one for b in two]
-            if _RULED_DIFFERENT in across:
+            across = {(a, b): outcomes[min(a, b), max(a, b)] for a in one for b in two}
+            if _RULED_DIFFERENT in across.values():
                 continue
-            if outcomes[pair] is _RULED_SAME or not any(each.forbids for each in across):
+            # A record that a ruling brought in is expected to differ from the rest.
+            objections = (ruled.isdisjoint(ab) for ab, each in across.items() if each.forbids)
+            if outcomes[pair] is _RULED_SAME or not any(objections):
                 one += two
                 groups.update(dict.fromkeys(two, one))
         return list(groups.values())

@@ -29,6 +29,7 @@ def make_hit(
     rest = [each for each in record.values if each.text != title and attributes.get(each.attribute)]
     if best := _best_value(rest, attributes, sought):
         value, phrases = best
+        # A standard number is marked whole, since it may be spelt quite otherwise.
         stretches = _matches(value.text[:_SEARCHED_LENGTH], phrases) or [(0, len(value.text))]
         return Hit(row, marked, _snippet(value.text, stretches), value.attribute, others)
     return Hit(row, marked, others=others)

@@ -7,7 +7,7 @@ audience now, so not even a stale index can name a value that only hidden record
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from gateway.search.folding import fold_all, key_of, to_key
+from gateway.search.folding import abridge, fold_all, key_of, to_key
 from gateway.search.layout import LOCAL
 from gateway.search.titles import without_any_article
 from gateway.search.view import View
@@ -47,7 +47,7 @@ def _spelling(view: View, row: StoredRecord, entry: Entry) -> str | None:
     else:
         texts = [value.text for value in values]
     for value, text, folded in zip(values, texts, fold_all(texts), strict=True):
-        if to_key(folded) == entry.key:
+        if entry.key in (key := to_key(folded), abridge(key)):
             return text
         if entry.role in ("title", "alternative"):
             filed = key_of(value.normal) if value.normal else to_key(without_any_article(folded))

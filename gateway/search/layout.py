@@ -11,12 +11,16 @@ from zlib import crc32
 
 from tantivy import Schema, SchemaBuilder
 
+from gateway.search.folding import abridge
 from schemas import ROLES, Attribute, AttributeSchema
 
 __all__ = ["FORMAT", "SCHEMA", "Slot", "filing", "role_slot", "slots_named"]
 
-FORMAT = 1
+FORMAT = 2
 """Raise it whenever the same record would give another document: indexes then rebuild."""
+
+SORT_KEY = "sort_key"
+"""The tokenizer of a field that is only sorted by."""
 
 LOCAL = "local"
 """Stands for a role where an attribute has none to speak with."""
@@ -24,6 +28,7 @@ UNKNOWN = "unknown"
 """Likewise, for values whose attribute has been removed."""
 
 _FACETED = ("creator", "subject")
+_ABRIDGED = ("description", "identifier", "relation", "rights")
 _WEIGHTS = {"title": 8.0, "creator": 6.0, "alternative": 4.0, "contributor": 4.0, "subject": 3.0}
 _ELEMENT_WEIGHTS = {"coverage": 1.5, "identifier": 0.5, "format": 0.3, "rights": 0.3}
 
@@ -41,15 +46,22 @@ class Slot(NamedTuple):
     code: str
     """What each of those begins with."""
     weight: float = 1.0
+    is_abridged: bool = False
+    """Whether its values are prose or links, which are filed by their beginnings."""
+
+    def entry(self, key: str) -> str:
+        """The term of a whole value."""
+        return self.code + (abridge(key) if self.is_abridged else key)
 
 
 def _role_slots() -> dict[str, Slot]:
     slots = {LOCAL: Slot(LOCAL, "in_local", "", "value", "--")}
     for number, role in enumerate(ROLES.values()):
         weight = _WEIGHTS.get(role.name) or _ELEMENT_WEIGHTS.get(role.element, 1.0)
+        is_abridged = role.element in _ABRIDGED and role.name != "isPartOf"
         # A facet's field is a dictionary already.
         dictionary = (role.name, "") if role.name in _FACETED else ("value", f"{number:02x}")
-        slots[role.name] = Slot(role.name, f"in_{role.name}", "", *dictionary, weight)
+        slots[role.name] = Slot(role.name, f"in_{role.name}", "", *dictionary, weight, is_abridged)
     return slots
 
 
@@ -97,8 +109,9 @@ def _schema() -> Schema:
         builder.add_text_field(name, tokenizer_name="whitespace")
     for name in ("id", "set", "value", "number", "short_title"):
         builder.add_text_field(name, tokenizer_name="raw", index_option="basic")
-    for name in ("source", "collection", "type", "language", *_FACETED, "by_title"):
+    for name in ("source", "collection", "type", "language", *_FACETED):
         builder.add_text_field(name, fast=True, tokenizer_name="raw", index_option="basic")
+    builder.add_text_field("by_title", fast=True, tokenizer_name=SORT_KEY, index_option="basic")
     for name in ("change", "id_high", "id_low", "by_newest", "by_year", "by_year_asc"):
         builder.add_unsigned_field(name, fast=True)
     for name in ("year", "last_year"):

@@ -67,7 +67,7 @@ def _identified(text: str, numbers: set[str]) -> Clause:
     return any_of(
         [
             one_of("number", (*own, *(_IDENTIFIER.code + number for number in numbers))),
-            one_of(_IDENTIFIER.dictionary, (_IDENTIFIER.code + key for key in keys)),
+            one_of(_IDENTIFIER.dictionary, map(_IDENTIFIER.entry, keys)),
         ]
     )
 
@@ -91,11 +91,14 @@ def _is_global(text: str) -> bool:
 def _resolve(
     view: View, row: StoredRecord, value: Value, *, by_title: bool = True
 ) -> list[StoredRecord]:
-    """The one record that a relation names. Several that fit, such as a journal's articles which
-    all carry its ISSN, are none, unless the title tells which is meant."""
+    """The one record that a relation names, by an identifier or else by a title in its source.
+
+    If several fit, as do a journal's articles that all carry its ISSN, there is none.
+    """
     for text in filter(None, (value.uri, value.text)):
         numbers = {value.normal.lower()} if value.normal else standard_numbers(text)
-        clause = all_of([_identified(text, numbers)], but=[term("id", row.id)])
+        siblings = one_of("number", (role_slot("isPartOf").code + each for each in numbers))
+        clause = all_of([_identified(text, numbers)], but=[term("id", row.id), siblings])
         near = all_of([clause, term("source", row.source)])
         for scope in (near, clause) if numbers or _is_global(text) else (near,):
             found = [
@@ -118,7 +121,7 @@ def _referring(view: View, row: StoredRecord, role: str, limit: int) -> list[Sto
     title = view.attributes.title(Record(row.values)) if role == "isPartOf" else None
 
     def naming(names: Sequence[str]) -> Clause:
-        return one_of(slot.dictionary, {slot.code + key for name in names for key in _keys(name)})
+        return one_of(slot.dictionary, {slot.entry(key) for name in names for key in _keys(name)})
 
     numbered = one_of("number", {slot.code + v.normal.lower() for v in identifiers if v.normal})
     local = any_of([naming(texts), naming([title]) if title else NOTHING])

@@ -112,9 +112,10 @@ def _grouped_page(
             break
         reach *= 4
     rows = view.rows(leaders[cursor.offset : end]).values()
+    withheld = len(leaders[cursor.offset : end]) - len(rows)
     return _Page(
-        records,
-        records - (passed - len(leaders)),
+        records - withheld,
+        records - withheld - (passed - len(leaders)),
         list(zip(rows, grouper.holdings(list(rows)), strict=True)),
         _moved(view, cursor, limit) if len(leaders) > end else None,
         is_exact=passed == records,

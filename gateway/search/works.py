@@ -85,7 +85,7 @@ def profile_of(row: StoredRecord, attributes: AttributeSchema) -> Profile | None
         year=years[0] if years else None,
         creators=_names(values("creator")),
         people=_names(values("creator", "contributor")),
-        publisher=frozenset().union(*_names(values("publisher"))),
+        publisher=_without_initials(frozenset().union(*_names(values("publisher")))),
         numbers=_numbers(values("identifier")),
         marks={name: _detail(notes, name) for name in ("volume", "issue", "edition")},
         facts={
@@ -102,14 +102,18 @@ def profile_of(row: StoredRecord, attributes: AttributeSchema) -> Profile | None
 
 
 def _names(values: Iterable[Value]) -> tuple[frozenset[str], ...]:
-    """Each name as its words, less initials and dates, so that their order does not matter."""
+    """Each name as its words, less dates, so that their order does not matter."""
     folded = (fold(re.sub(r"\(.*?\)", " ", value.text)) for value in values)
     names = (
-        frozenset(w for w in name.split() if not w.isdigit() and (len(w) > 1 or not w.isascii()))
+        frozenset(word for word in name.split() if not word.isdigit()) - _COMMON_IN_NAMES
         for name in folded
         if name not in _ANONYMOUS
     )
-    return tuple(words for name in names if (words := name - _COMMON_IN_NAMES))
+    return tuple(name for name in names if _without_initials(name))
+
+
+def _without_initials(name: frozenset[str]) -> frozenset[str]:
+    return frozenset(word for word in name if len(word) > 1 or not word.isascii())
 
 
 def _numbers(values: Iterable[Value]) -> dict[str, frozenset[str]]:
@@ -224,7 +228,11 @@ def _titles_agree(first: Profile, second: Profile) -> bool:
 
 def _alike(first: frozenset[str], second: frozenset[str]) -> bool:
     """Whether one name is the other, or a fuller form of it."""
-    return bool(first and second) and (first <= second or second <= first)
+    shorter, longer = sorted(map(_without_initials, (first, second)), key=len)
+    if not shorter or not shorter <= longer:
+        return False
+    ours, theirs = ({word[0] for word in name - shorter} for name in (first, second))
+    return not (ours and theirs) or not ours.isdisjoint(theirs)
 
 
 def _share_a_name(first: Profile, second: Profile) -> bool:

@@ -47,7 +47,7 @@ class _Session:
         self.position = position
         self.pending = False
         self._records = gateway.store.records
-        self._writer = folder.open(position.generation).writer(heap, 1)
+        self._writer = folder.open(position.generation, to_write=True).writer(heap, 1)
         self._make = DocumentMaker(position.plan, lambda: gateway.attributes)
         # A delete costs about as much as an addition, so none is sent for a record that cannot
         # be in the index: one first stored later than all that it holds, and not met since.
