@@ -1,0 +1,81 @@
+"""Signing in through a CAS server, by versions 2 and 3 of its protocol."""
+
+from typing import TYPE_CHECKING
+from urllib.parse import urlencode
+
+from lxml import etree
+
+from gateway.access.errors import SignInError, UnavailableError
+from gateway.access.people import Person
+from schemas.xml_repair import XmlError, parse_strict
+
+if TYPE_CHECKING:
+    from gateway.application import Gateway
+
+__all__ = ["login_url", "validate"]
+
+_CAS = "{http://www.yale.edu/tp/cas}"
+_VALIDATION = {2: "serviceValidate", 3: "p3/serviceValidate"}
+_TIMEOUT_SECONDS = 10
+_LARGEST_ANSWER = 1_000_000
+_LONGEST_TICKET = 4096
+
+
+def login_url(cas_url: str, service: str) -> str:
+    return f"{cas_url.rstrip('/')}/login?{urlencode({'service': service})}"
+
+
+def validate(gateway: "Gateway", service: str, ticket: str) -> Person:
+    """Whom the server issued `ticket` to, for `service`. A proxy ticket is not accepted."""
+    if len(ticket) > _LONGEST_TICKET:
+        raise SignInError("That is not a CAS ticket. Sign in again.")
+    return read_answer(_ask(gateway, {"service": service, "ticket": ticket}))
+
+
+def read_answer(answer: bytes) -> Person:
+    try:
+        # Strictly: nobody is let in on the strength of a repaired document.
+        root = parse_strict(answer.lstrip())
+    except XmlError:
+        raise UnavailableError("The CAS server's answer is not XML. Check cas_url.") from None
+    outcomes = (
+        list(root.iterchildren(etree.Element)) if root.tag == f"{_CAS}serviceResponse" else []
+    )
+    kinds = [outcome.tag for outcome in outcomes]
+    if kinds == [f"{_CAS}authenticationFailure"]:
+        code = outcomes[0].get("code", "")[:40]
+        raise SignInError(f"The CAS server did not accept the ticket ({code}). Sign in again.")
+    users = root.findall(f"{_CAS}authenticationSuccess/{_CAS}user")
+    if len(kinds) != 1 or len(users) != 1 or len(users[0]) or not (users[0].text or "").strip():
+        raise UnavailableError("The CAS server's answer names no user. Check cas_version.")
+    attributes: dict[str, list[str]] = {}
+    for element in outcomes[0].iterfind(f"{_CAS}attributes/*"):
+        if text := (element.text or "").strip():
+            attributes.setdefault(etree.QName(element).localname.lower(), []).append(text)
+    return Person("cas", (users[0].text or "").strip(), attributes)
+
+
+def _ask(gateway: "Gateway", parameters: dict[str, str]) -> bytes:
+    import requests
+
+    settings = gateway.settings
+    url = f"{settings.cas_url.rstrip('/')}/{_VALIDATION[settings.cas_version]}"
+    answer = b""
+    try:
+        with requests.get(
+            url,
+            parameters,
+            timeout=_TIMEOUT_SECONDS,
+            allow_redirects=False,
+            stream=True,
+            verify=str(gateway.home / settings.cas_ca_file) if settings.cas_ca_file else True,
+        ) as response:
+            if response.status_code != 200:
+                raise UnavailableError(f"{url} answered {response.status_code}. Check cas_url.")
+            for chunk in response.iter_content(65_536):
+                if len(answer := answer + chunk) > _LARGEST_ANSWER:
+                    raise UnavailableError(f"The answer of {url} is too large. Check cas_url.")
+    except OSError as error:
+        # The error's own text holds the ticket.
+        raise UnavailableError(f"{url} cannot be reached ({type(error).__name__}).") from None
+    return answer

@@ -1,0 +1,65 @@
+"""The audit log. Entries are added and read, never changed."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+
+from sqlalchemy import Text, cast, insert, or_, select
+
+from gateway.store.database import Database
+from gateway.store.tables.access import audit_log
+
+__all__ = ["AuditLog", "Entry"]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Entry:
+    id: int = 0
+    time: int = 0
+    actor: str
+    channel: str
+    """``web``, ``api`` or ``cli``."""
+    address: str = ""
+    action: str
+    target: str = ""
+    outcome: str = "done"
+    """``done``, ``failed`` or ``refused``."""
+    details: Mapping[str, str] = field(default_factory=dict)
+
+
+class AuditLog:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def add(self, entry: Entry) -> None:
+        row = {name: value for name, value in asdict(entry).items() if name != "id"}
+        with self._database.writing() as connection:
+            connection.execute(insert(audit_log).values(row))
+
+    def newest(
+        self,
+        limit: int,
+        *,
+        before: int = 0,
+        since: int = 0,
+        actor: str = "",
+        outcome: str = "",
+        text: str = "",
+    ) -> list[Entry]:
+        """Entries with ids below `before`, from the time `since`. What is empty asks nothing."""
+        if not f"{actor}{outcome}{text}".isprintable():
+            return []
+        columns = audit_log.c
+        query = select(audit_log).order_by(columns.id.desc()).limit(limit)
+        if before:
+            query = query.where(columns.id < before)
+        if since:
+            query = query.where(columns.time >= since)
+        if actor:
+            query = query.where(columns.actor == actor)
+        if outcome:
+            query = query.where(columns.outcome == outcome)
+        if text:
+            searched = (columns.actor, columns.action, columns.target, cast(columns.details, Text))
+            query = query.where(or_(*(each.icontains(text, autoescape=True) for each in searched)))
+        with self._database.reading() as connection:
+            return [Entry(**row) for row in connection.execute(query).mappings()]

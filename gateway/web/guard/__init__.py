@@ -1,0 +1,74 @@
+"""Who may use which route. A view states its rule; one that can change things must have one."""
+
+from flask import Flask, Response, g
+from flask_wtf.csrf import generate_csrf
+from werkzeug import Response as BaseResponse
+from werkzeug.exceptions import Forbidden
+
+from gateway.access.addresses import parse_networks
+from gateway.access.errors import AccessError, DeniedError
+from gateway.access.sessions import secret_key
+from gateway.settings import SettingsError
+from gateway.web.errors import error_page
+from gateway.web.guard import appearance
+from gateway.web.guard.askers import actor, current_identity, may, require
+from gateway.web.guard.auditing import audit, audit_request
+from gateway.web.guard.checks import check_request, in_workbench
+from gateway.web.guard.cookies import Cookies
+from gateway.web.guard.proxies import behind_proxies
+from gateway.web.guard.rules import impersonal, needs, public, signed_in, takes_uploads, unaudited
+
+__all__ = [
+    "actor",
+    "audit",
+    "current_identity",
+    "impersonal",
+    "may",
+    "needs",
+    "public",
+    "require",
+    "signed_in",
+    "takes_uploads",
+    "unaudited",
+]
+
+
+def register(app: Flask) -> None:
+    gateway = app.extensions["gateway"]
+    settings = gateway.settings
+    app.secret_key = secret_key(gateway)
+    app.session_interface = Cookies()
+    app.config.update(
+        MAX_CONTENT_LENGTH=settings.request_bytes,
+        MAX_FORM_MEMORY_SIZE=settings.request_bytes,
+        MAX_FORM_PARTS=10_000,
+        PERMANENT_SESSION_LIFETIME=max(int(settings.session_hours * 3600), 3600),
+        # A form lasts as long as the session that it was shown in.
+        WTF_CSRF_TIME_LIMIT=None,
+    )
+    app.jinja_env.globals.update(
+        may=may, current_identity=current_identity, csrf_token=generate_csrf
+    )
+    appearance.prepare(app)
+    app.before_request(check_request)
+    app.after_request(audit_request)
+    app.after_request(_keep_private)
+    app.register_error_handler(DeniedError, _denied)
+    try:
+        proxies = parse_networks(settings.trusted_proxies)
+    except AccessError as error:
+        raise SettingsError(f"In the setting trusted_proxies, {error}") from None
+    if proxies:
+        fixed = bool(settings.base_url)
+        app.wsgi_app = behind_proxies(app.wsgi_app, proxies, fixed_address=fixed)  # type: ignore[assignment, method-assign]
+
+
+def _keep_private(response: Response) -> Response:
+    identity = current_identity()
+    if "identity" in g and (identity.account or identity.grants or in_workbench()):
+        response.headers["Cache-Control"] = "private, no-store"
+    return response
+
+
+def _denied(error: DeniedError) -> BaseResponse:
+    return error_page(Forbidden(str(error)))
