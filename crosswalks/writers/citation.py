@@ -6,7 +6,10 @@ from dataclasses import dataclass
 from schemas import AttributeSchema, Record, Value
 from schemas.text import is_web_link
 
-__all__ = ["Citation", "cite"]
+__all__ = ["CLASSIFICATIONS", "Citation", "cite"]
+
+CLASSIFICATIONS = ("LCC", "DDC", "UDC", "NLM")
+"""The schemes of subjects that are class numbers rather than words."""
 
 # Tried in order on a record's types, which may be words, info:eu-repo terms or COAR URIs.
 _KIND_WORDS = {
@@ -33,6 +36,9 @@ _LIFE_DATES = re.compile(
     r"(?:\s*[-–]\s*(?:(?:ca|approximately)\.? )?[\d.?]* ?)?\)?\.?$"
 )
 _PAGE_RANGE = re.compile(r"(\w+)\s*[-–]+\s*(\w+)")
+_OTHER_SCRIPT = re.compile("[\u0370-\u1cff\u2e80-\ud7ff]")
+_LONGEST = 200
+"""Longer text is neither a person's name nor a range of pages."""
 _NUMBERS = ("ISBN", "ISSN", "DOI")
 
 
@@ -67,7 +73,7 @@ class Citation:
     @property
     def page_range(self) -> tuple[str, str]:
         """The first and the last page."""
-        match = _PAGE_RANGE.search(self.pages)
+        match = _PAGE_RANGE.search(self.pages[:_LONGEST])
         return (match[1], match[2]) if match else (self.pages, "")
 
 
@@ -87,9 +93,13 @@ def cite(record: Record, attributes: AttributeSchema, uri: str | None = None) ->
         return next((v.normal for v in of(*roles) if v.scheme == scheme and v.normal), "")
 
     notes, names = of("description"), of("creator", "contributor")
-    editors = [v for v in names if v.qualifier == "editor"]
-    authors = [v for v in names if v.qualifier == "author" or v in of("creator")]
-    authors = [v for v in authors if v not in editors]
+    if _is_romanised(of("title")) and sum(_is_latin(v.text) for v in names) * 2 >= len(names):
+        # The record gives each name twice: romanised, and in its own script.
+        names = [v for v in names if _is_latin(v.text)]
+    by_part: dict[str, list[Value]] = {"author": [], "editor": [], "other": []}
+    for name in names:
+        usual = "author" if attributes.roles[name.attribute] == "creator" else "other"
+        by_part[name.qualifier if name.qualifier in by_part else usual].append(name)
     parents = [v for v in of("isPartOf") if v.scheme not in _NUMBERS and not is_web_link(v.text)]
     host = first([v for v in parents if v.qualifier != "series"])
     dates = of("issued", "date", "created", "dateCopyrighted")
@@ -99,9 +109,9 @@ def cite(record: Record, attributes: AttributeSchema, uri: str | None = None) ->
     return Citation(
         kind=_kind(of("type"), hosted=bool(host), paged=paged, isbn=bool(isbn), issn=bool(issn)),
         title=attributes.title(record) or "",
-        authors=_names(authors),
-        editors=_names(editors),
-        contributors=_names([v for v in names if v not in authors and v not in editors]),
+        authors=_names(by_part["author"]),
+        editors=_names(by_part["editor"]),
+        contributors=_names(by_part["other"]),
         year=next((v.normal[:4] for v in dates if v.normal and v.normal[:4].isdigit()), ""),
         publisher=first(of("publisher")),
         place=first(notes, "place"),
@@ -117,13 +127,24 @@ def cite(record: Record, attributes: AttributeSchema, uri: str | None = None) ->
         url=first(links) or uri or "",
         language=next((v.normal for v in of("language") if v.normal), ""),
         abstract=first(of("abstract")),
-        keywords=tuple(dict.fromkeys(v.text for v in of("subject"))),
+        keywords=tuple(
+            dict.fromkeys(v.text for v in of("subject") if v.scheme not in CLASSIFICATIONS)
+        ),
     )
+
+
+def _is_latin(text: str) -> bool:
+    return not _OTHER_SCRIPT.search(text)
+
+
+def _is_romanised(titles: list[Value]) -> bool:
+    return len(titles) > 1 and _is_latin(titles[0].text) and not _is_latin(titles[1].text)
 
 
 def _names(values: list[Value]) -> tuple[str, ...]:
     """Without life dates, which a reference manager would take for a forename."""
-    plain = (_LIFE_DATES.sub("", v.text) if "," in v.text[:100] else v.text for v in values)
+    texts = (value.text for value in values)
+    plain = (_LIFE_DATES.sub("", t) if "," in t and len(t) < _LONGEST else t for t in texts)
     return tuple(dict.fromkeys(name for name in plain if name))
 
 

@@ -1,8 +1,7 @@
 """Asking one SRU server, and mapping what it sends."""
 
 import threading
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
@@ -30,6 +29,9 @@ Status = Literal["answered", "refused", "failed", "slow"]
 
 _SCHEMAS = ("marcxml", "marc21", "marcxchange", "unimarc", "mods", "dc", "dublincore")
 """Parts of the names that servers give the schemas that we can map, the richest first."""
+_USUAL = ("marcxml", "dc", "")
+"""The schemas to try on a server that has not said which it has. Empty is its default."""
+_NO_SUCH_VERSION, _PAST_THE_END, _NO_SUCH_SCHEMA = "5", "61", ("66", "67")
 _ACCESS = Access(headers={"User-Agent": "oai-gateway (SRU client)"})
 
 
@@ -52,24 +54,31 @@ class Answer:
     """For the librarian, not the reader: it may hold the partner's URL."""
 
 
-class _Transport(Transport):
-    @contextmanager
-    def _turn(self, url: str) -> Iterator[None]:
-        """Readers do not queue behind each other, or behind a harvest of the same host."""
-        yield
-
-
 def search(gateway: "Gateway", target: Target, query: Query, start: int, limit: int) -> Answer:
-    """One page of the partner's results. What goes wrong is in the answer, and is not raised."""
+    """One page of the partner's results. What goes wrong is in the answer, and is not raised.
+
+    A refused query is sent again as plain words.
+    """
+    wordings = [cql for cql in (to_cql(query, target), plain_cql(query, target)) if cql]
+    wordings = list(dict.fromkeys(wordings))
+    schemas = [target.schema] if target.schema else list(_USUAL)
     answer = Answer(target, "refused", problem="The query has no words that SRU can look for.")
     try:
-        for cql in filter(None, dict.fromkeys([to_cql(query, target), plain_cql(query, target)])):
-            arguments = {"query": cql, "startRecord": str(start), "maximumRecords": str(limit)}
-            if target.schema:
-                arguments["recordSchema"] = target.schema
+        while wordings and schemas:
+            arguments = {
+                "query": wordings[0],
+                "startRecord": str(start),
+                "maximumRecords": str(limit),
+            }
+            if schemas[0]:
+                arguments["recordSchema"] = schemas[0]
             root = _request(gateway, target, "searchRetrieve", arguments)
             answer = _read(gateway, target, root, limit)
-            if answer.status == "answered":
+            if _diagnostic(root)[0] in _NO_SUCH_SCHEMA or (answer.unreadable and not answer.found):
+                del schemas[0]
+            elif answer.status == "refused":
+                del wordings[0]
+            else:
                 break
     except GatewayError as error:
         return Answer(target, "failed", problem=str(error))
@@ -82,10 +91,8 @@ def explain(gateway: "Gateway", target: Target) -> Target:
     offered = [each.get("name") or each.get("identifier", "") for each in root.iter("{*}schema")]
     mappable = (name for known in _SCHEMAS for name in offered if known in name.lower())
     spoken = "2.0" if "search-ws" in str(root.tag) else _text(root, "{*}version")
-    # Diagnostic 5 is "unsupported version", and its details give the highest that is supported.
-    for diagnostic in root.iterfind("{*}diagnostics/*"):
-        if _text(diagnostic, "{*}uri").endswith("/5"):
-            spoken = _text(diagnostic, "{*}details") or spoken
+    if _diagnostic(root)[0] == _NO_SUCH_VERSION:
+        spoken = _text(root, "{*}diagnostics/*/{*}details") or spoken
     return replace(
         target,
         title=_text(root, ".//{*}databaseInfo/{*}title")[:200],
@@ -100,7 +107,9 @@ def _request(
     seconds, size = gateway.settings.live_deadline, gateway.settings.live_response_bytes
     # A little past the deadline, so that a late partner is told apart from a dead one.
     limits = Limits(timeout=seconds + 1, response_time=seconds + 1, response_bytes=size)
-    with closing(_Transport(target.url, _ACCESS, limits, threading.Event())) as transport:
+    # Readers do not queue behind each other, or behind a harvest of the same host.
+    transport = Transport(target.url, _ACCESS, limits, threading.Event(), take_turns=False)
+    with closing(transport):
         try:
             reply = transport.get({"version": target.version, "operation": operation, **arguments})
         except HarvestError as error:
@@ -119,18 +128,29 @@ def _read(gateway: "Gateway", target: Target, root: etree._Element, limit: int) 
     records = root.findall("{*}records/{*}record")[:limit]
     count = _text(root, "{*}numberOfRecords")
     total = int(count) if count.isdecimal() and len(count) < 16 else len(records)
-    diagnostic = root.find("{*}diagnostics/*")
-    # Diagnostic 61 is a page past the end, which some servers also say of an empty result.
-    if diagnostic is not None and not records and not _text(diagnostic, "{*}uri").endswith("/61"):
-        said = (_text(diagnostic, f"{{*}}{part}") for part in ("message", "details", "uri"))
-        return Answer(target, "refused", problem="; ".join(filter(None, said))[:500])
+    number, said = _diagnostic(root)
+    # Some servers say that the first page of an empty result is past the end.
+    if said and not records and number != _PAST_THE_END:
+        return Answer(target, "refused", problem=said)
     if local_name(root.tag) != "searchRetrieveResponse":
         return Answer(target, "refused", problem="The server described itself instead.")
     crosswalk = Crosswalk(gateway.attributes, mapping_named(gateway, target.mapping))
     outcomes = [(crosswalk.apply(_item(each)), each) for each in records]
     found = (Found(o.record, _link(each)) for o, each in outcomes if o.status == "live")
-    unreadable = [outcome.reason for outcome, _ in outcomes if outcome.status == "quarantined"]
+    unreadable = [
+        outcome.reason
+        for outcome, each in outcomes
+        if outcome.status == "quarantined" or each.find("{*}recordData/{*}diagnostic") is not None
+    ]
     return Answer(target, "answered", total, tuple(found), len(unreadable), "".join(unreadable[:1]))
+
+
+def _diagnostic(root: etree._Element) -> tuple[str, str]:
+    """The number of the response's first diagnostic, and all that it says. Empty if it has none."""
+    parts = [
+        _text(root, f"{{*}}diagnostics/*/{{*}}{name}") for name in ("message", "details", "uri")
+    ]
+    return parts[-1].rpartition("/")[2], "; ".join(filter(None, parts))[:500]
 
 
 def _item(record: etree._Element) -> Item:

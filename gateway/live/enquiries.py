@@ -35,7 +35,7 @@ class _Question(NamedTuple):
 
 
 class Enquiry:
-    """Answers as they arrive. At the deadline, each one that is missing comes marked as slow."""
+    """Answers as they arrive, then the failures. One that misses the deadline is marked slow."""
 
     def __init__(self, awaited: dict[Future[Answer], Target], deadline: float) -> None:
         self._awaited = awaited
@@ -43,15 +43,13 @@ class Enquiry:
 
     def __iter__(self) -> Iterator[Answer]:
         missing = dict(self._awaited)
-        for future in [each for each in missing if each.done()]:
-            del missing[future]
-            yield future.result()
         with suppress(TimeoutError):
-            for future in as_completed(list(missing), self._deadline - time.monotonic()):
-                del missing[future]
-                yield future.result()
-        for target in missing.values():
-            yield _slow(target)
+            for future in as_completed(self._awaited, self._deadline - time.monotonic()):
+                if future.result().status == "answered":
+                    del missing[future]
+                    yield future.result()
+        for future, target in missing.items():
+            yield future.result() if future.done() else _slow(target)
 
 
 class Switchboard:

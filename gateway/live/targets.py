@@ -58,7 +58,7 @@ class Target:
     title: str = ""
     version: str = "1.2"
     schema: str = ""
-    """The ``recordSchema`` to ask for; if empty, the server's default."""
+    """The ``recordSchema`` to ask for; if empty, the usual ones are tried in turn."""
     mapping: str = ""
     indexes: Mapping[str, str] = field(default_factory=dict)
 

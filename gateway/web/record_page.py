@@ -36,7 +36,7 @@ def render(stored: StoredRecord) -> str:
     record, attributes = stored.record, names.attributes
     summary = summarise_stored(stored, names)
     abstract = in_readers_language(attributes.values(record, "abstract"))
-    in_head = [v for v in attributes.values(record, "title")[:1] if v.text == summary.plain_title]
+    in_head = [v for v in attributes.values(record, "title") if v.text in summary.whole_titles]
     link = url_for("links.record", record_id=stored.id, _external=True)
     ancestors: list[StoredRecord] = []
     parts: list[StoredRecord] = []

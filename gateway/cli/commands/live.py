@@ -48,7 +48,7 @@ def _with_options(gateway: "Gateway", target: "Target", options: dict[str, Any])
     if not all("=" in pair for pair in options["indexes"]):
         raise click.BadParameter("Write FIELD=INDEX, as in title=bib.title.", param_hint="--index")
     changes["indexes"] = {**target.indexes, **dict(p.split("=", 1) for p in options["indexes"])}
-    if mapping := choose_mapping(gateway, options["mapping"], keep_for=target.name):
+    if mapping := choose_mapping(gateway, options["mapping"], source=target.name):
         changes["mapping"] = mapping.name
     return replace(target, **changes)
 
@@ -70,9 +70,7 @@ def add(name: str, url: str, **options: Any) -> None:
         kit.say(f"Warning: {error} If the URL is wrong, use `gateway live edit {name} --url URL`.")
     target = _with_options(gateway, target, options)
     add_target(gateway, target)
-    kit.say(
-        f"Added {name}: SRU {target.version}, records in {target.schema or 'its default schema'}."
-    )
+    kit.say(f"Added {name}, at SRU {target.version}. Try it: gateway live search WORDS {name}")
 
 
 @live.command()

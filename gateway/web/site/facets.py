@@ -37,7 +37,7 @@ class Bar(NamedTuple):
 def facets_of(asked: Asked, results: Results, names: Names) -> list[Facet]:
     """Each facet that has something to offer, with its chosen values first."""
     facets = []
-    for facet in FACETS:
+    for facet in sorted(FACETS, key=lambda name: name != "year"):
         found = {each.value: each for each in results.facets.get(facet, ())}
         chosen = [value for name, value in asked.filters if name == facet]
         choices = [

@@ -1,16 +1,16 @@
 """A record's values under their labels, with links where a value leads somewhere."""
 
 from typing import NamedTuple
-from urllib.parse import quote
 
+from crosswalks.writers.citation import CLASSIFICATIONS
+from gateway.publishing.links import content_url
 from gateway.web.site.asked import value_url
 from gateway.web.site.names import Names
 from gateway.web.translations import current_language, gettext
-from schemas import DETAILS, Record, Value
+from schemas import DETAILS, Attribute, Record, Value
 from schemas.text import is_web_link
 
 _SEARCHABLE = ("creator", "contributor", "subject", "publisher", "spatial", "temporal", "coverage")
-_RESOLVERS = {"DOI": "https://doi.org/", "Handle": "https://hdl.handle.net/"}
 _MERE_SYNTAX = ("URI", "W3CDTF", "DCMIType", "IMT", "ISO639", "RFC")
 
 
@@ -39,13 +39,10 @@ def entries_of(record: Record, names: Names, *, omit: tuple[Value, ...] = ()) ->
         role = names.attributes.roles.get(attribute.id)
         by_label: dict[str, dict[str, Statement]] = {}
         for value in by_attribute.get(attribute.id, ()):
-            detail = DETAILS.get(value.qualifier or "") if role == "description" else None
-            label = gettext(detail) if detail else names.attribute(attribute)
-            statement = _statement(value._replace(qualifier=None) if detail else value, role, names)
-            if role in _SEARCHABLE and not statement.url:
-                statement = statement._replace(url=value_url(attribute.name, value.text))
-            # Some systems give the same text once for each language.
-            by_label.setdefault(label, {}).setdefault(statement.text, statement)
+            label, statements = _filed(value, attribute, role, names)
+            for statement in statements:
+                # Some systems give the same text once for each language.
+                by_label.setdefault(label, {}).setdefault(statement.text, statement)
         entries += [Entry(label, list(each.values())) for label, each in by_label.items()]
     return entries
 
@@ -57,6 +54,23 @@ def in_readers_language(values: list[Value]) -> Value | None:
     return next(fitting, values[0] if values else None)
 
 
+def _filed(
+    value: Value, attribute: Attribute, role: str | None, names: Names
+) -> tuple[str, list[Statement]]:
+    """The label that a value stands under, and its lines."""
+    if role == "description" and value.qualifier in DETAILS:
+        bare = value._replace(qualifier=None)
+        return gettext(DETAILS[value.qualifier]), [_statement(bare, role, names)]
+    label, statement = names.attribute(attribute), _statement(value, role, names)
+    if attribute.role == "subject" and value.scheme in CLASSIFICATIONS:
+        return gettext("Classification"), [statement]
+    if role == "tableOfContents":
+        return label, [statement._replace(text=line) for line in statement.text.split(" -- ")]
+    if role in _SEARCHABLE and not statement.url:
+        return label, [statement._replace(url=value_url(attribute.name, value.text))]
+    return label, [statement]
+
+
 def _statement(value: Value, role: str | None, names: Names) -> Statement:
     text, lang, scheme = value.text, value.lang, value.scheme or ""
     # "Text" and "eng" are codes. "Poster", though it is also an Image, says more than its term.
@@ -66,8 +80,8 @@ def _statement(value: Value, role: str | None, names: Names) -> Statement:
     if coded and (name := names.code(role, value.normal or "")):
         text, lang = name, None
     url = text if is_web_link(text) else None
-    if not url and value.normal and scheme in _RESOLVERS:
-        url = _RESOLVERS[scheme] + quote(value.normal, safe="/:")
+    if role == "identifier" and not url:
+        url = content_url(Record((value,)), names.attributes)
     notes = [
         names.qualifier(value.qualifier or ""),
         "" if scheme.startswith(_MERE_SYNTAX) else scheme,

@@ -17,12 +17,17 @@ from schemas import Record, Value
 
 _HAN = re.compile("[\u3400-\u9fff]")
 _LONGEST_TITLE = 300
+_SHORTEST_GIST = 150
+"""A shorter description is more often a cataloguer's note than an account of the work."""
 
 
 @dataclass(frozen=True, slots=True)
 class Summary:
     title: tuple[Span, ...]
     title_language: str | None
+    parallel_title: Value | None
+    """The title in its own script, or in another language."""
+    gist: str
     creators: tuple[Value, ...]
     date: str
     type: str
@@ -36,6 +41,12 @@ class Summary:
     @property
     def plain_title(self) -> str:
         return "".join(span.text for span in self.title)
+
+    @property
+    def whole_titles(self) -> list[str]:
+        """The titles as shown. One that had to be shortened matches no value of the record."""
+        parallel = self.parallel_title
+        return [self.plain_title, shorten(parallel.text, _LONGEST_TITLE) if parallel else ""]
 
     @property
     def coins(self) -> str:
@@ -73,12 +84,16 @@ def summarise(
     citation = cite(record, attributes, url)
     if not title or sum(len(span.text) for span in title) > _LONGEST_TITLE:
         title = (Span(shorten(citation.title, _LONGEST_TITLE) or gettext("[Untitled]")),)
+    titles = [_with_language(v, citation.language) for v in attributes.values(record, "title")]
+    notes = (value.text for value in attributes.values(record, "description"))
     types = attributes.values(record, "type")
     term = next((value.normal for value in types if value.normal), "")
     creators = attributes.values(record, "creator") or attributes.values(record, "contributor")
     return Summary(
         title=title,
-        title_language=_title_language(record, names, citation),
+        title_language=titles[0].lang if titles else None,
+        parallel_title=next((each for each in titles if each.text != citation.title), None),
+        gist=citation.abstract or next((text for text in notes if len(text) >= _SHORTEST_GIST), ""),
         creators=tuple({value.text: value for value in creators}.values()),
         date=_date(record, names),
         type=term,
@@ -106,9 +121,7 @@ def _date(record: Record, names: Names) -> str:
     return ""
 
 
-def _title_language(record: Record, names: Names, citation: Citation) -> str | None:
-    if (titles := names.attributes.values(record, "title")) and titles[0].lang:
-        return titles[0].lang
-    # The same character is drawn differently in each of these languages.
-    han = citation.language in ("ja", "ko", "zh") and _HAN.search(citation.title)
-    return citation.language if han else None
+def _with_language(title: Value, language: str) -> Value:
+    """The same Han character is drawn differently in each of the languages that use it."""
+    han = language in ("ja", "ko", "zh") and _HAN.search(title.text)
+    return title._replace(lang=language) if han and not title.lang else title

@@ -20,7 +20,7 @@ Prefixes = Mapping[str, str]
 
 
 class Clause(NamedTuple):
-    index: str | None
+    index_name: str | None
     relation: str
     modifiers: tuple[str, ...]
     term: str
@@ -36,7 +36,7 @@ class Boolean(NamedTuple):
 
 
 class SortKey(NamedTuple):
-    index: str
+    index_name: str
     modifiers: tuple[str, ...]
 
 
@@ -68,7 +68,8 @@ class _Parser:
         self._booleans = 0
 
     def whole(self) -> tuple[Clause | Boolean, list[SortKey]]:
-        tree, keys = self._query({}, 0), []
+        tree = self._query({}, 0)
+        keys: list[SortKey] = []
         if self._take("sortby"):
             while not keys or self._waiting[-1].kind != "end":
                 keys.append(SortKey(self._term(), self._modifiers()))

@@ -69,7 +69,7 @@ def query_of(tree: Clause | Boolean, knows_field: Knows) -> Query:
 def sort_of(keys: Sequence[SortKey], knows_field: Knows) -> str:
     if len(keys) > 1:
         raise Diagnostic(Fault.TOO_MANY_SORT_KEYS_TO_SORT, 1)
-    if not keys or keys[0].index.lower().endswith("relevance"):
+    if not keys or keys[0].index_name.lower().endswith("relevance"):
         return "relevance"
     index, modifiers = keys[0]
     try:
@@ -98,7 +98,8 @@ def _field(index: str, prefixes: Prefixes, knows_field: Knows) -> str | None:
 
 
 def _clause(clause: Clause, knows_field: Knows) -> Query:
-    field = None if clause.index is None else _field(clause.index, clause.prefixes, knows_field)
+    index = clause.index_name
+    field = None if index is None else _field(index, clause.prefixes, knows_field)
     if field == _ALL_RECORDS:
         return EVERYTHING
     relation = clause.relation.removeprefix("cql.")
@@ -112,7 +113,7 @@ def _clause(clause: Clause, knows_field: Knows) -> Query:
     if field == "year":
         return _years(relation, clause.term)
     if relation in _RANGE_RELATIONS:
-        details = f"{clause.index} {relation}"
+        details = f"{clause.index_name} {relation}"
         raise Diagnostic(Fault.UNSUPPORTED_COMBINATION_OF_RELATION_AND_INDEX, details)
     if clause.term == "*" and field is None:
         return EVERYTHING

@@ -1,18 +1,20 @@
 """What can be had of a record beside its page: its original, and a citation."""
 
-from flask import Response, abort, render_template, url_for
+from flask import Blueprint, Flask, Response, abort, render_template, url_for
 from lxml import etree
 
 from crosswalks.marc.record import SUBFIELD, MarcRecord, subfields
 from crosswalks.syntaxes.marc import marc_record
 from crosswalks.writers import writer_for
-from gateway.store.stored import StoredRecord
-from gateway.web.context import current_audience, current_gateway
+from gateway.web.context import current_gateway
+from gateway.web.links import shown_record
 from gateway.web.site.names import Names
 from gateway.web.site.summaries import summarise_stored
 from schemas import GatewayError, Original
 from schemas.text import legal_xml
 from schemas.xml_repair import XmlError, parse_strict
+
+blueprint = Blueprint("downloads", __name__, url_prefix="/record/<record_id>")
 
 _WRITERS = {"ris": "ris", "bib": "bibtex"}
 _SUFFIXES = {"iso2709": "mrc", "mrk": "mrk", "xml": "xml", "marc-json": "json", "jsonl": "json"}
@@ -22,24 +24,31 @@ MarcRow = tuple[str, str, list[tuple[str, str]]]
 """A tag, its indicators, and each subfield's code and text."""
 
 
+def register(app: Flask) -> None:
+    app.register_blueprint(blueprint)
+
+
+@blueprint.get("/cite.<any(ris, bib):suffix>")
 def citation(record_id: str, suffix: str) -> Response:
-    stored = _shown(record_id)
+    stored = shown_record(record_id)
     writer = writer_for(_WRITERS[suffix], current_gateway().attributes)
     link = url_for("links.record", record_id=stored.id, _external=True)
     data = writer.write(stored.record, link)
     return _attachment(data, f"{writer.media_type}; charset=utf-8", f"{stored.id}.{suffix}")
 
 
+@blueprint.get("/original/file")
 def original_file(record_id: str) -> Response:
     """Never under its own media type: a partner's XML could hold a script."""
-    stored = _shown(record_id)
+    stored = shown_record(record_id)
     original = stored.original or abort(404)
     name = f"{stored.id}.{_SUFFIXES.get(original.format, 'txt')}"
     return _attachment(original.data, "application/octet-stream", name)
 
 
-def show_original(record_id: str) -> str:
-    stored, names = _shown(record_id), Names()
+@blueprint.get("/original")
+def original_page(record_id: str) -> str:
+    stored, names = shown_record(record_id), Names()
     original = stored.original or abort(404)
     try:
         marc = marc_record(original)
@@ -55,14 +64,6 @@ def show_original(record_id: str) -> str:
         text=text[:_LONGEST_SHOWN],
         cut=len(text) > _LONGEST_SHOWN,
     )
-
-
-def _shown(record_id: str) -> StoredRecord:
-    stored = current_gateway().store.records.get(record_id) or abort(404)
-    audience = current_audience()
-    if not stored._replace(deleted=0).shown_to(audience):
-        abort(404)
-    return abort(410) if stored.deleted else stored
 
 
 def _attachment(data: bytes, media_type: str, name: str) -> Response:
