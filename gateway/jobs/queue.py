@@ -1,0 +1,59 @@
+"""Asking for jobs, looking at them and calling them off."""
+
+import time
+from typing import TYPE_CHECKING, Any
+
+from gateway.jobs.work import all_kinds
+from gateway.store.jobs import Job, Jobs
+from schemas.errors import GatewayError, nearest
+
+if TYPE_CHECKING:
+    from gateway.application import Gateway
+
+__all__ = ["cancel_job", "find_job", "latest_jobs", "open_jobs", "submit_job"]
+
+
+def submit_job(
+    gateway: "Gateway", kind: str, /, *, actor: str, source: str = "", **arguments: Any
+) -> Job:
+    """Queue a job. `arguments` are JSON, whose lists must be lists.
+
+    If the same actor's same job already waits or runs, as after a double click, that is the answer.
+    """
+    if kind not in all_kinds():
+        raise GatewayError(f"There is no kind of job {kind!r}. {nearest(kind, list(all_kinds()))}")
+    jobs = Jobs(gateway.store.database)
+    with gateway.store.transaction():
+        for job in jobs.open():
+            same = (job.kind, job.source, job.actor) == (kind, source, actor)
+            if same and job.arguments == arguments and not job.cancelling:
+                return job
+        return jobs.add(kind, source, actor, arguments)
+
+
+def find_job(gateway: "Gateway", job_id: int) -> Job | None:
+    return Jobs(gateway.store.database).find(job_id)
+
+
+def open_jobs(gateway: "Gateway") -> list[Job]:
+    """The jobs that wait or run, oldest first."""
+    return Jobs(gateway.store.database).open()
+
+
+def latest_jobs(
+    gateway: "Gateway", *, kind: str | None = None, source: str | None = None, limit: int = 50
+) -> list[Job]:
+    return Jobs(gateway.store.database).latest(kind=kind, source=source, limit=limit)
+
+
+def cancel_job(gateway: "Gateway", job_id: int) -> None:
+    """Call a job off. One that runs stops after the batch in hand, and keeps what it stored."""
+    jobs = Jobs(gateway.store.database)
+    with gateway.store.transaction():
+        job = jobs.find(job_id)
+        if job is None or not job.is_open:
+            return
+        if gateway.store.claims.held(job.claim_name):
+            jobs.update(job.id, cancelling=True)
+        else:
+            jobs.update(job.id, status="cancelled", ended=int(time.time()))

@@ -1,0 +1,57 @@
+"""What a kind of job is, and what its code is given."""
+
+import threading
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cache
+from importlib import import_module
+from pkgutil import iter_modules
+from typing import TYPE_CHECKING, Any
+
+from gateway.jobs import kinds
+from gateway.store.jobs import Job
+from schemas import GatewayError
+
+if TYPE_CHECKING:
+    from gateway.application import Gateway
+
+__all__ = ["JobStoppedError", "Kind", "Work", "all_kinds"]
+
+
+class JobStoppedError(GatewayError):
+    """The job was cancelled or taken over, or its worker is shutting down."""
+
+
+@dataclass
+class Work:
+    """One attempt at a job."""
+
+    job: Job
+    stop: threading.Event = field(default_factory=threading.Event)
+    """Set when the attempt should end as soon as it cleanly can."""
+    progress: dict[str, Any] = field(default_factory=dict)
+
+    def advance(self, done: int, share: float | None = None) -> None:
+        """Tell how many records are done, and stop here if that is wanted. It costs nothing."""
+        self.progress = {"done": done, "share": share}
+        self.check()
+
+    def check(self) -> None:
+        if self.stop.is_set():
+            raise JobStoppedError("It was stopped. What it counted is stored.")
+
+
+@dataclass(frozen=True, slots=True)
+class Kind:
+    name: str
+    """Stored with its jobs, so it never changes."""
+    perform: Callable[["Gateway", Work], Mapping[str, Any]]
+    """Gives the result, as JSON. After a crash or a restart it is called again from the start."""
+    writes: bool = True
+    """Jobs that write to the same source wait for each other, in the order they came."""
+
+
+@cache
+def all_kinds() -> dict[str, Kind]:
+    modules = (import_module(f"{kinds.__name__}.{m.name}") for m in iter_modules(kinds.__path__))
+    return {kind.name: kind for module in modules for kind in module.KINDS}
