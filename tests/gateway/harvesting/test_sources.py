@@ -108,8 +108,8 @@ def test_a_partner_that_moves_keeps_its_records_ids(gateway, partner, cli):
 
 def test_edit_changes_only_what_is_given(gateway, partner, cli):
     cli("source", "edit", "partner", "--schedule", "daily", "--set", "a", "--accept-short")
-    cli("source", "edit", "partner", "--set", "", "--delay", "2")
-    expected = {"prefix": "oai_dc", "schedule": "daily", "delay": 2, "accept_short": True}
+    cli("source", "edit", "partner", "--set", "", "--delay", "0.01")
+    expected = {"prefix": "oai_dc", "schedule": "daily", "delay": 0.01, "accept_short": True}
     assert gateway.store.sources.get("partner").options == expected
     cli("source", "edit", "partner", status=2)
 
