@@ -2,7 +2,7 @@
 
 from flask import Flask, jsonify, render_template, request
 from werkzeug import Response
-from werkzeug.exceptions import HTTPException
+from werkzeug.exceptions import BadRequest, HTTPException
 
 from gateway.web.translations import N_
 
@@ -31,7 +31,8 @@ def error_page(error: HTTPException) -> Response:
     """A description given to `abort` is shown in place of the usual advice."""
     response = error.get_response()
     assert isinstance(response, Response)
-    if error.response is not None:
+    # Without a usable host, no link can be built.
+    if error.response is not None or isinstance(request.routing_exception, BadRequest):
         return response
     if request.path.startswith("/api/"):
         response.set_data(jsonify(error=error.description).get_data())

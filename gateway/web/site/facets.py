@@ -1,6 +1,7 @@
 """The ways to narrow a search, as links."""
 
 from collections.abc import Sequence
+from datetime import date
 from typing import NamedTuple
 
 from gateway.search import FACETS, Results, YearBar
@@ -39,6 +40,9 @@ def facets_of(asked: Asked, results: Results, names: Names) -> list[Facet]:
     facets = []
     for facet in sorted(FACETS, key=lambda name: name != "year"):
         found = {each.value: each for each in results.facets.get(facet, ())}
+        if facet == "type":
+            # The standard terms come before the partners' own words.
+            found = dict(sorted(found.items(), key=lambda pair: names.type(pair[0]) is None))
         chosen = [value for name, value in asked.filters if name == facet]
         choices = [
             Choice(
@@ -74,6 +78,11 @@ def histogram_of(asked: Asked, bars: Sequence[YearBar]) -> list[Bar]:
         for number, bar in enumerate(bars)
         if bar.records
     ]
+
+
+def last_year(bars: Sequence[YearBar]) -> int | None:
+    """Where the axis ends. A bar may be wider than the years that have passed."""
+    return min(bars[-1].last, max(bars[-1].first, date.today().year)) if bars else None
 
 
 def _span(bar: YearBar) -> str:

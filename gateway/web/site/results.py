@@ -32,6 +32,7 @@ def show() -> ResponseReturnValue:
         entries=summarise_hits(results.hits, names),
         facets=facets.facets_of(asked, results, names),
         bars=facets.histogram_of(asked, results.histogram),
+        last_year=facets.last_year(results.histogram),
         chart=(facets.WIDTH, facets.HEIGHT),
         first=(asked.page - 1) * size + 1,
         pages=pages,

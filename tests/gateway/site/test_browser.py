@@ -36,7 +36,7 @@ def test_the_journey_needs_no_javascript(open_page, address):
         page.get_by_role("link", name="RIS").click()
     assert "AU  - Mickiewicz, Adam\n" in download.value.path().read_text(encoding="utf-8")
     page.get_by_role("link", name="Polski").click()
-    page.get_by_role("link", name="Wyszukiwanie zaawansowane").click()
+    page.get_by_role("link", name="Zaawansowane").click()
     page.locator("#text2").fill("lodz")
     page.get_by_label("Od roku").fill("1922")
     page.get_by_role("button", name="Szukaj").click()

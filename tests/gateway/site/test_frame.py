@@ -44,6 +44,7 @@ def test_errors_keep_their_status_and_tell_no_secrets(gateway):
     assert fault.texts("h1") == ["Something went wrong"]
     assert "secret" not in fault.response.text
     assert "<b>Taken</b>" in Page(client, "/said", status=409).texts(".empty p")
+    assert client.get("/", environ_overrides={"HTTP_HOST": "a..b"}).status_code == 400
     assert "GET" in client.post("/search").headers["Allow"]
     assert client.get("/api/nowhere").json["error"]
 

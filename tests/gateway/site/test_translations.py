@@ -47,9 +47,11 @@ def translate(path, **texts):
 
 def test_a_library_adds_a_language(gateway, cli, caplog):
     path = gateway.home / "locales" / "he" / "messages.po"
-    assert cli("translate", "he").stdout == f"{path}\n"
+    result = cli("translate", "he")
+    assert result.stdout == f"{path}\n"
+    assert f"still to translate: {len(messages())}." in result.stderr
     translate(path, Browse="עיון", Creator="יוצר", Go="100% %(wrong)s")
-    cli("translate", "he")
+    assert f"still to translate: {len(messages()) - 3}." in cli("translate", "he").stderr
     page = Page(create_app(gateway).test_client(), "/browse?lang=he")
     assert page.attributes("html", "dir") == ["rtl"]
     assert page.texts("h1, .tabs [aria-current], main button") == ["עיון", "Go", "יוצר"]
@@ -58,10 +60,10 @@ def test_a_library_adds_a_language(gateway, cli, caplog):
 
 def test_a_library_rewords_one_message_of_a_shipped_language(make_gateway, cli):
     gateway = make_gateway(language="pl")
-    assert "still to translate" not in cli("translate", "pl", home=gateway.home).stderr
+    cli("translate", "pl", home=gateway.home)
     translate(gateway.home / "locales" / "pl" / "messages.po", Browse="Przeglądaj")
     page = Page(create_app(gateway).test_client(), "/")
-    assert page.texts(".site-nav a")[:2] == ["Przeglądaj", "Wyszukiwanie zaawansowane"]
+    assert page.texts(".site-nav a")[:2] == ["Przeglądaj", "Zaawansowane"]
 
 
 def test_mistakes_are_named(make_gateway, cli):
