@@ -15,9 +15,15 @@ from gateway.store.stored import Author, StoredRecord
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["delete_records", "set_record_visibility", "set_source_visibility", "withheld_records"]
+__all__ = [
+    "REASONS",
+    "delete_records",
+    "set_record_visibility",
+    "set_source_visibility",
+    "withheld_records",
+]
 
-_REASONS = {
+REASONS = {
     Visibility.PUBLIC: "revealed",
     Visibility.NOT_IN_OAI: "kept out of OAI-PMH",
     Visibility.HIDDEN: "hidden",
@@ -29,7 +35,7 @@ def set_record_visibility(
 ) -> int:
     """Return how many records changed. If any name is wrong, none does."""
     ids = [one_record(gateway, name).id for name in names]
-    author = Author(actor, _REASONS[visibility])
+    author = Author(actor, REASONS[visibility])
     changed = revise(gateway, ids, lambda row: row._replace(own_visibility=visibility), author)
     catch_up(gateway)
     return changed

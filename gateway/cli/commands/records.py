@@ -63,7 +63,7 @@ def hidden(as_json: bool) -> None:
 
 @click.group()
 def record() -> None:
-    """Show or delete single records.
+    """Show, make, edit, delete and restore single records.
 
     A RECORD is an id, a permanent link, an OAI identifier or the source's own identifier.
     """
@@ -72,13 +72,16 @@ def record() -> None:
 @record.command()
 @click.argument("name", metavar="RECORD")
 @click.option("--to", "form", metavar="FORMAT", default="jsonl", show_default=True)
-def show(name: str, form: str) -> None:
+@click.option("--version", type=int, help="An earlier version, by its number.")
+@click.option("--as-of", metavar="DATE", help="The version of this day or time, in UTC.")
+def show(name: str, form: str, version: int | None, as_of: str | None) -> None:
     """Print a record, hidden or not, in any format of `gateway convert`."""
-    from gateway.publishing.identifiers import live_record
+    from gateway.editing.history import live_version
     from gateway.publishing.links import record_document
 
     gateway = kit.open_gateway(create=False)
-    document = record_document(live_record(gateway, name).record, form, gateway.attributes)
+    stored = live_version(gateway, name, version, as_of)
+    document = record_document(stored.record, form, gateway.attributes)
     click.echo(document, nl=False)
 
 

@@ -1,0 +1,130 @@
+"""The commands of `gateway record` that change one record by hand, or go back in its history."""
+
+from typing import TYPE_CHECKING
+
+import click
+
+from gateway.cli import kit
+from gateway.cli.commands.records import record
+
+if TYPE_CHECKING:
+    from gateway.editing.values import Draft
+    from schemas import AttributeSchema
+
+name_argument = click.argument("name", metavar="RECORD")
+values_argument = click.argument(
+    "pairs", metavar="ATTRIBUTE[@LANG]=TEXT...", nargs=-1, required=True
+)
+note_option = click.option("--note", default="", metavar="TEXT", help="Why, for the history.")
+
+
+@record.command()
+@values_argument
+@click.option("--source", default="local", show_default=True, metavar="NAME")
+@click.option("--identifier", default="", help="Its key in the source. By default a new UUID.")
+@click.option("--collection", "collections", multiple=True, help="A collection to put it in.")
+@note_option
+def create(
+    pairs: tuple[str, ...], source: str, identifier: str, collections: tuple[str, ...], note: str
+) -> None:
+    """Make a record, and print its id."""
+    from gateway.editing.records import create_record
+
+    gateway = kit.open_gateway()
+    created = create_record(
+        gateway,
+        _drafts(pairs, gateway.attributes),
+        source=source,
+        identifier=identifier,
+        collections=collections,
+        actor=kit.actor(),
+        note=note,
+    )
+    click.echo(created.id)
+
+
+@record.command()
+@name_argument
+@values_argument
+@note_option
+def edit(name: str, pairs: tuple[str, ...], note: str) -> None:
+    """Replace the values of the attributes named. Repeat one for several; no text empties it."""
+    from gateway.editing.records import edit_record
+    from gateway.publishing.identifiers import one_record
+
+    gateway = kit.open_gateway(create=False)
+    old, drafts = one_record(gateway, name), _drafts(pairs, gateway.attributes)
+    new = edit_record(gateway, old.id, drafts, version=old.version, actor=kit.actor(), note=note)
+    _tell(old.version, new.version)
+
+
+@record.command()
+@name_argument
+@click.argument("attributes", metavar="[ATTRIBUTE]...", nargs=-1)
+def uncorrect(name: str, attributes: tuple[str, ...]) -> None:
+    """Drop the correction of some attributes, or of all, so that they follow the source again."""
+    from gateway.editing.records import drop_correction
+    from gateway.publishing.identifiers import one_record
+
+    gateway = kit.open_gateway(create=False)
+    old, ids = one_record(gateway, name), [gateway.attributes.named(a).id for a in attributes]
+    new = drop_correction(gateway, old.id, ids or None, version=old.version, actor=kit.actor())
+    _tell(old.version, new.version)
+
+
+@record.command()
+@name_argument
+@kit.json_option
+def history(name: str, as_json: bool) -> None:
+    """List a record's versions, newest first, with what each changed."""
+    from gateway.editing.history import history_of
+    from gateway.editing.shapes import Version
+    from gateway.publishing.identifiers import one_record
+
+    gateway = kit.open_gateway(create=False)
+    for step in history_of(gateway, one_record(gateway, name).id):
+        version = Version.of(step, gateway.attributes)
+        if as_json:
+            kit.print_json(version.as_json())
+        else:
+            click.echo(f"{version}\n")
+
+
+@record.command()
+@name_argument
+@click.argument("restored", metavar="[VERSION]", type=int, required=False)
+@click.option("--as-of", metavar="DATE", help="The version of this day or time, in UTC.")
+@note_option
+def restore(name: str, restored: int | None, as_of: str | None, note: str) -> None:
+    """Bring back an earlier version of a record, deleted or not, as a new version."""
+    from gateway.editing.history import parse_moment, restore_version, version_as_of
+    from gateway.publishing.identifiers import one_record
+
+    if (restored is None) == (as_of is None):
+        raise click.UsageError("Give either a VERSION or --as-of.")
+    gateway = kit.open_gateway(create=False)
+    old = one_record(gateway, name)
+    if restored is None:
+        restored = version_as_of(gateway, old.id, parse_moment(as_of or "")).version
+    new = restore_version(gateway, old.id, restored, actor=kit.actor(), note=note)
+    _tell(old.version, new.version)
+
+
+def _drafts(pairs: tuple[str, ...], attributes: "AttributeSchema") -> dict[str, list["Draft"]]:
+    from gateway.editing.values import Draft
+
+    drafts: dict[str, list[Draft]] = {}
+    for pair in pairs:
+        key, equals, text = pair.partition("=")
+        if not equals:
+            raise click.UsageError(f"Write {pair!r} as ATTRIBUTE=TEXT, such as title@pl=Lalka.")
+        name, _, lang = key.partition("@")
+        drafts.setdefault(attributes.named(name).id, []).append(Draft(text, lang))
+    return drafts
+
+
+def _tell(old: int, new: int) -> None:
+    kit.say("Nothing has changed." if old == new else f"The record is now at version {new}.")
+
+
+COMMANDS: list[click.Command] = []

@@ -1,0 +1,1 @@
+"""Changing records by hand, and going back: corrections, history, restoring and undoing."""

@@ -1,0 +1,64 @@
+"""Values set by hand, laid over what a record's source says."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
+
+import msgspec
+
+from crosswalks import Crosswalk
+from gateway.editing.values import by_attribute
+from gateway.ingest.revising import corrected, with_values
+from gateway.remapping import mapping_for
+from gateway.store.stored import StoredRecord
+from schemas import Header, Item, Value
+
+if TYPE_CHECKING:
+    from gateway.application import Gateway
+
+__all__ = ["crosswalk_of", "source_values", "with_changes", "with_correction"]
+
+
+def crosswalk_of(gateway: "Gateway", stored: StoredRecord) -> Crosswalk:
+    """What a remap would apply to the record."""
+    source = gateway.store.sources.get(stored.source)
+    return Crosswalk(gateway.attributes, mapping_for(gateway, source, stored.mapping))
+
+
+def source_values(gateway: "Gateway", stored: StoredRecord) -> tuple[Value, ...] | None:
+    """The values with no correction; None if there is no original that can be mapped."""
+    if stored.original is None:
+        return None
+    item = Item(stored.original, header=Header(stored.identifier))
+    outcome = crosswalk_of(gateway, stored).apply(item)
+    return outcome.record.values if outcome.status == "live" else None
+
+
+def with_correction(
+    stored: StoredRecord, correction: Mapping[str, Sequence[Value]]
+) -> StoredRecord:
+    encoded = msgspec.json.encode(correction).decode() if correction else ""
+    return stored._replace(correction_json=encoded)
+
+
+def with_changes(
+    gateway: "Gateway", stored: StoredRecord, changes: Mapping[str, tuple[Value, ...]]
+) -> StoredRecord:
+    """`stored` with other values in some attributes.
+
+    Where they differ from the source's they are a correction, and where they agree again the
+    attribute goes back to following the source. A record made by hand has nothing to correct.
+    """
+    values = corrected(stored.values, changes)
+    if stored.original is None:
+        return with_values(stored, values, gateway.attributes)
+    correction = {**stored.correction, **changes}
+    if (mapped := source_values(gateway, stored)) is not None:
+        said = by_attribute(mapped)
+        for attribute in changes:
+            if changes[attribute] == said.get(attribute, ()):
+                del correction[attribute]
+        # In the order that a harvest would give, so that the next one finds nothing changed.
+        as_harvested = corrected(mapped, correction)
+        if by_attribute(as_harvested) == by_attribute(values):
+            values = as_harvested
+    return with_values(with_correction(stored, correction), values, gateway.attributes)

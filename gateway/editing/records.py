@@ -1,0 +1,215 @@
+"""Creating, editing, hiding and deleting one record. Each change is a new version.
+
+`version` is the one that the caller last saw. If the record has moved on, that is a
+`ConflictError` and nothing changes; None makes the change whatever the version.
+"""
+
+import uuid
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING
+
+from gateway.audience import Visibility
+from gateway.editing.corrections import source_values, with_changes, with_correction
+from gateway.editing.errors import ConflictError, EditError, expect_version
+from gateway.editing.values import Draft, by_attribute, settle
+from gateway.following import catch_up
+from gateway.ingest.revising import with_values
+from gateway.publishing.collections import Collections
+from gateway.publishing.identifiers import RecordError
+from gateway.publishing.visibility import REASONS
+from gateway.sets import source_set
+from gateway.store.sources import check_source_name
+from gateway.store.stored import Author, StoredRecord, public_id
+from schemas import clean_text
+
+if TYPE_CHECKING:
+    from gateway.application import Gateway
+
+__all__ = [
+    "Drafts",
+    "authored",
+    "change_record",
+    "create_record",
+    "delete_record",
+    "drop_correction",
+    "edit_record",
+    "new_identifier",
+    "set_visibility",
+]
+
+Drafts = Mapping[str, Sequence[Draft]]
+"""All the values that each of some attributes is to have, by attribute id."""
+
+_LONGEST_NOTE = _LONGEST_IDENTIFIER = 500
+_EMPTY = "A record needs at least one value. To be rid of it, delete it."
+
+
+def new_identifier() -> str:
+    return f"urn:uuid:{uuid.uuid4()}"
+
+
+def authored(actor: str, action: str, note: str = "") -> Author:
+    """A version's reason is what was done and, after a colon, the person's own words."""
+    if len(note := clean_text(note)) > _LONGEST_NOTE:
+        raise EditError(f"The note is longer than {_LONGEST_NOTE} characters. Shorten it.")
+    return Author(actor, f"{action}: {note}" if note else action)
+
+
+def create_record(
+    gateway: "Gateway",
+    drafts: Drafts,
+    *,
+    source: str = "local",
+    identifier: str = "",
+    collections: Iterable[str] = (),
+    visibility: Visibility = Visibility.PUBLIC,
+    actor: str = "",
+    note: str = "",
+) -> StoredRecord:
+    """Make a record that has no original. A source that does not exist is made.
+
+    An `identifier` that a live record of the source has already is a `ConflictError`.
+    """
+    store, identifier = gateway.store, clean_text(identifier) or new_identifier()
+    if len(identifier) > _LONGEST_IDENTIFIER:
+        raise EditError(f"The identifier is longer than {_LONGEST_IDENTIFIER} characters.")
+    check_source_name(source)
+    record_id = public_id(source, identifier)
+    with store.transaction():
+        store.sources.ensure(source)
+        if store.sources.get(source).kind != "import":
+            raise EditError(f"{source!r} holds a partner's records. Choose a source of your own.")
+        specs = [Collections(store).fillable(each).spec for each in collections]
+        attributes = gateway.attributes
+        values = [v for key, each in drafts.items() for v in settle(key, each, (), attributes)]
+        if not values:
+            raise EditError("A record needs at least one value. Give it a title.")
+        old = store.records.get(record_id) or StoredRecord(0, record_id, source, identifier)
+        if old.version and not old.deleted:
+            raise ConflictError(
+                f"The source {source!r} already has a record {identifier!r}. Edit that one, or "
+                "give another identifier.",
+                old,
+            )
+        new = with_correction(old, {})._replace(
+            deleted=0, own_visibility=visibility, origin_json="", mapping=""
+        )
+        new = with_values(new.in_sets([source_set(source), *specs]), values, attributes)
+        store.changes.publish([new], authored(actor, "created", note))
+        created = _current(gateway, record_id)
+    catch_up(gateway)
+    return created
+
+
+def edit_record(
+    gateway: "Gateway",
+    record_id: str,
+    drafts: Drafts,
+    *,
+    version: int | None,
+    whole: bool = False,
+    actor: str = "",
+    note: str = "",
+) -> StoredRecord:
+    """Give the attributes in `drafts` those values; with `whole`, empty all others.
+
+    Only the attributes that really change become a correction.
+    """
+
+    def edited(stored: StoredRecord) -> StoredRecord:
+        present, attributes = by_attribute(_live(stored).values), gateway.attributes
+        wanted = {**dict.fromkeys(present if whole else (), ()), **drafts}
+        changes = {
+            key: values
+            for key, each in wanted.items()
+            if (values := settle(key, each, present.get(key, ()), attributes))
+            != present.get(key, ())
+        }
+        if not any({**present, **changes}.values()):
+            raise EditError(_EMPTY)
+        return with_changes(gateway, stored, changes) if changes else stored
+
+    return change_record(gateway, record_id, edited, version, authored(actor, "edited", note))
+
+
+def drop_correction(
+    gateway: "Gateway",
+    record_id: str,
+    attribute_ids: Iterable[str] | None = None,
+    *,
+    version: int | None,
+    actor: str = "",
+) -> StoredRecord:
+    """Let some attributes, or all, follow the source again."""
+
+    def uncorrected(stored: StoredRecord) -> StoredRecord:
+        corrected = _live(stored).correction
+        dropped = [key for key in corrected if chosen is None or key in chosen]
+        if not dropped:
+            return stored
+        if (mapped := source_values(gateway, stored)) is None:
+            raise EditError(
+                f"The original of {stored.id} can no longer be mapped, so there is nothing to go "
+                "back to. Mend the source's mapping, or restore an earlier version."
+            )
+        said = by_attribute(mapped)
+        return with_changes(gateway, stored, {key: said.get(key, ()) for key in dropped})
+
+    chosen = None if attribute_ids is None else set(attribute_ids)
+    author = Author(actor, "correction dropped")
+    return change_record(gateway, record_id, uncorrected, version, author)
+
+
+def set_visibility(
+    gateway: "Gateway",
+    record_id: str,
+    visibility: Visibility,
+    *,
+    version: int | None,
+    actor: str = "",
+    note: str = "",
+) -> StoredRecord:
+    """Hide or reveal a record. That holds whatever its source sends later."""
+    author = authored(actor, REASONS[visibility], note)
+    return change_record(
+        gateway, record_id, lambda row: row._replace(own_visibility=visibility), version, author
+    )
+
+
+def delete_record(
+    gateway: "Gateway", record_id: str, *, version: int | None, actor: str = "", note: str = ""
+) -> StoredRecord:
+    """Leave a tombstone. If the record's source sends it again, it comes back."""
+    author = authored(actor, "deleted", note)
+    return change_record(gateway, record_id, StoredRecord.tombstone, version, author)
+
+
+def change_record(
+    gateway: "Gateway",
+    record_id: str,
+    revision: Callable[[StoredRecord], StoredRecord],
+    version: int | None,
+    author: Author,
+) -> StoredRecord:
+    """The record as it stands after `revision`. It is searchable when this returns."""
+    with gateway.store.transaction():
+        old = _current(gateway, record_id)
+        expect_version(old, version)
+        if (new := revision(old)) == old:
+            return old
+        gateway.store.changes.publish([new], author)
+        changed = _current(gateway, record_id)
+    catch_up(gateway)
+    return changed
+
+
+def _current(gateway: "Gateway", record_id: str) -> StoredRecord:
+    if stored := gateway.store.records.get(record_id):
+        return stored
+    raise RecordError(f"There is no record {record_id!r}. Find its id with `gateway search`.")
+
+
+def _live(stored: StoredRecord) -> StoredRecord:
+    if stored.deleted:
+        raise EditError(f"The record {stored.id} is deleted. Restore a version of it first.")
+    return stored
