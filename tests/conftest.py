@@ -5,6 +5,8 @@ from hypothesis import HealthCheck, settings
 
 from tests.postgresql import PostgreSQL, find_binaries
 
+pytest_plugins = ["tests.browser"]
+
 settings.register_profile(
     "seeded",
     derandomize=True,

@@ -13,6 +13,7 @@ import msgspec
 from gateway.settings.access import AccessSettings
 from gateway.settings.core import CoreSettings
 from gateway.settings.harvesting import HarvestingSettings
+from gateway.settings.jobs import JobSettings
 from gateway.settings.operations import OperationsSettings
 from gateway.settings.pages import PageSettings
 from gateway.settings.publishing import PublishingSettings
@@ -38,6 +39,7 @@ class Settings(
     SearchSettings,
     PageSettings,
     AccessSettings,
+    JobSettings,
     OperationsSettings,
 ):
     """Every setting, under one flat set of names."""

@@ -1,4 +1,4 @@
-"""Settings that the whole application shares."""
+"""Settings for the server and the store."""
 
 from dataclasses import dataclass
 from typing import Annotated
@@ -15,7 +15,9 @@ class CoreSettings:
     database_url: str = ""
     """A PostgreSQL URL. If empty, the store is a SQLite file in the home."""
     host: str = "127.0.0.1"
+    """The address that `serve` listens on."""
     port: Annotated[int, Meta(ge=0, le=65535)] = 8080
+    """The port that it listens on; 0 takes any free one."""
     threads: Annotated[int, Meta(ge=1)] = 8
     """How many requests one server process answers at once."""
     processes: Annotated[int, Meta(ge=0)] = 0
