@@ -18,7 +18,8 @@ if TYPE_CHECKING:
 
 __all__ = ["serving"]
 
-_GRACE_SECONDS = 20
+log = logging.getLogger(__name__)
+
 _POLL_SECONDS = 0.2
 
 # By default waitress spools any response over 1 MB through a file, and an OAI-PMH page is larger.
@@ -56,7 +57,9 @@ def serving(gateway: "Gateway") -> Iterator[str]:
     finally:
         stopping.set()
         server.pull_trigger()
-        loop.join(_GRACE_SECONDS)
+        loop.join(settings.shutdown_seconds)
+        if loop.is_alive():
+            log.warning("Requests that outlasted shutdown_seconds are cut off.")
 
 
 def _run(server: Any, channels: dict[int, Any], stopping: threading.Event) -> None:
@@ -65,9 +68,14 @@ def _run(server: Any, channels: dict[int, Any], stopping: threading.Event) -> No
 
     while not stopping.is_set():
         poll(_POLL_SECONDS)
-    server.accepting = False
-    while any(c.requests or c.total_outbufs_len for c in server.active_channels.values()):
+    poll(0)
+    # Refused at once, a proxy tries another node; left in the backlog, it would wait for nothing.
+    wasyncore.dispatcher.close(server)
+    while server.active_channels:
         poll(0.01)
+        for channel in list(server.active_channels.values()):
+            if not (channel.request or channel.requests or channel.total_outbufs_len):
+                channel.handle_close()
     server.task_dispatcher.shutdown()
     wasyncore.close_all(channels)
 

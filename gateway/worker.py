@@ -2,6 +2,7 @@
 
 import logging
 import threading
+import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -16,7 +17,6 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
-_GRACE_SECONDS = 20
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,8 +54,9 @@ def working(gateway: "Gateway", duties: Iterable[Duty]) -> Iterator[None]:
         yield
     finally:
         stop.set()
+        deadline = time.monotonic() + gateway.settings.shutdown_seconds
         for thread in threads:
-            thread.join(_GRACE_SECONDS)
+            thread.join(max(deadline - time.monotonic(), 0))
 
 
 def _repeat(duty: Duty, gateway: "Gateway", stop: threading.Event) -> None:

@@ -8,7 +8,7 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from enum import IntEnum
 from pathlib import Path
@@ -50,6 +50,9 @@ class Commands(click.Group):
             return super().invoke(ctx)
         except GatewayError as error:
             raise click.ClickException(str(error)) from error
+        except KeyboardInterrupt:
+            say("\nStopped. What was stored is kept; run the command again to finish.")
+            ctx.exit(int(Exit.FAILED))
         except BrokenPipeError:
             raise
         except OSError as error:
@@ -139,9 +142,9 @@ def finish(status: str) -> NoReturn:
     click.get_current_context().exit(int(code))
 
 
-def wait_for_stop() -> None:
+def wait_for_stop(tell: Callable[[str], None] = say) -> None:
     """Return at Ctrl-C or SIGTERM."""
     with suppress(KeyboardInterrupt):
         while True:
             time.sleep(3600)
-    say("Stopping.")
+    tell("Stopping.")

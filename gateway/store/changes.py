@@ -16,7 +16,7 @@ from gateway.store.database import Database, StoreError, marks
 from gateway.store.records import COLUMNS
 from gateway.store.stored import Author, StoredRecord
 
-__all__ = ["Changes", "State"]
+__all__ = ["Changes", "State", "memberships_of"]
 
 _INSERT = f"INSERT INTO records ({COLUMNS}) VALUES ({marks(len(StoredRecord._fields))})"
 # The stored oai_dc is derived, so earlier versions do without it.
@@ -83,7 +83,7 @@ class Changes:
                 [
                     (spec, change)
                     for change, row in enumerate(rows, first)
-                    for spec in _memberships(row.set_list, row.openaire)
+                    for spec in memberships_of(row.set_list, row.openaire)
                 ],
             )
 
@@ -125,7 +125,7 @@ class Changes:
                 [
                     (spec, change)
                     for change, set_list, openaire in database.fetch(query, chunk)
-                    for spec in _memberships(set_list, openaire)
+                    for spec in memberships_of(set_list, openaire)
                 ],
             )
         if keep:
@@ -133,7 +133,8 @@ class Changes:
         database.execute_many("DELETE FROM records WHERE change = ?", [(c,) for c in changes])
 
 
-def _memberships(set_list: str, openaire: int) -> tuple[str, ...]:
+def memberships_of(set_list: str, openaire: int) -> tuple[str, ...]:
+    """Every set that lists a record with these columns."""
     specs = with_ancestors(tuple(set_list.split()))
     return (*specs, OPENAIRE) if openaire else specs
 

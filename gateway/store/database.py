@@ -3,10 +3,11 @@
 import sqlite3
 import threading
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+from filelock import FileLock
 from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
 from sqlalchemy.exc import ArgumentError, DBAPIError, IntegrityError, ProgrammingError
 
@@ -17,6 +18,15 @@ __all__ = ["Database", "StoreError"]
 _WAIT_MS = 120_000
 # The advisory lock that makes PostgreSQL's writers take turns, as SQLite's do.
 _WRITE_LOCK = 0x6F61695F6777
+# A machine that vanishes in mid-transaction would otherwise keep that lock for hours.
+_SILENCE_MS = 60_000
+_POSTGRESQL_OPTIONS = {
+    "connect_timeout": 10,
+    "client_encoding": "utf8",
+    "keepalives_idle": 30,
+    "keepalives_interval": 10,
+    "tcp_user_timeout": 60_000,
+}
 _PRAGMAS = (
     f"busy_timeout = {_WAIT_MS}",
     "page_size = 16384",
@@ -26,6 +36,13 @@ _PRAGMAS = (
     "wal_autocheckpoint = 4096",
     "journal_size_limit = 134217728",
 )
+_KEPT = "What was reported as stored is kept."
+_ADVICE = {
+    sqlite3.SQLITE_FULL: f"{_KEPT} Make room on the disk, then try again.",
+    sqlite3.SQLITE_IOERR: f"{_KEPT} Check the disk and its free space, then try again.",
+    sqlite3.SQLITE_CORRUPT: "It is damaged: run `gateway verify`, and restore a backup.",
+    sqlite3.SQLITE_NOTADB: "It is damaged: restore a backup into a new home.",
+}
 
 
 class StoreError(GatewayError):
@@ -83,10 +100,9 @@ class Database:
             raise
         except DBAPIError as error:
             cause = " ".join(str(error.orig).split()).rstrip(".")
-            raise StoreError(
-                f"The store at {self} failed: {cause}. What was reported as stored is kept. "
-                "Mend the cause, then try again."
-            ) from error
+            code = getattr(error.orig, "sqlite_errorcode", 0) & 0xFF
+            advice = _ADVICE.get(code, f"{_KEPT} Mend the cause, then try again.")
+            raise StoreError(f"The store at {self} failed: {cause}. {advice}") from error
 
     @contextmanager
     def writing(self, *, wait_ms: int = _WAIT_MS) -> Iterator[Connection]:
@@ -109,12 +125,22 @@ class Database:
     def _take_turn(self, connection: Connection, wait_ms: int) -> None:
         execute = connection.exec_driver_sql
         if self.path is None:
-            execute(f"SET LOCAL lock_timeout = {wait_ms}")
+            execute(
+                f"SELECT set_config('lock_timeout', '{wait_ms}', true),"
+                f" set_config('idle_in_transaction_session_timeout', '{_SILENCE_MS}', true)"
+            )
             execute(f"SELECT pg_advisory_xact_lock({_WRITE_LOCK})")
             return
         execute(f"PRAGMA busy_timeout = {wait_ms}")
         try:
-            execute("BEGIN IMMEDIATE")
+            with ExitStack() as stack:
+                # SQLite's waiters only poll, and would seldom hit the gap between an import's
+                # batches. Whoever waits holds this lock, which the import has to pass again.
+                # It is only a courtesy, so a timeout or a file that cannot be made is no matter.
+                with suppress(OSError):
+                    queue = FileLock(f"{self.path}.queue")
+                    stack.enter_context(queue.acquire(min(wait_ms / 1000, 10), poll_interval=0.002))
+                execute("BEGIN IMMEDIATE")
         finally:
             execute(f"PRAGMA busy_timeout = {_WAIT_MS}")
 
@@ -172,7 +198,7 @@ def _postgresql(location: str) -> Engine:
     try:
         return create_engine(
             url.set(drivername="postgresql+psycopg"),
-            connect_args={"connect_timeout": 10, "client_encoding": "utf8"},
+            connect_args=_POSTGRESQL_OPTIONS,
             pool_pre_ping=True,
             max_overflow=30,
         )

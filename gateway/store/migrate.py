@@ -1,6 +1,8 @@
 """Bringing a database to this release's format."""
 
+import sqlite3
 import threading
+from contextlib import closing, suppress
 from pathlib import Path
 
 from filelock import FileLock
@@ -13,37 +15,69 @@ FORMAT = "1"
 
 MIGRATIONS = Path(__file__).with_name("migrations")
 
+_FORMAT_QUERY = "SELECT version_num FROM alembic_version"
 # Alembic keeps the running migration in module globals.
 _ALEMBIC = threading.Lock()
 
 
 def migrate(database: Database) -> None:
     """Create or upgrade the schema, in one transaction. A newer store is refused untouched."""
-    with database.reading() as connection:
-        found = stored_format(connection)
-    if found == FORMAT:
-        return
-    if found is not None and not (found.isdecimal() and int(found) < int(FORMAT)):
+    found = known_format(database)
+    if database.path:
+        _use_write_ahead_log(database)
+    if found != FORMAT:
+        with database.writing() as connection:
+            upgrade(connection, FORMAT)
+
+
+def upgrade(connection: Connection, format_: str) -> None:
+    """Run the migrations up to a format, in the caller's transaction."""
+    from alembic import command
+    from alembic.config import Config
+
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
+    with _ALEMBIC:
+        command.upgrade(config, format_)
+
+
+def known_format(database: Database) -> str | None:
+    """The format of the store, or None if the database is new. A newer one is an error."""
+    found = database.path and _format_left_in_log(database.path)
+    if not found:
+        with database.reading() as connection:
+            found = stored_format(connection)
+    if found is not None and is_newer(found):
         raise StoreError(
             f"The store at {database} has format {found}, from a newer release; this one reads "
             f"up to format {FORMAT}. Nothing was changed. Upgrade oai-gateway to open it."
         )
+    return found
 
-    from alembic import command
-    from alembic.config import Config
 
-    if database.path:
-        # SQLite does not wait for its turn when it changes journal mode.
-        with FileLock(f"{database.path}.lock"), database.reading() as connection:
-            connection.exec_driver_sql("PRAGMA journal_mode = WAL")
-    with _ALEMBIC, database.writing() as connection:
-        config = Config(attributes={"connection": connection})
-        config.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
-        command.upgrade(config, FORMAT)
+def is_newer(format_: str) -> bool:
+    return not (format_.isdecimal() and int(format_) <= int(FORMAT))
 
 
 def stored_format(connection: Connection) -> str | None:
     """The format of the store, or None if the database is new."""
     if not inspect(connection).has_table("alembic_version"):
         return None
-    return connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar()
+    return connection.exec_driver_sql(_FORMAT_QUERY).scalar()
+
+
+def _format_left_in_log(path: Path) -> str | None:
+    """On closing, an ordinary connection would copy a killed process's log into the file."""
+    if Path(f"{path}-wal").exists():
+        address = f"{path.absolute().as_uri()}?mode=ro"
+        with suppress(sqlite3.Error), closing(sqlite3.connect(address, uri=True)) as connection:
+            return next((str(found) for (found,) in connection.execute(_FORMAT_QUERY)), None)
+    return None
+
+
+def _use_write_ahead_log(database: Database) -> None:
+    """A new file has none, nor has one that was restored or copied with VACUUM INTO."""
+    if database.fetch("PRAGMA journal_mode") != [("wal",)]:
+        # SQLite does not wait for its turn when it changes journal mode.
+        with FileLock(f"{database.path}.lock"):
+            database.fetch("PRAGMA journal_mode = WAL")

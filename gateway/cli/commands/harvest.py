@@ -1,4 +1,4 @@
-"""Commands that run harvests and show runs: harvest, runs and worker."""
+"""Commands that run harvests and show runs: harvest and runs."""
 
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
@@ -78,20 +78,6 @@ def runs(which: str | None, source: str | None, limit: int, as_json: bool) -> No
         print_runs(found)
 
 
-@click.command()
-def worker() -> None:
-    """Run scheduled harvests and other background work, with no web server."""
-    import logging
-
-    from gateway.worker import all_duties, working
-
-    logging.basicConfig(level=logging.INFO, format="%(asctime)s %(levelname)s %(message)s")
-    gateway = kit.open_gateway()
-    with working(gateway, [duty for duty in all_duties() if not duty.local]):
-        kit.say(f"Working for {gateway.home}. Ctrl-C stops.")
-        kit.wait_for_stop()
-
-
 def print_runs(described: Iterable[Mapping[str, Any]]) -> None:
     headings = [column.capitalize() for column in _RUN_COLUMNS]
     kit.print_table(headings, ([run[column] for column in _RUN_COLUMNS] for run in described))
@@ -133,4 +119,4 @@ def _print_report(report: "HarvestReport", as_json: bool) -> None:
         kit.say(" ".join(filter(None, (f"{name}:", report.error, report.advice))))
 
 
-COMMANDS = [harvest, runs, worker]
+COMMANDS = [harvest, runs]

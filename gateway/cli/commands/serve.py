@@ -1,10 +1,14 @@
-"""Commands that keep running: serve and demo."""
+"""Commands that keep running: serve, worker and demo."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from gateway.cli import kit
+
+if TYPE_CHECKING:
+    from gateway.application import Gateway
 
 _TO_TRY = (
     ("Home", "/"),
@@ -27,17 +31,32 @@ port_option = click.option(
 @click.option("--no-worker", is_flag=True, help="Leave schedules and jobs to `gateway worker`.")
 def serve(host: str | None, port: int | None, no_worker: bool) -> None:
     """Serve the web site, OAI-PMH, feeds, SRU and the API, and run scheduled work."""
+    from gateway.access.accounts import first_account_advice
+    from gateway.operations.agreement import disagreement
     from gateway.publishing.identity import warnings
     from gateway.serving import serving
     from gateway.worker import all_duties, working
 
-    gateway = kit.open_gateway(**_given(host=host, port=port))
-    for warning in warnings(gateway.settings):
-        kit.say(f"Warning: {warning}")
+    gateway, tell = _start(**_given(host=host, port=port))
+    for warning in filter(None, (*warnings(gateway.settings), disagreement(gateway))):
+        tell(warning, warning=True)
+    if advice := first_account_advice(gateway):
+        tell(advice)
     duties = [duty for duty in all_duties() if duty.local or not no_worker]
     with working(gateway, duties), serving(gateway) as address:
-        kit.say(f"Serving {gateway.home} at {address}/ (Ctrl-C stops it)")
-        kit.wait_for_stop()
+        tell(f"Serving {gateway.home} at {address}/ (Ctrl-C stops it)")
+        kit.wait_for_stop(tell)
+
+
+@click.command()
+def worker() -> None:
+    """Run scheduled harvests and other background work, with no web server."""
+    from gateway.worker import all_duties, working
+
+    gateway, tell = _start()
+    with working(gateway, [duty for duty in all_duties() if not duty.local]):
+        tell(f"Working for {gateway.home}. Ctrl-C stops.")
+        kit.wait_for_stop(tell)
 
 
 @click.command()
@@ -54,8 +73,28 @@ def demo(host: str | None, port: int | None) -> None:
         kit.wait_for_stop()
 
 
+def _start(**settings: Any) -> tuple["Gateway", Callable[..., None]]:
+    """Open the gateway and its log. What is told to the operator is part of a JSON log."""
+    import logging
+
+    from gateway.operations.logs import logging_to_stderr
+    from gateway.operations.schedule import verify_schedule
+
+    gateway = kit.open_gateway(**settings)
+    verify_schedule(gateway.settings)  # A slip is refused now, not logged later.
+    click.get_current_context().with_resource(logging_to_stderr(gateway.settings))
+
+    def tell(message: str, *, warning: bool = False) -> None:
+        if gateway.settings.log_format == "json":
+            logging.getLogger("gateway").log(logging.WARNING if warning else logging.INFO, message)
+        else:
+            kit.say(f"Warning: {message}" if warning else message)
+
+    return gateway, tell
+
+
 def _given(**options: object) -> dict[str, Any]:
     return {name: value for name, value in options.items() if value is not None}
 
 
-COMMANDS = [serve, demo]
+COMMANDS = [serve, worker, demo]

@@ -1,0 +1,1 @@
+"""Keeping a gateway running: checks, backups, health, metrics and logs."""

@@ -1,0 +1,61 @@
+"""What a verification finds, and its last result as every node can read it."""
+
+from typing import TYPE_CHECKING, Literal
+
+import msgspec
+
+if TYPE_CHECKING:
+    from gateway.application import Gateway
+
+__all__ = ["Finding", "Verification", "keep_verification", "last_verification"]
+
+_KIND = "verification"
+_MOST_LISTED = 1000
+
+
+class Finding(msgspec.Struct, frozen=True):
+    """One thing that is damaged."""
+
+    part: Literal["database", "record", "version", "set", "quarantine", "setup", "index"]
+    subject: str
+    """A record's id, a setSpec, a table's name or the like; empty for the part as a whole."""
+    problem: str
+    advice: str
+
+
+class Verification(msgspec.Struct, kw_only=True):
+    """The account of one verification. Times are seconds since 1970."""
+
+    started: int
+    ended: int = 0
+    records: int = 0
+    versions: int = 0
+    originals: int = 0
+    """How many of the records and earlier versions have an original, which was hashed."""
+    damaged: int = 0
+    findings: list[Finding] = []
+    """The first of the `damaged`."""
+    repaired: list[Finding] = []
+
+    def note(self, finding: Finding) -> None:
+        self.damaged += 1
+        if len(self.findings) < _MOST_LISTED:
+            self.findings.append(finding)
+
+    def __str__(self) -> str:
+        verdict = f"{self.damaged} damaged" if self.damaged else "nothing is damaged"
+        return (
+            f"{self.records} records, {self.versions} earlier versions and {self.originals} "
+            f"originals checked: {verdict}"
+        )
+
+
+def keep_verification(gateway: "Gateway", verification: Verification) -> None:
+    brief = msgspec.structs.replace(verification, findings=[], repaired=[])
+    gateway.store.documents.put(_KIND, "", msgspec.json.encode(brief).decode())
+
+
+def last_verification(gateway: "Gateway") -> Verification | None:
+    """The figures of the last one to end, on any node, without its findings."""
+    kept = gateway.store.documents.get(_KIND)
+    return msgspec.json.decode(kept, type=Verification) if kept else None
