@@ -1,8 +1,9 @@
 """Each attribute's values in alphabetical order, and completing one from its beginning."""
 
 import heapq
+import time
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby, islice
+from itertools import groupby, islice, pairwise, starmap
 
 from gateway.search.clauses import ALL, any_of, one_of
 from gateway.search.compiling import slots_of
@@ -22,6 +23,8 @@ CROWD = 2000
 
 _SUGGESTED_ROLES = ("title", "creator", "contributor", "subject")
 _MOST_UNSEEN = 200
+_LARGE = 100_000
+_HINT_SECONDS = 600
 
 
 def browse(view: View, field: str, start: str, limit: int) -> DictionaryPage:
@@ -75,8 +78,10 @@ def _slots(view: View, field: str | None, limit: int) -> Sequence[Slot]:
 
 
 def _commonest(view: View, slot: Slot, prefix: str, limit: int) -> list[tuple[str, int]]:
+    """Keys under `prefix` that the audience can see, with rough counts."""
+    list_terms, start = view.searcher.terms_with_prefix, slot.code + prefix
+
     def look() -> list[tuple[str, int]]:
-        list_terms, start = view.searcher.terms_with_prefix, slot.code + prefix
         found = list_terms(slot.dictionary, start, limit=2 * limit)
         seen = [each for each in found if view.sample(slot.dictionary, each[0])[0]]
         # Leaving out what the audience may not see is slow, so it is done only when it matters.
@@ -84,7 +89,11 @@ def _commonest(view: View, slot: Slot, prefix: str, limit: int) -> list[tuple[st
             seen = list_terms(slot.dictionary, start, view.visible(ALL), limit)
         return [(entry[len(slot.code) :], count) for entry, count in seen]
 
-    return view.snapshot.remember(("commonest", view.audience, slot, prefix, limit), look)
+    if view.searcher.num_docs < _LARGE or len(text_of_key(prefix)) > 3:
+        return look()
+    # In a large index a few letters begin very many values, and the commonest seldom change.
+    age = time.monotonic() // _HINT_SECONDS
+    return view.snapshot.hints.completions.recall((view.audience, slot, prefix, limit, age), look)
 
 
 def _entries(view: View, slots: Sequence[Slot], heading: str) -> list[Entry]:
@@ -136,6 +145,13 @@ def _beyond(keys: Iterable[str], start: str, backwards: bool) -> list[str]:
     return sorted((key for key in keys if (key < start) == backwards), reverse=backwards)
 
 
+def _shared_beginning(first: str, second: str) -> str:
+    differing = (
+        place for place, pair in enumerate(zip(first, second, strict=False)) if len({*pair}) > 1
+    )
+    return first[: next(differing, len(first))]
+
+
 class _Walk:
     """The keys of one slot in order.
 
@@ -172,12 +188,21 @@ class _Walk:
         view, slot = self._view, self._slot
         place = (slot.dictionary, slot.code + prefix)
         # In a large index the top of the tree is not worth listing even once.
-        is_top = len(prefix) < 2 and view.searcher.num_docs > 50 * CROWD * 10 ** len(prefix)
-        if not self.is_filtered and (is_top or place in view.snapshot.crowded):
+        is_top = len(prefix) < 2 and view.searcher.num_docs > _LARGE * 10 ** len(prefix)
+        if not self.is_filtered and (is_top or place in view.snapshot.hints.crowded):
             return None
         visible = view.visible(ALL) if self.is_filtered else None
         found = view.searcher.terms_with_prefix(*place, visible, CROWD + 1)
         if len(found) > CROWD:
-            view.snapshot.crowded.add(place)
+            self._note_crowds(place[1], sorted(entry for entry, _ in found))
             return None
         return [entry[len(slot.code) :] for entry, _ in found]
+
+    def _note_crowds(self, prefix: str, sample: list[str]) -> None:
+        """Remember `prefix`, and the longer ones that many of its terms share, as links do."""
+        shared = starmap(_shared_beginning, pairwise(sample[:: max(CROWD // 8, 2)]))
+        self._view.snapshot.hints.crowded.update(
+            (self._slot.dictionary, each[:end])
+            for each in (prefix, *shared)
+            for end in range(len(prefix), len(each) + 1)
+        )

@@ -1,4 +1,4 @@
-"""Facets: narrowing a search by them, and counting their values exactly."""
+"""Facets: narrowing a search by them, and showing their values."""
 
 import re
 from collections import Counter
@@ -7,8 +7,9 @@ from typing import Any
 
 from crosswalks.normalisers import DCMI_TYPES, language_name, normal_language, trim_isbd
 from gateway.publishing.collections import Collections
-from gateway.search.clauses import Clause, all_of, between, one_of, scoring
+from gateway.search.clauses import Clause, between, one_of, scoring
 from gateway.search.compiling import Compiler
+from gateway.search.counting import OF_VALUES, commonest, count_values
 from gateway.search.folding import key_of
 from gateway.search.labels import Entry, labels
 from gateway.search.limits import MAX_FILTERS
@@ -21,8 +22,6 @@ from schemas.errors import nearest
 
 __all__ = ["check_facet", "count_facets", "filter_clauses"]
 
-_OF_VALUES = ("type", "language", "creator", "subject")
-_EVERY_VALUE = 10_000
 _MOST_BARS = 40
 _BAR_WIDTHS = (1, 2, 5, 10, 20, 25, 50, 100, 250)
 
@@ -57,57 +56,17 @@ def _filter(view: View, name: str, value: str) -> Clause:
 
 
 def count_facets(
-    view: View, clause: Clause, names: Sequence[str], limit: int
+    view: View, clause: Clause, records: int, names: Sequence[str], limit: int
 ) -> tuple[dict[str, tuple[FacetValue, ...]], tuple[YearBar, ...]]:
-    """The commonest values of each facet among the records that match, and the histogram."""
-    if not names:
-        return {}, ()
-    answer = view.aggregate(clause, {name: _request(name, limit) for name in names})
-    counts = {
-        name: Counter({b["key"]: b["doc_count"] for b in answer[name]["buckets"]}) for name in names
-    }
-    for name in set(names).intersection(_OF_VALUES):
-        is_exact = not answer[name].get("doc_count_error_upper_bound")
-        counts[name] = _recounted(view, clause, name, counts[name], limit, is_exact)
-    tops = {name: _top(counts[name], limit) for name in names}
-    shown = _value_labels(view, {name: tops[name] for name in names if name in _OF_VALUES})
+    """The commonest values of each facet among the `records` that match, and the histogram."""
+    counts = count_values(view, clause, records, names, limit)
+    tops = {name: commonest(counts[name], limit) for name in names}
+    shown = _value_labels(view, {name: tops[name] for name in names if name in OF_VALUES})
     facets = {
         name: shown[name] if name in shown else _own_labels(view, name, tops[name])
         for name in names
     }
     return facets, _histogram(counts.get("year", Counter()))
-
-
-def _request(name: str, limit: int) -> dict[str, Any]:
-    if name in ("creator", "subject"):
-        return {"terms": {"field": name, "size": 2 * limit + 10, "segment_size": 5 * limit + 50}}
-    return {"terms": {"field": name, "size": _EVERY_VALUE, "segment_size": _EVERY_VALUE}}
-
-
-def _top(counts: Counter[Any], limit: int) -> list[tuple[Any, int]]:
-    return sorted(counts.items(), key=lambda pair: (-pair[1], pair[0]))[:limit]
-
-
-def _recounted(
-    view: View, clause: Clause, name: str, counts: Counter[str], limit: int, is_exact: bool
-) -> Counter[str]:
-    """`counts` with synonyms as one value, and with true figures for those that will be shown.
-
-    Each segment of the index reports only its commonest values, so their sums may fall short.
-    """
-    joined: Counter[str] = Counter()
-    for key, count in counts.items():
-        group = view.thesaurus.group_of(key)
-        # The key that stands for a group is one that is present, so that it has a sample.
-        present = next(each for each in group.keys if each in counts) if group else key
-        joined[present] += count
-    exact: Counter[str] = Counter()
-    for key, count in _top(joined, limit + 3):
-        keys = view.thesaurus.keys_like(key)
-        # A value that every record having it was counted for cannot have been missed anywhere.
-        is_sure = len(keys) == 1 and (is_exact or count == view.searcher.doc_freq(name, key))
-        exact[key] = count if is_sure else view.count(all_of([clause, one_of(name, keys)]))
-    return exact
 
 
 def _value_labels(

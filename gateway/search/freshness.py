@@ -7,8 +7,9 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import TYPE_CHECKING
 
 from gateway.search.folder import Folder, IndexUnavailableError, Position
-from gateway.search.view import Snapshot
+from gateway.search.view import Hints, Snapshot
 from gateway.search.writing import Indexer, StoppedError
+from gateway.store.changes import State
 
 if TYPE_CHECKING:
     from gateway.application import Gateway
@@ -47,10 +48,10 @@ class Freshness:
         self._open: tuple[Position, Snapshot] | None = None
         self._trusted = ""
 
-    def position(self) -> Position:
-        """The position to search at: the store's own, unless that takes too long to reach."""
+    def position(self, state: State) -> Position:
+        """The position to search at: the store's `state`, unless that takes too long to reach."""
         gateway, folder = self._gateway, self._folder
-        state, attributes = gateway.store.changes.state(), gateway.attributes
+        attributes = gateway.attributes
         patience = gateway.settings.index_wait_seconds
         deadline = time.monotonic() + patience
         thread: _CatchingUp | None = None
@@ -100,14 +101,14 @@ class Freshness:
             if known and old and known.generation == position.generation:
                 if known.change >= position.change:
                     return old
-                index, crowded = old.index, old.crowded
+                index, hints = old.index, old.hints
                 index.reload()
             else:
-                index, crowded = self._folder.open(position.generation), set()
+                index, hints = self._folder.open(position.generation), Hints()
             latest = position.last[2] << 32 | position.change & 0xFFFFFFFF
             self._open = (
                 position,
-                Snapshot(index, index.searcher(), position.change, latest, crowded),
+                Snapshot(index, index.searcher(), position.change, latest, hints),
             )
             return self._open[1]
 

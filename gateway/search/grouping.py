@@ -6,12 +6,12 @@ stored, and none can be out of date.
 """
 
 from collections.abc import Iterable, Sequence
-from itertools import combinations
 from typing import Any
 
 from tantivy import DocAddress
 
 from gateway.search.clauses import one_of
+from gateway.search.partition import MOST_ALIKE, RULED_DIFFERENT, RULED_SAME, partition
 from gateway.search.results import Holding
 from gateway.search.view import View
 from gateway.search.works import Comparison, Profile, compare, profile_of
@@ -19,12 +19,7 @@ from gateway.store.stored import StoredRecord
 
 __all__ = ["Grouper"]
 
-MOST_ALIKE = 50
-"""A title that more records than this share in one year is too common to group by."""
-
 _AT_ONCE = 50
-_RULED_SAME = Comparison(True, ("ruling",))
-_RULED_DIFFERENT = Comparison(False, ("ruling",), forbids=True)
 _UNTITLED = Comparison(False, ("title",), forbids=True)
 
 
@@ -121,33 +116,14 @@ class Grouper:
 
     def _group(self, record_id: str, key: int | None) -> list[str]:
         if record_id not in self._groups:
-            for group in self._partition(sorted(self._neighbours(record_id, key))):
+            ids = sorted(self._neighbours(record_id, key))
+            for group in partition(ids, self._compare, self._view.verdicts.joined.keys()):
                 self._groups.update(dict.fromkeys(group, group))
         return self._groups.setdefault(record_id, [record_id])
 
-    def _partition(self, ids: Sequence[str]) -> list[list[str]]:
-        """Join the best-attested pairs first, and never two groups that hold a forbidden pair."""
-        outcomes = {pair: self._compare(*pair) for pair in combinations(ids, 2)}
-        groups, ruled = {each: [each] for each in ids}, self._view.verdicts.joined.keys()
-        pairs = [pair for pair, outcome in outcomes.items() if outcome.same]
-        pairs.sort(key=lambda p: (outcomes[p] is not _RULED_SAME, -len(outcomes[p].reasons)))
-        for pair in pairs:
-            one, two = groups[pair[0]], groups[pair[1]]
-            if one is two:
-                continue
-            across = {(a, b): outcomes[min(a, b), max(a, b)] for a in one for b in two}
-            if _RULED_DIFFERENT in across.values():
-                continue
-            # A record that a ruling brought in is expected to differ from the rest.
-            objections = (ruled.isdisjoint(ab) for ab, each in across.items() if each.forbids)
-            if outcomes[pair] is _RULED_SAME or not any(objections):
-                one += two
-                groups.update(dict.fromkeys(two, one))
-        return list(groups.values())
-
     def _compare(self, first: str, second: str) -> Comparison:
         if (same := self._view.verdicts.on(first, second)) is not None:
-            return _RULED_SAME if same else _RULED_DIFFERENT
+            return RULED_SAME if same else RULED_DIFFERENT
         one, two = self._profile(first), self._profile(second)
         return compare(one, two) if one and two else _UNTITLED
 

@@ -153,10 +153,12 @@ class SearchIndex:
         self._freshness.close()
 
     def _read(self, audience: Audience, work: Callable[[View], T], *, retries: int = 2) -> T:
-        gateway, position = self._gateway, self._freshness.position()
+        store, attributes = self._gateway.store, self._gateway.attributes
+        state = store.changes.state()
+        position = self._freshness.position(state)
         try:
             snapshot = self._freshness.snapshot(position)
-            return work(View(snapshot, gateway.store, audience, gateway.attributes, *self._aids()))
+            return work(View(snapshot, store, state.change, audience, attributes, *self._aids()))
         except BaseException as error:
             # A generation that a rebuild has just removed looks damaged too, and is left alone.
             if not (retries and is_tantivy_failure(error)):

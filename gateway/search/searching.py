@@ -68,7 +68,7 @@ def run_search(view: View, search: Search) -> Results:
     turn = _grouped_page if search.group else _page
     page = turn(view, ranking, ordering, Cursor.of(search), search.limit)
     sought = asked.sought if search.highlight else Sought()
-    facets, histogram = count_facets(view, clause, search.facets, search.facet_limit)
+    facets, histogram = count_facets(view, clause, page.records, search.facets, search.facet_limit)
     return Results(
         page.total,
         page.records,

@@ -117,7 +117,7 @@ class Hit(Brief):
 
     @classmethod
     def of(cls, hit: results.Hit, attributes: AttributeSchema, base_url: str) -> Self:
-        fields = (
+        fields: tuple[Any, ...] = (
             *_brief(hit.record, attributes, base_url),
             Passage.of(hit.title).matches,
             Passage.of(hit.snippet) if hit.snippet else None,
@@ -172,7 +172,7 @@ class FullRecord(Brief):
         attributes: AttributeSchema,
         base_url: str,
     ) -> Self:
-        fields = (
+        fields: tuple[Any, ...] = (
             *_brief(row, attributes, base_url),
             record_as_dict(row.record, attributes)["attributes"],
             datetime.fromtimestamp(row.created, UTC),

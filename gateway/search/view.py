@@ -14,13 +14,41 @@ from gateway.search.rulings import Verdicts
 from gateway.search.synonyms import Thesaurus
 from gateway.store import Store
 from gateway.store.stored import StoredRecord
+from gateway.store.withheld import withheld_between
 from schemas import AttributeSchema
 
-__all__ = ["Snapshot", "View"]
+__all__ = ["Hints", "Snapshot", "View"]
 
 T = TypeVar("T")
 
-_MOST_REMEMBERED = 20_000
+# Past this, counts wait for the next commit. Hits and labels are checked with the store anyway.
+_MOST_WITHHELD = 2000
+
+
+class Memory:
+    """Answers that are worth keeping. When it is full it starts again."""
+
+    def __init__(self, size: int) -> None:
+        self._size = size
+        self._answers: dict[Hashable, Any] = {}
+
+    def recall(self, key: Hashable, work: Callable[[], T]) -> T:
+        try:
+            answer: T = self._answers[key]
+        except KeyError:
+            if len(self._answers) >= self._size:
+                self._answers.clear()
+            answer = self._answers[key] = work()
+        return answer
+
+
+@dataclass(frozen=True)
+class Hints:
+    """What is known of the dictionaries. It outlives a commit, so it is never taken on trust."""
+
+    crowded: set[tuple[str, str]] = field(default_factory=set)
+    """Fields and prefixes that hold too many values to list."""
+    completions: Memory = field(default_factory=lambda: Memory(5000))
 
 
 @dataclass(frozen=True)
@@ -32,18 +60,11 @@ class Snapshot:
     change: int
     latest_arrival: int
     """No document is later in the order of arrival."""
-    crowded: set[tuple[str, str]]
-    """Fields and prefixes that hold too many values to list. It outlives the commit."""
-    memory: dict[Hashable, Any] = field(default_factory=dict)
-
-    def remember(self, key: Hashable, work: Callable[[], T]) -> T:
-        try:
-            answer: T = self.memory[key]
-        except KeyError:
-            if len(self.memory) >= _MOST_REMEMBERED:
-                self.memory.clear()
-            answer = self.memory[key] = work()
-        return answer
+    hints: Hints
+    samples: Memory = field(default_factory=lambda: Memory(20_000))
+    counts: Memory = field(default_factory=lambda: Memory(200))
+    withheld: dict[Audience, tuple[int, frozenset[str]]] = field(default_factory=dict)
+    """For an audience, the records closed to it since the commit, and the change checked up to."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +73,8 @@ class View:
 
     snapshot: Snapshot
     store: Store
+    change: int
+    """The store's last change, which the snapshot may not have reached."""
     audience: Audience
     attributes: AttributeSchema
     thesaurus: Thesaurus
@@ -62,12 +85,29 @@ class View:
         return self.snapshot.searcher
 
     @cached_property
-    def _closed(self) -> Clause:
+    def _withheld(self) -> frozenset[str]:
+        """What the index still shows and the store no longer does."""
+        snapshot, audience = self.snapshot, self.audience
+        checked, known = snapshot.withheld.get(audience) or (snapshot.change, frozenset())
+        if checked < self.change and (room := _MOST_WITHHELD - len(known)) > 0:
+            ids = withheld_between(self.store.database, audience, checked, self.change, room)
+            known = known.union(each for each in ids if self.searcher.doc_freq("id", each))
+            snapshot.withheld[audience] = self.change, known
+        return known
+
+    @cached_property
+    def _closed(self) -> list[Clause]:
         specs = {*self.audience.barred, *(() if self.audience.sees_hidden else (HIDDEN,))}
-        return one_of("set", (spec for spec in specs if self.searcher.doc_freq("set", spec)))
+        present = (spec for spec in specs if self.searcher.doc_freq("set", spec))
+        return [one_of("set", present), one_of("id", self._withheld)]
+
+    @property
+    def scope(self) -> Hashable:
+        """Equal for views of one snapshot that see the same records."""
+        return self.audience, self._withheld
 
     def visible(self, clause: Clause) -> Clause:
-        return all_of([clause], but=[self._closed])
+        return all_of([clause], but=self._closed)
 
     def count(self, clause: Clause) -> int:
         return self.ranked(clause, 1, order="change")[0]
@@ -118,4 +158,4 @@ class View:
             count, found = self.ranked(term(name, value), 3, order="by_newest", ascending=True)
             return count, tuple(self.ids(found))
 
-        return self.snapshot.remember(("sample", self.audience, name, value), look)
+        return self.snapshot.samples.recall((self.scope, name, value), look)

@@ -13,7 +13,7 @@ from gateway.search.documents import work_key, years_of
 from gateway.search.folding import fold
 from gateway.search.titles import filing_title, short_title
 from gateway.store.stored import StoredRecord
-from schemas import AttributeSchema, Record, Value
+from schemas import DETAILS, AttributeSchema, Record, Value
 
 __all__ = ["Comparison", "Profile", "compare", "profile_of"]
 
@@ -60,6 +60,8 @@ class Comparison(NamedTuple):
     """What agrees, or else what differs."""
     forbids: bool = False
     """Whether the two may not share a group even by way of a third record."""
+    is_proved: bool = False
+    """Whether they share a number, rather than only look alike."""
 
 
 def profile_of(row: StoredRecord, attributes: AttributeSchema) -> Profile | None:
@@ -96,7 +98,13 @@ def profile_of(row: StoredRecord, attributes: AttributeSchema) -> Profile | None
             "date": frozenset(
                 day for each in values("issued", "date") for day in _FULL_DATE.findall(each.text)
             ),
-            "numbering": _numbering(values("isPartOf", "source", "bibliographicCitation")),
+            "numbering": _numbering(
+                [
+                    *values("isPartOf", "source", "bibliographicCitation"),
+                    # Simple Dublin Core has only "relation" for a series.
+                    *(each for each in values("relation") if " ; " in each.text),
+                ]
+            ),
         },
     )
 
@@ -131,9 +139,11 @@ def _numbers(values: Iterable[Value]) -> dict[str, frozenset[str]]:
 def _detail(notes: Iterable[Value], qualifier: str) -> frozenset[str]:
     """A volume, issue, edition or range of pages: its numbers, or failing those its words."""
     found = set()
+    label = f"{DETAILS[qualifier]}: "  # How simple Dublin Core states it.
     for note in notes:
-        if note.qualifier == qualifier:
-            text = " ".join(_ORDINALS.get(word, word) for word in fold(note.text).split())
+        if note.qualifier == qualifier or note.text.startswith(label):
+            words = fold(note.text.removeprefix(label)).split()
+            text = " ".join(_ORDINALS.get(word, word) for word in words)
             found.add(" ".join(each.lstrip("0") for each in _NUMBER.findall(text)) or text)
     # A first edition is often left unsaid.
     return frozenset(found - {"1"} if qualifier == "edition" else found)
@@ -166,7 +176,7 @@ def compare(first: Profile, second: Profile) -> Comparison:
     }
     reasons = ("title", *(name for name, agrees in agreements.items() if agrees), *proofs)
     if _is_proved(first, second, proofs, agreements):
-        return Comparison(True, reasons)
+        return Comparison(True, reasons, is_proved=True)
     # A library that holds two records which look alike has usually had a reason.
     if first.source == second.source:
         return Comparison(False, ("one source, and no number in common",), forbids=True)

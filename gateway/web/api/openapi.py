@@ -75,7 +75,7 @@ def _describe(
         {"name": name, "in": "path", "required": True, "schema": {"type": "string"}}
         for name in _VARIABLE.findall(rule.rule)
     ]
-    described = {
+    described: dict[str, Any] = {
         "summary": summary,
         "description": description,
         "parameters": [*in_path, *(_parameters(each.query) if each.query else ())],

@@ -1,7 +1,7 @@
 import pytest
 
 from gateway.publishing.collections import ensure_collection
-from gateway.search import SORTS, SearchError, YearBar
+from gateway.search import SORTS, SearchError, YearBar, counting
 from gateway.search.limits import MAX_DEPTH
 from schemas import Value
 from tests.gateway.search.asking import add_values, ask, counts, found
@@ -46,11 +46,16 @@ def test_collections_and_class_numbers(gateway):
     assert found(gateway, 'collection:"old maps" subject=G1019') == ["atlas"]
 
 
-def test_counts_are_exact_though_a_value_is_rare_in_one_segment(gateway):
-    crowd = [f"Subject {n}" for n in range(200)]
-    stock(gateway, *(item(f"a{n}", title="A", subject="Zebras") for n in range(5)))
-    stock(gateway, item("b", title="B", subject=[*crowd, "Zebras"]), item("c", subject=crowd))
-    assert counts(ask(gateway, facet_limit=1).facets["subject"]) == [("Zebras", 6)]
+def test_counts_are_exact_though_values_are_rare_in_one_segment(gateway, monkeypatch):
+    monkeypatch.setattr(counting, "MANY", 2)
+    crowd, animals = [f"Subject {n}" for n in range(200)], ["Yaks", "Zebras", "Zebus"]
+    stock(gateway, *(item(f"a{n}", title=f"Word{n}", subject=animals) for n in range(9)))
+    stock(gateway, item("b", title="Word", subject=crowd + animals), item("c", subject=crowd))
+    for query in ("", "word* OR id:c", ""):
+        top = ask(gateway, query, facet_limit=3).facets["subject"]
+        assert counts(top) == [(animal, 10) for animal in animals]
+    stock(gateway, item("d", subject="Zebus"))
+    assert counts(ask(gateway, facet_limit=3).facets["subject"])[0] == ("Zebus", 11)
 
 
 def test_orders(shelf):

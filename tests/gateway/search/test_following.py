@@ -13,7 +13,7 @@ from gateway import Gateway
 from gateway.audience import Audience
 from gateway.duties.indexing import DUTY
 from gateway.ingest.revising import revise
-from gateway.search import IndexUnavailableError, follower, searching
+from gateway.search import IndexUnavailableError, follower, searching, view
 from gateway.search.folder import Folder
 from gateway.settings import DATABASE_FILE
 from gateway.worker import working
@@ -76,8 +76,8 @@ def test_a_record_published_again_within_a_second_is_indexed_once(gateway, monke
 
     def changing_meanwhile(*arguments, **options):
         rows = after(*arguments, **options)
-        for spec in [next(sets, None)]:
-            revise(gateway, [one], lambda row: row.in_sets([spec]) if spec else row, None)
+        if spec := next(sets, None):
+            revise(gateway, [one], lambda row: row.in_sets([spec]), None)
         return rows
 
     monkeypatch.setattr(gateway.store.records, "after", changing_meanwhile)
@@ -215,14 +215,26 @@ def test_hidden_records_and_barred_sets_leave_no_trace(gateway):
     assert ask(gateway, audience=Audience(sees_hidden=True)).total == 2
 
 
+@on_both_databases
 def test_a_stale_index_does_not_show_what_the_store_hides(make_gateway):
+    gateway = make_gateway(index_wait_seconds=0)
+    secret = secret_shelf(gateway)
+    with FileLock(gateway.home / "index" / "write.lock"):
+        revise(gateway, [secret], lambda row: row.in_sets([*row.sets, "staff:only"]), None)
+        assert ask(gateway, limit=0).total == 2
+        assert ask(gateway, audience=Audience(frozenset(["staff"])), limit=0).total == 1
+        hide(gateway, secret)
+        assert_nothing_tells(gateway, ANYONE)
+        assert counts(ask(gateway).facets["source"]) == [("local", 1)]
+
+
+def test_hits_and_labels_are_checked_even_when_too_much_has_been_hidden(make_gateway, monkeypatch):
+    monkeypatch.setattr(view, "_MOST_WITHHELD", 0)
     gateway = make_gateway(index_wait_seconds=0)
     secret = secret_shelf(gateway)
     with FileLock(gateway.home / "index" / "write.lock"):
         hide(gateway, secret)
         assert_nothing_tells(gateway, ANYONE)
-        assert ask(gateway, "diary", group=True).total == 1
-        assert counts(ask(gateway).facets["source"]) == [("local", 1)]
 
 
 def test_a_search_says_when_there_is_no_index_yet(make_gateway):

@@ -63,6 +63,7 @@ def test_the_same_work(first, second, reasons):
         ([BOOK, doi("a")], [BOOK, doi("b")], "DOI"),
         ([BOOK, ISBN, detail("volume", "v. 1")], [BOOK, ISBN, detail("volume", "2")], "volume"),
         ([BOOK, detail("volume", "1")], [BOOK], "volume"),
+        ([BOOK | {"description": "Volume: 2"}], [BOOK], "volume"),
         ([BOOK, detail("issue", "3")], [BOOK, detail("issue", "4")], "issue"),
         ([BOOK, detail("edition", "2nd ed.")], [BOOK], "edition"),
         ([BOOK, ISBN], [BOOK | {"title": "The plague at Athens"}, ISBN], "title"),
@@ -115,9 +116,9 @@ def test_a_work_is_one_hit_that_lists_the_holders_that_may_be_seen(gateway):
     assert groups(gateway) == ["bc", "d"]
 
 
-def test_a_vague_record_does_not_bridge_two_that_differ(gateway):
+def test_a_record_that_could_be_either_of_two_joins_neither(gateway):
     holders(gateway, a=BOOK | {"publisher": "Dent"}, b=BOOK, c=BOOK | {"publisher": "Dutton"})
-    assert groups(gateway) in (["ab", "c"], ["a", "bc"])
+    assert groups(gateway) == ["a", "b", "c"]
 
 
 def test_pages_of_groups_are_full_and_repeat_no_work(gateway, monkeypatch):
