@@ -62,6 +62,8 @@ class Merger:
         if self._served_differently(old, new):
             return Merged("updated", new)
         same = (old.checksum, old.mapping) == (new.checksum, new.mapping)
+        # The bytes too, so that an original that was damaged in the store is mended.
+        same = same and old.original_data == new.original_data
         return Merged("unchanged", None if same else new)
 
     def _new(self, record_id: str, item: Item, prepared: Prepared) -> StoredRecord:

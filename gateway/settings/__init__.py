@@ -63,15 +63,18 @@ def load_settings(
         ) from None
 
 
+def settings_text(data: bytes) -> str:
+    """Windows editors write a byte-order mark, and PowerShell writes UTF-16."""
+    return data.decode("utf-16" if data.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig")
+
+
 def _from_file(path: Path) -> dict[str, Any]:
     try:
         data = path.read_bytes()
     except (FileNotFoundError, NotADirectoryError):
         return {}
     try:
-        # Windows editors write a byte-order mark, and PowerShell writes UTF-16.
-        utf16 = data.startswith((b"\xff\xfe", b"\xfe\xff"))
-        given = tomllib.loads(data.decode("utf-16" if utf16 else "utf-8-sig"))
+        given = tomllib.loads(settings_text(data))
     except UnicodeDecodeError:
         raise SettingsError(f"{path} is not in UTF-8. Save it again as UTF-8.") from None
     except tomllib.TOMLDecodeError as error:
