@@ -142,6 +142,7 @@ def main(corpus: Path) -> None:
     )
     report("Real pairs alone", judge_pairs(real, tuple, tuple))
     report("Real pairs alone, numbers withheld", judge_pairs(real, bare, bare))
+    report("The same, one side in oai_dc", judge_pairs(real, bare, bare_copy))
 
 
 if __name__ == "__main__":

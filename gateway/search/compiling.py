@@ -39,6 +39,7 @@ _HEADINGS = ("creator", "contributor", "subject", "alternative")
 """These score alike however many a record has, and however few other records have any."""
 _NUMBER_SCORE = 200.0
 _LONGEST_PHRASE = 200
+_GAP = re.compile(r" |(?<=[^\W\d])[,;，、；](?=\w)")
 _JOINERS = re.compile("['’‘`´.-]")
 
 
@@ -83,7 +84,8 @@ class Compiler:
         if depth > 3 * MAX_NESTING + 3:
             raise SearchError("The query is nested too deeply. Use fewer brackets.")
         match query:
-            case Years(first, last):
+            case Years():
+                first, last = (year and min(year, 10_000) for year in (query.first, query.last))
                 ranges = [between("last_year", first, None), between("year", None, last)]
                 return scoring(all_of(ranges), 0)
             case Not():
@@ -195,7 +197,7 @@ class Compiler:
         )
 
     def _words(self, text: str, slots: Sequence[Slot]) -> Clause | None:
-        pieces = [(piece, folded) for piece in text.split() if (folded := fold(piece))]
+        pieces = [(piece, folded) for piece in _GAP.split(text) if (folded := fold(piece))]
         required, optional, place = [], [], 0
         while place < len(pieces):
             length, synonyms = self._synonyms([folded for _, folded in pieces[place:]], slots)

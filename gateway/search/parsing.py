@@ -8,7 +8,7 @@ from gateway.search.limits import MAX_CLAUSES, MAX_NESTING, MAX_QUERY_LENGTH
 from gateway.search.query import EVERYTHING, And, Exact, Not, Or, Phrase, Query, Words, Years, walk
 from schemas import clean_text
 
-__all__ = ["count_clauses", "parse_query", "parse_years", "query_text"]
+__all__ = ["count_clauses", "parse_query", "parse_years", "query_text", "within_length"]
 
 _OPERATORS = ("AND", "OR", "NOT")
 _YEAR_FIELDS = ("year", "date", "issued")
@@ -64,7 +64,7 @@ def parse_years(text: str) -> Years | None:
 
 def parse_query(text: str, knows_field: Callable[[str], bool]) -> Query:
     """The tree of `text`, cut to the limits. NOT binds tightest, then AND, then OR."""
-    text = clean_text(text[:MAX_QUERY_LENGTH])
+    text = within_length(text)
     if text in ("", "*", "*:*"):
         return EVERYTHING
     try:
@@ -76,6 +76,14 @@ def parse_query(text: str, knows_field: Callable[[str], bool]) -> Query:
     words = text.split()
     # An operator that was left dangling is not something to find.
     return Words(" ".join(([w for w in words if w not in _OPERATORS] or words)[:MAX_CLAUSES]))
+
+
+def within_length(text: str) -> str:
+    """As much of `text` as is read, without the stump of a word that the limit cuts."""
+    kept = text[:MAX_QUERY_LENGTH]
+    if text[MAX_QUERY_LENGTH : MAX_QUERY_LENGTH + 1].strip():
+        kept = kept.rpartition(" ")[0] or kept
+    return clean_text(kept)
 
 
 def count_clauses(query: Query) -> int:

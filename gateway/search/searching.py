@@ -10,16 +10,14 @@ from gateway.search.facets import check_facet, count_facets, filter_clauses
 from gateway.search.folding import fold
 from gateway.search.grouping import Grouper
 from gateway.search.highlighting import make_hit
-from gateway.search.limits import MAX_QUERY_LENGTH
 from gateway.search.paging import Cursor, Ordering, check_page, ordering_of
-from gateway.search.parsing import parse_query, query_text
+from gateway.search.parsing import parse_query, query_text, within_length
 from gateway.search.query import Query
 from gateway.search.ranking import ranked_by_title, titled
 from gateway.search.results import Holding, Results, Search
 from gateway.search.spelling import respell
 from gateway.search.view import View
 from gateway.store.stored import StoredRecord
-from schemas import clean_text
 
 __all__ = ["matching_ids", "run_search"]
 
@@ -46,7 +44,7 @@ class _Page(NamedTuple):
 def _ask(view: View, query: str | Query) -> _Asked:
     typed = None
     if isinstance(query, str):
-        typed = clean_text(query[:MAX_QUERY_LENGTH])
+        typed = within_length(query)
         query = parse_query(typed, partial(knows_field, view.attributes))
     compiler = Compiler(view)
     clause = compiler.compile(query)

@@ -34,6 +34,8 @@ def openapi_document(app: Flask, title: str, base_url: str) -> dict[str, Any]:
         kind: {"application/json": {"schema": reference}}
         for kind, reference in zip(kinds, references, strict=True)
     }
+    # A body that is a file is sent as it is.
+    content[bytes] = {"application/octet-stream": {}}
     paths: dict[str, dict[str, Any]] = {}
     for rule, view, each in marked:
         methods = sorted((rule.methods or set()) - {"HEAD", "OPTIONS"})

@@ -48,6 +48,8 @@ from tests.gateway.stocking import item, stock
         ("1885", "finn"),
         ("id:door", "door"),
         ("twain - (finn", "finn"),
+        ("finn,twain", "finn"),
+        (" " * 990 + "finn huckleberry", "finn"),
         ("?!", ""),
     ],
 )
@@ -156,7 +158,7 @@ def test_fields_follow_the_librarys_attributes(gateway):
     gateway.save_attributes(AttributeSchema([*renamed, *own]))
     add_values(gateway, book, Value("a1", "Tenniel, John"), Value("a2", "PR 4611"))
     for query in (
-        "tytuł:alice title:alice",
+        "tytuł:alice title:alice illustrator:*",
         'illustrator:"tenniel john" contributor:tenniel',
         '[shelf mark]:46* [shelf mark]="pr 4611" 4611',
     ):
