@@ -43,6 +43,7 @@ def serving(gateway: "Gateway") -> Iterator[str]:
         threads=settings.threads,
         ident="oai-gateway",
         connection_limit=500,
+        max_request_body_size=max(settings.upload_bytes, settings.request_bytes) + 1,
         # Forwarded headers are the application's to judge.
         clear_untrusted_proxy_headers=False,
         **BUFFERS,

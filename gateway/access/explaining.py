@@ -14,7 +14,7 @@ from gateway.sets import within
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["Held", "Reason", "explain"]
+__all__ = ["Held", "Reason", "explain", "holders_of"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,6 +67,15 @@ def explain(gateway: "Gateway", holder: Holder) -> list[Held]:
             closing = (each for each in identity.audience.barred if within(spec, each))
             held.append(Held(right, target, reasons, min(closing, default="")))
     return held
+
+
+def holders_of(gateway: "Gateway", spec: str) -> list[tuple[str, Reason]]:
+    """Each grant that bears on a collection or source, with the strongest right that it gives."""
+    found = []
+    for grant in current_policy(gateway).grants:
+        if levels := [level for level in LEVELS if grant.gives(level, spec)]:
+            found.append((levels[-1], _reason(grant, grant.holder, levels[-1], spec)))
+    return found
 
 
 def _reason(grant: Grant, holder: Holder, right: str, spec: str) -> Reason:

@@ -66,12 +66,13 @@ class Policy:
         """Everybody whose rights count for `account` asking from `address`."""
         if account:
             yield Holder("user", account.name)
-            yield from (
-                Holder("group", g.name) for g in self.groups.values() if g.includes(account)
-            )
+            yield from (Holder("group", group.name) for group in self.groups_of(account))
         for each in self.ranges.values():
             if is_among(address, _networks(each.networks)):
                 yield Holder("range", each.name)
+
+    def groups_of(self, account: Account) -> list[Group]:
+        return [group for group in self.groups.values() if group.includes(account)]
 
     def grants_of(self, *holders: Holder) -> tuple[Grant, ...]:
         return tuple(each for each in self.grants if each.holder in holders) if holders else ()

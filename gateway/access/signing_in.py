@@ -3,6 +3,7 @@
 import time
 from contextlib import suppress
 from dataclasses import replace
+from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
 from gateway.access import passwords
@@ -11,13 +12,27 @@ from gateway.access.names import folded, is_name
 from gateway.access.people import Person
 from gateway.access.policy import current_policy
 from gateway.access.throttle import throttled
+from gateway.settings import Settings, SettingsError
 from gateway.store.accounts import Account, Accounts
 from schemas.text import clean_text
 
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["admit_outsider", "check_password", "known_name"]
+__all__ = ["admit_outsider", "check_password", "check_settings", "known_name"]
+
+
+def check_settings(settings: Settings) -> None:
+    """Refuse at the start what would otherwise fail, or be unsafe, at somebody's sign-in."""
+    if settings.ldap_url and find_spec("ldap3") is None:
+        raise SettingsError("ldap_url needs a library. Install the gateway with the [ldap] extra.")
+    if settings.ldap_url and not settings.ldap_base_dn:
+        raise SettingsError("ldap_url needs ldap_base_dn, such as ou=people,dc=example,dc=org.")
+    if settings.ldap_bind_dn and not settings.ldap_bind_password:
+        raise SettingsError("ldap_bind_dn needs ldap_bind_password. Set it, or neither.")
+    # If the address came from the request, a ticket issued for another site could be used here.
+    if settings.cas_url and not settings.base_url:
+        raise SettingsError("cas_url needs base_url, the address that CAS sends people back to.")
 
 
 def check_password(gateway: "Gateway", name: str, password: str, address: str) -> Account:

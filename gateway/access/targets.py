@@ -17,7 +17,7 @@ __all__ = ["Target", "all_targets", "target_at"]
 class Target:
     spec: str
     kind: str
-    """``collection``, ``source``, or ``live`` for a partner whose records are not stored."""
+    """``collection`` or ``source``."""
     label: str
 
     @property
@@ -29,7 +29,7 @@ def all_targets(gateway: "Gateway") -> list[Target]:
     """The tree of collections, then the sources. A removed one counts: it may have kept records."""
     store = gateway.store
     return [Target(each.spec, "collection", each.name) for each in Collections(store).all()] + [
-        Target(source_set(each.name), "live" if each.kind == "live" else "source", each.label)
+        Target(source_set(each.name), "source", each.label)
         for each in store.sources.all(removed=True)
     ]
 

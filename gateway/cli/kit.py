@@ -90,6 +90,7 @@ def open_gateway(*, create: bool = True, **settings: Any) -> "Gateway":
     A command that only reads passes ``create=False``; a home not yet made is then seen as empty.
     """
     from gateway.application import Gateway
+    from gateway.cli.auditing import auditing
     from gateway.settings import load_settings
 
     ctx, folder = click.get_current_context(), home()
@@ -97,7 +98,9 @@ def open_gateway(*, create: bool = True, **settings: Any) -> "Gateway":
         say(f"Nothing is stored in {folder} yet.")
         settings = vars(load_settings(folder, os.environ, **settings))
         folder = Path(ctx.with_resource(TemporaryDirectory(prefix="gateway-")))
-    return ctx.with_resource(Gateway(folder, **settings))
+    gateway = ctx.with_resource(Gateway(folder, **settings))
+    ctx.with_resource(auditing(ctx, gateway, actor()))
+    return gateway
 
 
 def has_store() -> bool:

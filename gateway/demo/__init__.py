@@ -8,6 +8,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from gateway.access.accounts import add_random_administrator
 from gateway.application import Gateway
 from gateway.harvesting.harvests import harvest_source
 from gateway.harvesting.sources import add_source
@@ -25,6 +26,8 @@ _ACTOR = "demo"
 class Demo:
     gateway: Gateway
     address: str
+    password: str
+    """That of the account ``admin``."""
 
 
 @contextmanager
@@ -61,8 +64,9 @@ def running_demo(tell: Callable[[str], None], **settings: Any) -> Iterator[Demo]
             f"Harvested {harvest.counts.added} records from a second gateway at {partner_address}."
         )
 
+        password = add_random_administrator(gateway)
         stack.enter_context(working(gateway, all_duties()))
-        yield Demo(gateway, stack.enter_context(serving(gateway)))
+        yield Demo(gateway, stack.enter_context(serving(gateway)), password)
 
 
 def _gateway(folder: Path, key: str, name: str, **settings: Any) -> Gateway:

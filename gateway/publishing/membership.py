@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
+from gateway.access.restrictions import check_may_follow_query, check_removable, forget_collection
 from gateway.audience import Audience
 from gateway.following import catch_up
 from gateway.ingest.revising import Revision, revise, revise_set
@@ -42,6 +43,8 @@ def add_collection(
         check_query(gateway, query)
     with gateway.store.transaction():
         added = collections.add(key, name=name, parent=parent, description=description)
+        if query:
+            check_may_follow_query(gateway, added.spec)
         added = collections.update(added.spec, query=query)
     if query:
         catch_up(gateway)
@@ -61,6 +64,7 @@ def edit_collection(
     if query := query and query.strip():
         check_query(gateway, query)
         old = collections.get(wanted)
+        check_may_follow_query(gateway, old.spec)
         if not old.query and _holds_records_itself(gateway, old.spec):
             raise CollectionError(
                 f"A query would replace the records that were put in {old.spec!r}. "
@@ -79,6 +83,7 @@ def remove_collection(
     """Return how many records left it. None is deleted."""
     collections = Collections(gateway.store)
     spec = collections.get(wanted).spec
+    check_removable(gateway, spec)
     doomed = collections.subtree(spec)
     if len(doomed) > 1 and not recursive:
         raise CollectionError(
@@ -95,6 +100,7 @@ def remove_collection(
     with gateway.store.transaction():
         for each in doomed:
             collections.forget(each.spec)
+        forget_collection(gateway, spec)
     catch_up(gateway)
     return left
 

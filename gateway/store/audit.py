@@ -1,14 +1,16 @@
 """The audit log. Entries are added and read, never changed."""
 
-from collections.abc import Mapping
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
 
-from sqlalchemy import Text, cast, insert, or_, select
+from sqlalchemy import Text, cast, event, insert, or_, select
 
 from gateway.store.database import Database
 from gateway.store.tables.access import audit_log
 
-__all__ = ["AuditLog", "Entry"]
+__all__ = ["AuditLog", "Entry", "watching_commits"]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -41,12 +43,11 @@ class AuditLog:
         *,
         before: int = 0,
         since: int = 0,
-        actor: str = "",
         outcome: str = "",
         text: str = "",
     ) -> list[Entry]:
         """Entries with ids below `before`, from the time `since`. What is empty asks nothing."""
-        if not f"{actor}{outcome}{text}".isprintable():
+        if not f"{outcome}{text}".isprintable():
             return []
         columns = audit_log.c
         query = select(audit_log).order_by(columns.id.desc()).limit(limit)
@@ -54,8 +55,6 @@ class AuditLog:
             query = query.where(columns.id < before)
         if since:
             query = query.where(columns.time >= since)
-        if actor:
-            query = query.where(columns.actor == actor)
         if outcome:
             query = query.where(columns.outcome == outcome)
         if text:
@@ -63,3 +62,18 @@ class AuditLog:
             query = query.where(or_(*(each.icontains(text, autoescape=True) for each in searched)))
         with self._database.reading() as connection:
             return [Entry(**row) for row in connection.execute(query).mappings()]
+
+
+@contextmanager
+def watching_commits(database: Database) -> Iterator[threading.Event]:
+    """Gives an event that is set once any thread has committed a write."""
+    committed = threading.Event()
+
+    def note(_connection: object) -> None:
+        committed.set()
+
+    event.listen(database.engine, "commit", note)
+    try:
+        yield committed
+    finally:
+        event.remove(database.engine, "commit", note)

@@ -69,6 +69,8 @@ def demo(host: str | None, port: int | None) -> None:
     with running_demo(kit.say, **_given(host=host, port=port)) as running:
         for what, path in _TO_TRY:
             click.echo(f"{what:10}{running.address}{path}")
+        click.echo(f"{'Workbench':10}{running.address}/admin/")
+        click.echo(f"{'Sign in':10}as admin, with the password {running.password}")
         kit.say("Serving (Ctrl-C stops it)")
         kit.wait_for_stop()
 

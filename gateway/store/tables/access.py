@@ -59,7 +59,7 @@ audit_log = Table(
     metadata,
     Column("id", Number, primary_key=True),
     Column("time", BigInteger, nullable=False),
-    Column("actor", Text, nullable=False, index=True),
+    Column("actor", Text, nullable=False),
     Column("channel", Text, nullable=False),
     Column("address", Text, nullable=False),
     Column("action", Text, nullable=False),

@@ -5,7 +5,6 @@ from werkzeug import Response
 
 from gateway.access.accounts import account_named, change_own_password
 from gateway.access.errors import AccessError
-from gateway.access.explaining import explain
 from gateway.access.policy import current_policy
 from gateway.access.rights import Holder
 from gateway.access.tokens import all_tokens
@@ -13,6 +12,7 @@ from gateway.store.accounts import Account
 from gateway.web.admin import session
 from gateway.web.admin.forms import done
 from gateway.web.admin.navigation import GATEWAY, Link
+from gateway.web.admin.rights import holdings
 from gateway.web.context import current_gateway
 from gateway.web.guard import current_identity, signed_in
 from gateway.web.translations import N_, gettext
@@ -25,13 +25,11 @@ NAVIGATION = [Link(N_("Your account"), "admin.own_account.show", GATEWAY, 90)]
 @signed_in
 def show() -> str:
     gateway, account = current_gateway(), _account()
-    holder = Holder("user", account.name)
     return render_template(
         "admin/own_account.html",
         account=account,
-        holder=holder,
-        groups=[g for g in current_policy(gateway).groups.values() if g.includes(account)],
-        rights=explain(gateway, holder),
+        groups=current_policy(gateway).groups_of(account),
+        holdings=holdings(Holder("user", account.name)),
         tokens=all_tokens(gateway, account.name),
     )
 

@@ -8,6 +8,7 @@ from werkzeug.exceptions import Forbidden
 from gateway.access.addresses import parse_networks
 from gateway.access.errors import AccessError, DeniedError
 from gateway.access.sessions import secret_key
+from gateway.access.signing_in import check_settings
 from gateway.settings import SettingsError
 from gateway.web.errors import error_page
 from gateway.web.guard import appearance
@@ -36,6 +37,7 @@ __all__ = [
 def register(app: Flask) -> None:
     gateway = app.extensions["gateway"]
     settings = gateway.settings
+    check_settings(settings)
     app.secret_key = secret_key(gateway)
     app.session_interface = Cookies()
     app.config.update(
