@@ -41,7 +41,7 @@ def keep_working(gateway: "Gateway", stop: threading.Event) -> None:
             try:
                 for attempt in attempts:
                     attempt.keep_in_touch()
-                room = getattr(gateway.settings, "job_concurrency", 3)
+                room = gateway.settings.job_concurrency
                 while len(attempts) < room and (taken := _take(gateway)):
                     attempts.append(taken)
                     taken.start()

@@ -4,6 +4,7 @@ import io
 import os
 import re
 import time
+from collections.abc import Callable
 from typing import IO, TYPE_CHECKING, BinaryIO
 
 from gateway.store.jobs import Jobs
@@ -36,18 +37,15 @@ class UploadError(GatewayError):
 
 def keep_upload(gateway: "Gateway", stream: IO[bytes], name: str, actor: str) -> Upload:
     """Copy `stream` into the store. Nothing is left of one that is refused or breaks off."""
-    uploads, megabytes = (
-        Uploads(gateway.store.database),
-        getattr(gateway.settings, "upload_megabytes", 1000),
-    )
+    uploads, limit = Uploads(gateway.store.database), gateway.settings.upload_bytes
     name = _file_name(name)
     upload_id, size = uploads.begin(name, actor), 0
     try:
         while chunk := _next_chunk(stream):
-            if size + len(chunk) > megabytes * 1024 * 1024:
+            if size + len(chunk) > limit:
                 raise UploadError(
-                    f"{name} is larger than {megabytes} MB, the limit for uploads. Compress it, "
-                    "split it, or have the setting upload_megabytes raised."
+                    f"{name} is larger than {limit:,} bytes, the limit for uploads. Compress it, "
+                    "split it, or have the setting upload_bytes raised."
                 )
             uploads.append(upload_id, size, chunk)
             size += len(chunk)
@@ -66,9 +64,11 @@ def find_upload(gateway: "Gateway", upload_id: str) -> Upload:
     raise UploadError(_GONE)
 
 
-def open_upload(gateway: "Gateway", upload: Upload) -> BinaryIO:
-    """The file as a seekable stream, which holds one chunk in memory."""
-    return io.BufferedReader(_Chunks(Uploads(gateway.store.database), upload))
+def open_upload(
+    gateway: "Gateway", upload: Upload, on_read: Callable[[int], object] = int
+) -> BinaryIO:
+    """The file as a seekable stream, which holds one chunk. `on_read` takes each read's length."""
+    return io.BufferedReader(_Chunks(Uploads(gateway.store.database), upload, on_read))
 
 
 def remove_upload(gateway: "Gateway", upload_id: str) -> None:
@@ -98,8 +98,9 @@ def _next_chunk(stream: IO[bytes]) -> bytes:
 
 
 class _Chunks(io.RawIOBase):
-    def __init__(self, uploads: Uploads, upload: Upload) -> None:
+    def __init__(self, uploads: Uploads, upload: Upload, on_read: Callable[[int], object]) -> None:
         self.name = upload.name
+        self._on_read = on_read
         self._uploads = uploads
         self._upload = upload
         self._position = 0
@@ -131,4 +132,5 @@ class _Chunks(io.RawIOBase):
         data = self._chunk[within : within + len(target)]
         target[: len(data)] = data
         self._position += len(data)
+        self._on_read(len(data))
         return len(data)

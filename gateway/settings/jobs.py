@@ -1,4 +1,4 @@
-"""Settings for jobs and uploads."""
+"""Settings for jobs."""
 
 from dataclasses import dataclass
 from typing import Annotated
@@ -10,5 +10,3 @@ from msgspec import Meta
 class JobSettings:
     job_concurrency: Annotated[int, Meta(ge=1)] = 3
     """How many jobs one `serve` or `worker` process does at once."""
-    upload_megabytes: Annotated[int, Meta(ge=1)] = 1000
-    """The largest file that may be uploaded in the workbench."""

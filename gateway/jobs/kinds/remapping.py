@@ -9,6 +9,7 @@ from gateway.mappings import mapping_named
 from gateway.publishing.membership import collection_size
 from gateway.remapping import remap
 from gateway.sets import source_set
+from gateway.trials import tried_mapping
 
 if TYPE_CHECKING:
     from gateway.application import Gateway
@@ -16,21 +17,25 @@ if TYPE_CHECKING:
 
 def _remap(gateway: "Gateway", work: Work) -> dict[str, Any]:
     """Without the argument ``mapping`` each record keeps its own; an empty one means built in."""
+    name = work.job.arguments.get("mapping")
+    return _walk(gateway, work, mapping=mapping_named(gateway, name or ""), built_in=name == "")
+
+
+def _try_remap(gateway: "Gateway", work: Work) -> dict[str, Any]:
+    """Counts what the unsaved ``text`` of the mapping ``mapping`` would change."""
+    given = work.job.arguments
+    return _walk(
+        gateway, work, mapping=tried_mapping(given["mapping"], given["text"]), dry_run=True
+    )
+
+
+def _walk(gateway: "Gateway", work: Work, **how: Any) -> dict[str, Any]:
     job, size = work.job, collection_size(gateway, source_set(work.job.source))
-    name = job.arguments.get("mapping")
 
     def advance(counts: Counts) -> None:
         work.advance(counts.seen, min(counts.seen / size, 1) if size else None)
 
-    (report,) = remap(
-        gateway,
-        job.source,
-        mapping=mapping_named(gateway, name or ""),
-        built_in=name == "",
-        dry_run=job.kind == "remap-trial",
-        actor=job.actor,
-        on_progress=advance,
-    )
+    (report,) = remap(gateway, job.source, actor=job.actor, on_progress=advance, **how)
     return report.as_json()
 
 
@@ -44,6 +49,6 @@ def _retry(gateway: "Gateway", work: Work) -> dict[str, Any]:
 
 KINDS = [
     Kind("remap", _remap),
-    Kind("remap-trial", _remap, writes=False),
+    Kind("remap-trial", _try_remap, writes=False),
     Kind("retry", _retry),
 ]

@@ -1,0 +1,147 @@
+"""Importing a file: upload it, see what it would do, and confirm."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from flask import Blueprint, abort, render_template, request
+from werkzeug import Response
+
+from crosswalks.readers import reader_for
+from gateway.jobs import cancel_job
+from gateway.jobs.uploads import Upload, find_upload, keep_upload, remove_upload
+from gateway.mappings import mapping_named
+from gateway.publishing.collections import Collections
+from gateway.store.sources import check_source_name
+from gateway.web.admin.forms import done, noticing
+from gateway.web.admin.jobs import own_job, start_job
+from gateway.web.admin.navigation import WORK, Link
+from gateway.web.admin.reach import mapping_choices, require_whole, sources_for
+from gateway.web.context import current_gateway
+from gateway.web.guard import actor, audit, may, needs, require, takes_uploads
+from gateway.web.site.names import Names
+from gateway.web.site.statements import Entry, entries_of
+from gateway.web.translations import N_, gettext
+from schemas import GatewayError, Record, Value
+
+__all__ = ["own_upload"]
+
+blueprint = Blueprint("imports", __name__, url_prefix="/import")
+NAVIGATION = [Link(N_("Import a file"), "admin.imports.start", WORK, order=10)]
+
+_FORMATS = {
+    "iso2709": "MARC (ISO 2709)",
+    "mrk": "MarcEdit (.mrk)",
+    "alephseq": "Aleph Sequential",
+    "marcjson": "MARC-in-JSON",
+    "xml": "XML",
+    "rdfxml": "RDF/XML",
+    "turtle": "Turtle",
+    "ntriples": "N-Triples",
+    "jsonld": "JSON-LD",
+    "jsonl": "JSON Lines",
+    "csv": "CSV / TSV",
+    "xlsx": "Excel (.xlsx)",
+}
+
+
+def own_upload(upload_id: str) -> Upload:
+    upload = find_upload(current_gateway(), upload_id)
+    return upload if upload.actor == actor() else abort(404)
+
+
+@blueprint.get("/")
+@needs("edit")
+def start() -> str:
+    """With ``trial``, the choices of that trial, to be changed without uploading again."""
+    if trial_id := request.args.get("trial", type=int):
+        trial = own_job(trial_id, "import-trial")
+        chosen = {**trial.arguments, "source": trial.source}
+        chosen["mapping"] = request.args.get("mapping", chosen["mapping"])
+        return _form(own_upload(trial.arguments["upload"]), chosen)
+    return _form(None, {"source": request.args.get("source", "")})
+
+
+@blueprint.post("/")
+@needs("edit")
+@takes_uploads
+def upload() -> Response | tuple[str, int]:
+    gateway, form, kept = current_gateway(), request.form, None
+    with noticing():
+        source = form.get("new_source", "").strip() or form.get("source", "")
+        collections = [spec for spec in form.getlist("collection") if spec]
+        _require_rights(source, collections)
+        if "upload" in form:
+            kept = own_upload(form["upload"])
+        elif file := request.files.get("file"):
+            kept = keep_upload(gateway, file.stream, file.filename or "", actor())
+        else:
+            raise GatewayError(gettext("Choose a file first."))
+        # Checked after the upload is kept, so that a slip does not mean sending the file again.
+        check_source_name(source)
+        mapping_named(gateway, form.get("mapping", ""))
+        if form.get("format"):
+            reader_for(form["format"])
+        how = {name: form.get(name, "").strip() for name in ("mapping", "format", "encoding")}
+        return start_job(
+            "import-trial", source, upload=kept.id, name=kept.name, collections=collections, **how
+        )
+    return _form(kept, {}), 400
+
+
+@blueprint.post("/<int:trial_id>/confirm")
+@needs("edit")
+def confirm(trial_id: int) -> Response:
+    trial = own_job(trial_id, "import-trial")
+    _require_rights(trial.source, trial.arguments["collections"])
+    own_upload(trial.arguments["upload"])
+    cancel_job(current_gateway(), trial.id)
+    audit("imports confirm", trial.source, **trial.arguments)
+    return start_job("import", trial.source, **trial.arguments)
+
+
+@blueprint.post("/<int:trial_id>/discard")
+@needs("edit")
+def discard(trial_id: int) -> Response:
+    remove_upload(current_gateway(), own_job(trial_id, "import-trial").arguments["upload"])
+    return done(gettext("The file is discarded."), ".start")
+
+
+@blueprint.app_template_global()
+def sample_entries(values: Sequence[Sequence[Any]]) -> list[Entry]:
+    return entries_of(Record(tuple(Value(*each) for each in values)), Names())
+
+
+blueprint.add_app_template_global(_FORMATS.get, "format_name")
+
+
+def _require_rights(source: str, collections: Sequence[str]) -> None:
+    store = current_gateway().store
+    if store.sources.find(source) is None and source != "local":
+        require("sources")
+    require("edit", source=source)
+    require_whole(source)
+    for spec in collections:
+        require("edit", collection=Collections(store).fillable(spec).spec)
+
+
+def _form(kept: Upload | None, chosen: Mapping[str, Any]) -> str:
+    gateway = current_gateway()
+    sources = {each.name: each.label for each in sources_for("edit") if each.kind == "import"}
+    if may("edit", source="local") and gateway.store.sources.find("local") is None:
+        sources = {"local": "local", **sources}
+    if chosen.get("source") and may("edit", source=chosen["source"]):
+        sources.setdefault(chosen["source"], chosen["source"])
+    collections = Collections(gateway.store).all()
+    return render_template(
+        "admin/import.html",
+        kept=kept,
+        chosen=chosen,
+        sources=list(sources.items()),
+        collections=[
+            (each.spec, "\u2003" * each.spec.count(":") + each.name)
+            for each in collections
+            if not each.query and may("edit", collection=each.spec)
+        ],
+        formats=list(_FORMATS.items()),
+        mappings=mapping_choices(gettext("The source's own, or the built-in ones")),
+    )

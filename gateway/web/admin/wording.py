@@ -1,0 +1,31 @@
+"""What the workbench's templates use to put times and messages in plain words."""
+
+import re
+import time
+
+from babel.dates import format_timedelta
+from flask import Blueprint
+
+from gateway.web.admin.reach import sees_whole
+from gateway.web.translations import current_language, gettext
+
+blueprint = Blueprint("wording", __name__)
+blueprint.add_app_template_global(sees_whole)
+
+_FLAG = re.compile(r",? (?:or now )?with --[a-z-]+(?=[.;,])| \(--[a-z-]+\)")
+_COMMAND = re.compile(r"[;.] `gateway [^`]*`[^.]*(?=\.)")
+
+
+@blueprint.app_template_filter()
+def in_plain_words(message: str) -> str:
+    """A message without its advice on flags and commands, which is of no use in a browser."""
+    return _COMMAND.sub("", _FLAG.sub("", message))
+
+
+@blueprint.app_template_filter()
+def from_now(seconds: float) -> str:
+    """Such as "3 hours ago" or "in 2 days"."""
+    gap = int(seconds - time.time())
+    if abs(gap) < 60:
+        return gettext("just now")
+    return format_timedelta(gap, add_direction=True, locale=current_language().locale)
