@@ -23,6 +23,18 @@ _TIMEOUT_SECONDS = 10
 _FOUND = ("success", "sizeLimitExceeded")
 
 
+class _VerifiedTls(Tls):
+    """By itself ldap3 accepts any certificate, and it checks host names by code of its own."""
+
+    def __init__(self, authority: str | None) -> None:
+        super().__init__()
+        self._context = ssl.create_default_context(cafile=authority)
+
+    def wrap_socket(self, connection: Any, do_handshake: bool = False) -> None:
+        host = connection.server.host
+        connection.socket = self._context.wrap_socket(connection.socket, server_hostname=host)
+
+
 def authenticate(gateway: "Gateway", name: str, password: str, attributes: Iterable[str]) -> Person:
     """The person with this name and password, and those of `attributes` that their entry has."""
     if not password:
@@ -76,9 +88,10 @@ def _connected(gateway: "Gateway") -> Iterator[Connection]:
     url, connection = urlsplit(settings.ldap_url), None
     authority = str(gateway.home / settings.ldap_ca_file) if settings.ldap_ca_file else None
     try:
-        # By itself ldap3 accepts any certificate, and takes the password along to referrals.
-        tls = Tls(validate=ssl.CERT_REQUIRED, ca_certs_file=authority, sni=url.hostname)
+        encrypted = url.scheme == "ldaps" or settings.ldap_start_tls
+        tls = _VerifiedTls(authority) if encrypted else None
         server = Server(settings.ldap_url, tls=tls, get_info=NONE, connect_timeout=_TIMEOUT_SECONDS)
+        # Following a referral would take the password to a server that nobody configured.
         connection = Connection(
             server, auto_referrals=False, read_only=True, receive_timeout=_TIMEOUT_SECONDS
         )

@@ -42,7 +42,8 @@ def register(app: Flask) -> None:
     app.session_interface = Cookies()
     app.config.update(
         MAX_CONTENT_LENGTH=settings.request_bytes,
-        MAX_FORM_MEMORY_SIZE=settings.request_bytes,
+        # This also bounds the buffer through which an upload is read.
+        MAX_FORM_MEMORY_SIZE=max(settings.request_bytes, 500_000),
         MAX_FORM_PARTS=10_000,
         PERMANENT_SESSION_LIFETIME=max(int(settings.session_hours * 3600), 3600),
         # A form lasts as long as the session that it was shown in.
