@@ -46,12 +46,12 @@ class Reader:
     def __init__(self, database: Database, connection: Connection) -> None:
         self._is_sqlite = database.path is not None
         self._connection = connection
-        self._tables = {each.name: each for each in _tables()}
+        self._tables = {str(each.name): each for each in _tables()}
 
     def layouts(self) -> list[Layout]:
         """In an order in which they can be loaded."""
         return [
-            Layout(name, tuple(each.columns.keys()), self._counter(each))
+            Layout(name, tuple(str(c.name) for c in each.columns), self._counter(each))
             for name, each in self._tables.items()
         ]
 
@@ -85,7 +85,7 @@ class Reader:
         )
         given = self._connection.scalar(text(query), {"table": of.name, "column": numbered.name})
         highest = self._connection.scalar(select(func.max(numbered)))
-        return numbered.name, max(given or 0, highest or 0)
+        return str(numbered.name), max(given or 0, highest or 0)
 
 
 @contextmanager

@@ -40,8 +40,8 @@ class Integrity:
 
     def unreadable_tables(self) -> list[str]:
         """The tables, besides those of records, that are missing or cannot be read to the end."""
-        tables = whole_schema().sorted_tables
-        return [t.name for t in tables if t.name not in RECORD_TABLES and not self._is_readable(t)]
+        tables = (t for t in whole_schema().sorted_tables if t.name not in RECORD_TABLES)
+        return [str(table.name) for table in tables if not self._is_readable(table)]
 
     def rows(self, table: str) -> Iterator[StoredRecord | int]:
         """Every row of one of `RECORD_TABLES`; for one that cannot be read, its change number."""
