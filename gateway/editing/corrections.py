@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import msgspec
 
 from crosswalks import Crosswalk
-from gateway.editing.values import by_attribute
+from gateway.editing.values import by_attribute, drafts_of
 from gateway.ingest.revising import corrected, with_values
 from gateway.remapping import mapping_for
 from gateway.store.stored import StoredRecord
@@ -55,8 +55,9 @@ def with_changes(
     if (mapped := source_values(gateway, stored)) is not None:
         said = by_attribute(mapped)
         for attribute in changes:
-            if changes[attribute] == said.get(attribute, ()):
+            if drafts_of(changes[attribute]) == drafts_of(said.get(attribute, ())):
                 del correction[attribute]
+                values = corrected(values, {attribute: said.get(attribute, ())})
         # In the order that a harvest would give, so that the next one finds nothing changed.
         as_harvested = corrected(mapped, correction)
         if by_attribute(as_harvested) == by_attribute(values):

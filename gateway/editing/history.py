@@ -28,6 +28,7 @@ __all__ = [
     "checksum_of",
     "differences",
     "history_of",
+    "is_open_to",
     "live_version",
     "parse_moment",
     "restore_version",
@@ -81,6 +82,11 @@ def checksum_of(version: StoredRecord) -> str:
     return "" if version.deleted else version.checksum or sha256(version.values_json).hexdigest()
 
 
+def is_open_to(version: StoredRecord, audience: Audience) -> bool:
+    """What was hidden or restricted stays so in the history, though the record no longer is."""
+    return version._replace(deleted=0).shown_to(audience)
+
+
 def history_of(
     gateway: "Gateway",
     record_id: str,
@@ -89,9 +95,9 @@ def history_of(
     before: int = 2**31 - 1,
     limit: int = 2**31 - 2,
 ) -> list[Step]:
-    """The versions below `before`, newest first, less those in sets closed to the asker."""
+    """The versions below `before`, newest first, less those that are closed to the asker."""
     rows = _versions(gateway).before(record_id, before, limit + 1)
-    open_ = [row if audience is None or audience.admits(row.sets) else None for row in rows]
+    open_ = [row if audience is None or is_open_to(row, audience) else None for row in rows]
     pairs = zip(open_[:limit], [*open_[1:], None], strict=False)
     return [Step(row, previous) for row, previous in pairs if row]
 

@@ -8,7 +8,7 @@ import uuid
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from gateway.audience import Visibility
+from gateway.audience import Audience, Visibility
 from gateway.editing.corrections import source_values, with_changes, with_correction
 from gateway.editing.errors import ConflictError, EditError, expect_version
 from gateway.editing.values import Draft, by_attribute, settle
@@ -63,12 +63,14 @@ def create_record(
     identifier: str = "",
     collections: Iterable[str] = (),
     visibility: Visibility = Visibility.PUBLIC,
+    audience: Audience | None = None,
     actor: str = "",
     note: str = "",
 ) -> StoredRecord:
     """Make a record that has no original. A source that does not exist is made.
 
-    An `identifier` that a live record of the source has already is a `ConflictError`.
+    An `identifier` that a live record of the source has already is a `ConflictError`. So is that
+    of a deleted one which is closed to `audience`, since the new record would continue its history.
     """
     store, identifier = gateway.store, clean_text(identifier) or new_identifier()
     if len(identifier) > _LONGEST_IDENTIFIER:
@@ -85,7 +87,7 @@ def create_record(
         if not values:
             raise EditError("A record needs at least one value. Give it a title.")
         old = store.records.get(record_id) or StoredRecord(0, record_id, source, identifier)
-        if old.version and not old.deleted:
+        if old.version and not (old.deleted and (audience or Audience()).admits(old.sets)):
             raise ConflictError(
                 f"The source {source!r} already has a record {identifier!r}. Edit that one, or "
                 "give another identifier.",

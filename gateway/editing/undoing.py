@@ -11,7 +11,7 @@ from gateway.counts import Counts
 from gateway.editing.errors import EditError
 from gateway.editing.reversal import UNDO, Reversal, Verdict
 from gateway.following import following
-from gateway.harvesting.sources import KIND as HARVEST
+from gateway.harvesting.options import KIND as HARVEST
 from gateway.harvesting.sources import claim_name
 from gateway.harvesting.standing import Standing
 from gateway.running import running
@@ -217,7 +217,7 @@ def _warnings(gateway: "Gateway", undone: Run, counts: Counts) -> list[str]:
     warnings = []
     if _came_from_partner(gateway, undone):
         warnings.append(
-            f"The next harvest of {undone.source!r} will be a full one, and takes whatever the "
+            "The next harvest will be a full one, and takes whatever the "
             "partner then offers. Hold its schedule until the partner has mended the fault."
         )
     if undone.kind == "remap":

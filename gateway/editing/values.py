@@ -9,7 +9,16 @@ from crosswalks.normalisers.roles import normaliser_for
 from gateway.editing.errors import EditError
 from schemas import AttributeSchema, Value, clean_text
 
-__all__ = ["MAX_TEXT", "MAX_VALUES", "Draft", "DraftError", "by_attribute", "settle"]
+__all__ = [
+    "MAX_TEXT",
+    "MAX_VALUES",
+    "Draft",
+    "DraftError",
+    "by_attribute",
+    "drafts_of",
+    "filled",
+    "settle",
+]
 
 MAX_TEXT = 100_000
 """Characters in a value."""
@@ -34,7 +43,7 @@ class Draft(NamedTuple):
         return cls(*(part or "" for part in parts))
 
     def cleaned(self) -> Self:
-        return self._make(map(clean_text, self))
+        return type(self)(*map(clean_text, self))
 
 
 class DraftError(EditError):
@@ -54,6 +63,15 @@ def by_attribute(values: Iterable[Value]) -> dict[str, tuple[Value, ...]]:
     return {attribute: tuple(each) for attribute, each in grouped.items()}
 
 
+def drafts_of(values: Iterable[Value]) -> list[Draft]:
+    return [Draft.of(value).cleaned() for value in values]
+
+
+def filled(drafts: Iterable[Draft]) -> list[Draft]:
+    """`drafts` cleaned and without blanks, to be compared with `drafts_of`."""
+    return [cleaned for draft in drafts if (cleaned := draft.cleaned()).text]
+
+
 def settle(
     attribute: str, drafts: Sequence[Draft], present: Sequence[Value], attributes: AttributeSchema
 ) -> tuple[Value, ...]:
@@ -62,12 +80,11 @@ def settle(
     A draft that says what one of the `present` values says is that very value, so what a mapping
     worked out from the rest of the original is not lost by passing through a form.
     """
-    cleaned = [draft.cleaned() for draft in drafts]
-    if [draft for draft in cleaned if draft.text] == [Draft.of(each).cleaned() for each in present]:
+    if filled(drafts) == drafts_of(present):
         return tuple(present)
     known = {Draft.of(value).cleaned(): value for value in reversed(present)}
     values = []
-    for position, draft in enumerate(cleaned):
+    for position, draft in enumerate(map(Draft.cleaned, drafts)):
         if draft in known:
             values.append(known[draft])
         elif draft.text:

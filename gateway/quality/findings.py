@@ -42,10 +42,16 @@ def all_findings(
 
 
 def findings_page(
-    gateway: "Gateway", source: str, figure: Figure, audience: Audience, after: int = 0
+    gateway: "Gateway", source: str, figure: Figure, audience: Audience, after: int | None = None
 ) -> FindingsPage:
+    """For a figure from a sample, the first page is from that sample and the next starts at 0."""
     check_key(key := figure.key)
-    found = _from_report(gateway, figure, audience, after)
+    known = _from_report(gateway, figure, audience)
+    if after is None and known and not figure.listed_until:
+        return FindingsPage(known, 0)
+    after = after or 0
+    # One that has changed since is left for the walk, which meets it at its new place.
+    found = [each for each in known if after < each.record.change <= figure.listed_until]
     if len(found) >= _PAGE:
         return FindingsPage(found[:_PAGE], found[_PAGE - 1].record.change)
     budget = _MAPPED if key.startswith(UNMAPPED) else _LOOKED_AT
@@ -58,17 +64,12 @@ def findings_page(
     return FindingsPage(found, None)
 
 
-def _from_report(
-    gateway: "Gateway", figure: Figure, audience: Audience, after: int
-) -> list[Finding]:
-    """One that has changed since is left for the walk, which meets it at its new place."""
+def _from_report(gateway: "Gateway", figure: Figure, audience: Audience) -> list[Finding]:
     inspector = Inspector(gateway)
     return [
         Finding(row, text)
         for row in sorted(gateway.store.records.many(figure.first).values())
-        if after < row.change <= figure.listed_until
-        and row.shown_to(audience)
-        and (text := inspector.finding(row, figure.key)) is not None
+        if row.shown_to(audience) and (text := inspector.finding(row, figure.key)) is not None
     ]
 
 

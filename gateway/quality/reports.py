@@ -25,8 +25,8 @@ SAMPLE = 5000
 """About how many originals are mapped again to find unmapped fields."""
 
 _KIND = "quality-report"
-_FIRST = 200
-_MOST_FIGURES = 600
+_FIRST, _FIRST_UNMAPPED = 200, 25
+_MOST_FIGURES = 5000
 
 
 class Figure(msgspec.Struct):
@@ -42,6 +42,11 @@ class Figure(msgspec.Struct):
     """The ids of the first few, so that a rare fault in a large source needs no second walk."""
     listed_until: int = 0
     """The change number up to which `first` leaves none out."""
+
+    @property
+    def subject(self) -> str:
+        """The role or field that the key names, if any."""
+        return self.key.partition(":")[2]
 
     @property
     def share(self) -> float:
@@ -179,6 +184,6 @@ class _Tally:
             figure.records += 1
             if figure.records == 1:
                 figure.example = text
-            if figure.records <= _FIRST:
+            if figure.records <= (_FIRST_UNMAPPED if key.startswith(UNMAPPED) else _FIRST):
                 figure.first.append(row.id)
                 figure.listed_until = row.change

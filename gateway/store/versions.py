@@ -41,6 +41,11 @@ class Versions:
         """The versions below `version`, newest first."""
         return self._newest("version < ?", record_id, version, limit)
 
+    def latest_by_hand(self, limit: int) -> list[StoredRecord]:
+        """The records whose current version no run made, newest first."""
+        query = f"SELECT {COLUMNS} FROM records WHERE run = 0 ORDER BY change DESC LIMIT ?"
+        return [StoredRecord(*row) for row in self._database.fetch(query, (limit,))]
+
     def made_by(self, run: int, after: int) -> list[Stamp]:
         """The next few versions that a run made, in order of change."""
         clause = f"WHERE run = ? AND change > ? ORDER BY change LIMIT {_CHUNK}"

@@ -1,0 +1,24 @@
+"""The pages on which records are found, made, edited, hidden and deleted."""
+
+from flask import Blueprint
+
+from gateway.web.admin.navigation import CATALOGUE, Link
+from gateway.web.admin.records import editor, finding, history, withdrawing
+from gateway.web.translations import N_
+
+NAVIGATION = [Link(N_("Records"), "admin.records.find", CATALOGUE, 10)]
+
+blueprint = Blueprint("records", __name__, url_prefix="/records")
+for _path, _view, _methods in (
+    ("", finding.find, ["GET"]),
+    ("/new", editor.new, ["GET", "POST"]),
+    ("/<record_id>", editor.edit, ["GET", "POST"]),
+    ("/<record_id>/availability", withdrawing.availability, ["GET"]),
+    ("/<record_id>/visibility", withdrawing.set_visibility, ["POST"]),
+    ("/<record_id>/delete", withdrawing.delete, ["POST"]),
+    ("/<record_id>/history", history.history, ["GET"]),
+    ("/<record_id>/as-of", history.as_of, ["GET"]),
+    ("/<record_id>/versions/<int:number>", history.version, ["GET"]),
+    ("/<record_id>/versions/<int:number>/restore", history.restore, ["POST"]),
+):
+    blueprint.add_url_rule(_path, view_func=_view, methods=_methods)
