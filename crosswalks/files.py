@@ -129,7 +129,9 @@ class _Walk:
 
     def source(self, source: Source, name: str | None) -> Iterator[Item]:
         if source == "-":
-            source, name = sys.stdin.buffer, name or "standard input"
+            # A thread that waits in the buffer holds its lock, and Python would abort at Ctrl-C.
+            unbuffered = getattr(sys.stdin.buffer, "raw", sys.stdin.buffer)
+            source, name = cast(BinaryIO, unbuffered), name or "standard input"
         if not isinstance(source, str | os.PathLike):
             name = name or str(getattr(source, "name", "the input"))
             with self._reporting(name):
