@@ -1,8 +1,8 @@
 """The backup file: a zip archive that does not depend on the kind of database.
 
-    manifest.json   a `Manifest`
-    tables/NAME     the table's frames, each after its length in eight bytes
-    home/PATH       the files of the home
+manifest.json   a `Manifest`
+tables/NAME     the table's frames, each after its length in eight bytes
+home/PATH       the files of the home
 """
 
 import zipfile
@@ -129,7 +129,10 @@ class Backup:
 
     def frames(self, table: StoredTable) -> Iterator[bytes]:
         name, digest = table.layout.name, sha256()
-        with _reading(self._path, f"the table {name}"), self._archive.open(f"tables/{name}") as file:
+        with (
+            _reading(self._path, f"the table {name}"),
+            self._archive.open(f"tables/{name}") as file,
+        ):
             while length := int.from_bytes(file.read(_LENGTH_BYTES)):
                 frame = file.read(min(length, _LARGEST_FRAME))
                 digest.update(frame)

@@ -6,7 +6,7 @@ Rows travel in frames: MessagePack arrays of rows, with JSON columns as their te
 import time
 import uuid
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from hashlib import sha256
 from typing import Any, NamedTuple
 
@@ -47,6 +47,11 @@ class Reader:
         self._is_sqlite = database.path is not None
         self._connection = connection
         self._tables = {str(each.name): each for each in _tables()}
+        self._results = ExitStack()
+
+    def close(self) -> None:
+        """End the reading of any table that was left half read."""
+        self._results.close()
 
     def layouts(self) -> list[Layout]:
         """In an order in which they can be loaded."""
@@ -59,13 +64,12 @@ class Reader:
         columns = self._tables[name].columns
         plain = (cast(each, Text) if isinstance(each.type, JSON) else each for each in columns)
         query = select(*plain).execution_options(stream_results=True)
-        with closing(self._connection.execute(query)) as result:
-            size = 1
-            while rows := result.fetchmany(size):
-                data = msgspec.msgpack.encode([tuple(row) for row in rows])
-                yield Frame(len(rows), data)
-                fitting = size * _FRAME_BYTES // len(data)
-                size = max(min(fitting, size * 4, _MOST_ROWS), 1)
+        result, size = self._results.enter_context(self._connection.execute(query)), 1
+        while rows := result.fetchmany(size):
+            data = msgspec.msgpack.encode([tuple(row) for row in rows])
+            yield Frame(len(rows), data)
+            fitting = size * _FRAME_BYTES // len(data)
+            size = max(min(fitting, size * 4, _MOST_ROWS), 1)
 
     def counts(self) -> dict[str, int]:
         return {name: _count(self._connection, name) for name in self._tables}
@@ -91,8 +95,12 @@ class Reader:
 @contextmanager
 def reading(database: Database) -> Iterator[Reader]:
     """No writer is held up meanwhile."""
-    with database.snapshot(), database.reading() as connection:
-        yield Reader(database, connection)
+    with (
+        database.snapshot(),
+        database.reading() as connection,
+        closing(Reader(database, connection)) as reader,
+    ):
+        yield reader
 
 
 class Loader:
@@ -207,8 +215,8 @@ def alone_with(database: Database) -> Iterator[Reader]:
             f"Another process has {database} open. Stop `gateway serve`, every worker and every "
             "other command, then try again."
         ) from error
-    with database.writing() as connection:
-        yield Reader(database, connection)
+    with database.writing() as connection, closing(Reader(database, connection)) as reader:
+        yield reader
 
 
 def _tables() -> list[Table]:

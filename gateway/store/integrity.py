@@ -71,9 +71,8 @@ class Integrity:
         """The sets whose lists of members differ from what the records say."""
         difference: Counter[tuple[str, int]] = Counter()
         with self._database.snapshot(), self._database.reading() as connection:
-            for set_list, openaire, *sums in connection.execute(
-                _tally(records, "set_list", "openaire")
-            ):
+            by_columns = connection.execute(_tally(records, "set_list", "openaire"))
+            for set_list, openaire, *sums in map(list, by_columns):
                 for spec in memberships_of(str(set_list), openaire):
                     difference.update({(spec, place): int(n) for place, n in enumerate(sums)})
             for spec, *sums in connection.execute(_tally(memberships, "spec")):

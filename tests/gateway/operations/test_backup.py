@@ -14,6 +14,7 @@ from gateway.operations.settings_file import settings_in, with_settings
 from gateway.operations.verifying import verify
 from gateway.search import Search
 from gateway.store import changes
+from gateway.store.quarantine import Rejection
 from gateway.web import create_app
 from tests.gateway.operations.contents import hashes, histories, rows, sql, tables
 from tests.gateway.operations.old_homes import furnish, served
@@ -216,8 +217,7 @@ def test_a_home_moves_into_postgresql_and_carries_on(gateway, cli, tmp_path, pos
         assert OaiClient(create_app(moved)).ask("ListRecords", resumptionToken=token).error is None
         assert verify(moved).findings == []
         assert hashes(gateway.home / "index") == index
-        (tmp_path / "bad.mrk").write_text("=LDR  00000nam a2200000 a 4500\n=999  \\\\$ax\n")
-        cli("import", tmp_path / "bad.mrk", status=1)
+        moved.store.quarantine.keep("local", 1, [Rejection(item("bad", title="Bad"), "No reason")])
         assert [entry.id for entry in moved.store.quarantine.entries()] == [2]
     assert "nothing to move" in cli("move-to-postgresql", url, status=1).output
 

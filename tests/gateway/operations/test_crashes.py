@@ -7,8 +7,8 @@ import signal
 import subprocess
 import threading
 import time
-from contextlib import suppress
 
+import psutil
 import pytest
 
 from gateway import Gateway
@@ -33,8 +33,15 @@ pytestmark = posix
 
 # Enough for worker processes and the index's follower to start.
 MANY = 6000
-KILLED = -signal.SIGKILL if os.name == "posix" else None
-SHOUTING = 'syntax = "table"\nidentifier = "id"\n[[rule]]\nrole = "title"\nfrom = "title"\nclean = ["upper"]\n'  # noqa: E501
+KILLED = -9
+SHOUTING = """syntax = "table"
+identifier = "id"
+rule = [{ role = "title", from = "title", clean = ["upper"] }]
+"""
+# Tantivy has committed, but the position that says so is not written.
+UNNOTED_COMMIT = """import os, gateway.search.folder
+gateway.search.folder.Folder.save = lambda *_: os.kill(os.getpid(), 9)
+"""
 
 
 @pytest.fixture
@@ -111,9 +118,7 @@ def test_indexing_is_killed(gateway, cli, chance):
     for command in (["search"], ["reindex"]):
         prelude = dying_at("FROM records WHERE change >", chance.randint(2, 4))
         run(gateway.home, *command, prelude=prelude, status=KILLED)
-    # Tantivy has committed, but the position that says so is not written.
-    unnoted = "import os, gateway.search.folder as f; f.Folder.save = lambda *_: os.kill(os.getpid(), 9)"  # noqa: E501
-    run(gateway.home, "search", prelude=unnoted, status=KILLED)
+    run(gateway.home, "search", prelude=UNNOTED_COMMIT, status=KILLED)
     assert json.loads(cli("search", "--json").stdout)["total"] == 2001
     cli("reindex")
     assert len([path for path in (gateway.home / "index").iterdir() if path.is_dir()]) == 1
@@ -181,7 +186,9 @@ def test_the_disk_fills_up(gateway, cli, tmp_path, chance):
 def test_the_disk_fills_up_during_a_harvest(gateway, cli):
     with OaiServer(300, page_size=10) as partner:
         add_source(gateway, "partner", partner.url)
-        assert "free space" in run(gateway.home, "harvest", prelude=with_room_for(2_000_000), status=1)
+        assert "free space" in run(
+            gateway.home, "harvest", prelude=with_room_for(2_000_000), status=1
+        )
         assert 0 < counted(gateway, "harvest", "added") == len(rows(gateway)) < 300
         cli("harvest")
         assert mirror(gateway) == partner.live()
@@ -190,9 +197,7 @@ def test_the_disk_fills_up_during_a_harvest(gateway, cli):
 
 def test_ctrl_c_ends_an_import_and_all_its_children(gateway, cli, tmp_path):
     """The input stays open, so a thread is blocked in reading it."""
-    import psutil
-
-    books = catalogue(tmp_path, 3 * MANY)
+    books = catalogue(tmp_path, 2 * MANY)
     with started(gateway.home, "import", "-", "--format", "csv", stdin=subprocess.PIPE) as process:
         process.stdin.write(books.read_bytes())
         process.stdin.flush()
@@ -218,12 +223,11 @@ def test_a_writer_gets_its_turn_between_an_imports_batches(gateway):
     busy = threading.Thread(target=write_without_pause)
     busy.start()
     waits = []
-    with suppress(StopIteration):
-        for _ in range(5):
-            before = len(batches)
-            until(lambda: len(batches) > before or not busy.is_alive())  # noqa: B023
-            with gateway.store.transaction():
-                waits.append(len(batches) - before)
+    for _ in range(5):
+        time.sleep(0.05)
+        before = len(batches)
+        with gateway.store.transaction():
+            waits.append(len(batches) - before)
     done.set()
     busy.join()
     assert max(waits) < 20

@@ -169,7 +169,8 @@ def test_at_sigterm_requests_under_way_are_finished_and_no_more_taken(make_gatew
 def test_a_request_that_never_ends_does_not_keep_the_server(make_gateway):
     home = make_gateway(shutdown_seconds=0.2).home
     with started(home, "serve", prelude=SLOW_OAI) as server:
-        with socket.create_connection(("127.0.0.1", urlsplit(server.address()).port)) as stuck:
+        port = urlsplit(server.address()).port
+        with socket.create_connection(("127.0.0.1", port)) as stuck:
             stuck.sendall(b"GET /oai?verb=Identify HTTP/1.1\r\nHost: here\r\n\r\n")
             until((home / "asked").exists, server)
             server.send_signal(signal.SIGTERM)

@@ -96,7 +96,9 @@ def test_two_web_nodes_and_two_workers_outlive_deaths_and_a_restart(make_gateway
 
         own_server.stop()
         partner.heal()
-        health, oai = (requests.get(f"{addresses[1]}/{to}") for to in ("healthz", "oai?verb=Identify"))
+        health, oai = (
+            requests.get(f"{addresses[1]}/{to}") for to in ("healthz", "oai?verb=Identify")
+        )
         assert (health.status_code, health.json()["store"]) == (503, "down")
         assert (oai.status_code, oai.headers["Retry-After"]) == (503, "10")
         assert "gateway_store_up 0" in requests.get(f"{addresses[1]}/metrics").text
