@@ -16,6 +16,8 @@ __all__ = ["Editor"]
 _ORDERED_ROLES = ("title", "creator")  # Their first value has a field of its own.
 _DATE_ROLES = {"issued", "date"}
 
+_Key = tuple[str | None, ...]
+
 
 class Editor:
     """Applies the edits of records filed under one attribute schema."""
@@ -44,7 +46,7 @@ class Editor:
             )
 
         kept: list[Field] = []
-        stated: set[tuple[str, str]] = set()
+        stated: set[_Key] = set()
         displaced: list[Spoken] = []
         for field, values in zip(marc.fields(), held, strict=True):
             if any(map(stale, values)) or (field[0] == "245" and "title" in roles):
@@ -74,8 +76,10 @@ class Editor:
         return held
 
 
-def _key(spoken: Spoken) -> tuple[str, str]:
-    return spoken[0], spoken[1].text
+def _key(spoken: Spoken) -> _Key:
+    """All of a value that MARC has a place for."""
+    role, value = spoken
+    return role, value.text, value.scheme, value.uri, value.qualifier
 
 
 def _with_statement(field: Field, marc: MarcRecord) -> Field:

@@ -228,7 +228,11 @@ def edited(attribute, *new):
             [ORIGINAL[1].replace("pol", "eng"), "041   $aeng"],
         ),
         (
-            edited("subject", Value("subject", "Merchants -- Fiction"), Value("subject", "love")),
+            edited(
+                "subject",
+                Value("subject", "Merchants -- Fiction", scheme="LCSH"),
+                Value("subject", "love"),
+            ),
             [7],
             ["653   $alove", "751   $aPoland"],
         ),
