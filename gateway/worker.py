@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
+_LONGEST_BACKOFF = 60
+
 
 @dataclass(frozen=True, slots=True)
 class Duty:
@@ -59,11 +61,15 @@ def working(gateway: "Gateway", duties: Iterable[Duty]) -> Iterator[None]:
 
 
 def _repeat(duty: Duty, gateway: "Gateway", stop: threading.Event) -> None:
+    pause = duty.pause
     while not stop.is_set():
+        # A full disk or a lost database would otherwise be tried, and logged, every second.
+        pause = max(min(2 * pause, _LONGEST_BACKOFF), duty.pause)
         try:
             duty.turn(gateway, stop)
+            pause = duty.pause
         except GatewayError as error:
             log.error("%s: %s", duty.name, error)
         except Exception:
             log.exception("%s failed", duty.name)
-        stop.wait(duty.pause)
+        stop.wait(pause)

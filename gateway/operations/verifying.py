@@ -13,6 +13,7 @@ from gateway.mappings import list_mappings
 from gateway.operations.examining import RESTORE, examine
 from gateway.operations.findings import Finding, Verification, keep_verification
 from gateway.publishing.collections import Collections
+from gateway.search import IndexUnavailableError
 from gateway.search.synonyms import Synonyms
 from gateway.store import StoreError
 from gateway.store.integrity import RECORD_TABLES, Integrity
@@ -170,5 +171,9 @@ class _Verifier:
         # The index is measured by the records, and would be fed from them.
         if any(each.part in ("database", "record", "setup") for each in self._report.findings):
             return
-        for problem in self._gateway.index.check():
+        try:
+            problems = self._gateway.index.check()
+        except IndexUnavailableError as error:
+            problems = [str(error)]
+        for problem in problems:
             yield Finding("index", "", problem, _REINDEX)

@@ -35,7 +35,6 @@ pytestmark = posix
 MANY = 6000
 KILLED = -9
 SHOUTING = """syntax = "table"
-identifier = "id"
 rule = [{ role = "title", from = "title", clean = ["upper"] }]
 """
 # Tantivy has committed, but the position that says so is not written.

@@ -4,12 +4,14 @@ import math
 import signal
 import socket
 import time
+from types import SimpleNamespace
 from urllib.parse import urlsplit
 
 import pytest
 import requests
 from prometheus_client.parser import text_string_to_metric_families
 
+from gateway import worker
 from gateway.harvesting.harvests import harvest_source
 from gateway.harvesting.sources import add_source
 from gateway.jobs import submit_job
@@ -17,6 +19,7 @@ from gateway.operations.agreement import disagreement
 from gateway.operations.logs import logging_to_stderr
 from gateway.settings import Settings
 from gateway.web import create_app
+from schemas import GatewayError
 from tests.gateway.operations.processes import posix, started, until
 from tests.gateway.signing_in import bearer
 from tests.gateway.stocking import deletion, item, on_both_databases, stock
@@ -139,6 +142,18 @@ def test_the_log_holds_no_secret_and_no_forged_line(make_gateway, capsys, log_fo
         assert json.loads(first).items() >= facts.items()
     else:
         assert " INFO request method=GET path=/oai query=verb=Identify status=200 " in first
+
+
+def test_a_failing_duty_is_tried_less_and_less_often(gateway):
+    outcomes, pauses = [GatewayError("No room")] * 7 + [None], []
+
+    def turn(_gateway, _stop):
+        if error := outcomes.pop(0):
+            raise error
+
+    stop = SimpleNamespace(is_set=lambda: not outcomes, wait=pauses.append)
+    worker._repeat(worker.Duty("indexing", 1, turn), gateway, stop)
+    assert pauses == [2, 4, 8, 16, 32, 60, 60, 1]
 
 
 @posix

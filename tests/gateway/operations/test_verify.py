@@ -95,6 +95,13 @@ def test_sets_and_the_index_are_compared_with_the_records_and_repaired(gateway, 
     assert {row.id for row in gateway.store.records.after(0, spec=novels)} == set(ids)
 
 
+def test_an_index_that_cannot_be_written_hides_no_other_finding(gateway):
+    stock(gateway, item("1", title="Emma"), index=False)
+    sql(gateway, "DELETE FROM memberships WHERE spec = 'source'")
+    (gateway.home / "index").write_text("A file is in the folder's place.")
+    assert damage(gateway) == [("set", "source"), ("index", "")]
+
+
 @on_both_databases
 def test_the_other_tables_are_checked_too(gateway, ids):
     gateway.store.quarantine.keep("local", 1, [Rejection(item("bad", title="Bad"), "No reason")])
