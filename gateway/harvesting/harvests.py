@@ -47,11 +47,13 @@ def harvest_source(
     actor: str = "",
     stop: threading.Event | None = None,
     on_progress: Progress | None = None,
+    raise_store_errors: bool = False,
 ) -> HarvestReport:
     """Harvest one source; its records are searchable when this returns.
 
     Only a wrong name raises: all else is in the report. `force` overrules a partner's request to
-    wait. Setting `stop` ends the run after the page in hand.
+    wait. Setting `stop` ends the run after the page in hand. `raise_store_errors` is for a caller
+    that will try again when the store is back.
     """
     harvested_source(gateway, name)
     run_id, counts = None, Counts()
@@ -80,6 +82,8 @@ def harvest_source(
             work = SourceRun(gateway, source, client, ingest, run, claim)
             return work.perform(full=full, confirm_deletions=confirm_deletions)
     except GatewayError as error:
+        if raise_store_errors and isinstance(error, StoreError):
+            raise
         return HarvestReport(name, "failed", run_id, counts, error=str(error))
     except Exception as error:
         log.exception("The harvest of %s met an unexpected error", name)

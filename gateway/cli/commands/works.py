@@ -19,22 +19,16 @@ def works() -> None:
 @kit.json_option
 def explain(name: str, as_json: bool) -> None:
     """List the records that one was compared with, and what agrees or differs."""
+    from gateway import duplicates
     from gateway.audience import Audience
     from gateway.publishing.identifiers import live_record
 
     gateway, audience = kit.open_gateway(create=False), Audience(sees_hidden=True)
     row = live_record(gateway, name)
     gateway.index.catch_up()
-    held = {each.record.id: each.reasons for each in gateway.index.same_work(row, audience)}
     outcomes = [
-        {
-            "id": other.id,
-            "source": other.source,
-            "grouped": other.id in held,
-            # Two that agree are kept apart if the rest of a group rules one of them out.
-            "reasons": held.get(other.id) or (("a third record",) if found.same else found.reasons),
-        }
-        for other, found in gateway.index.compared_with(row, audience)
+        {"id": other.id, "source": other.source, "grouped": grouped, "reasons": reasons}
+        for other, grouped, reasons in duplicates.explain(gateway, row, audience)
     ]
     if as_json:
         kit.print_json(outcomes)
