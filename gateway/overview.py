@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from gateway.audience import Audience
 from gateway.harvesting.reports import describe_run
 from gateway.harvesting.standing import Standing, next_run
+from gateway.jobs import Job, all_kinds, latest_jobs
 from gateway.search import IndexUnavailableError, Search
 from gateway.search.limits import MAX_FACET_VALUES
 from gateway.store.runs import Run
@@ -16,10 +17,11 @@ from gateway.store.sources import Source
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["SourceHealth", "as_it_stands", "health_of", "record_counts"]
+__all__ = ["SourceHealth", "as_it_stands", "health_of", "recent_failures", "record_counts"]
 
 RUNS_SHOWN = 20
 _LATE_AFTER = 3600
+_FAILURE_SHOWN_FOR = 24 * 3600
 
 
 @dataclass(frozen=True, slots=True)
@@ -93,6 +95,13 @@ def record_counts(gateway: "Gateway", facet: str, audience: Audience) -> dict[st
     except IndexUnavailableError:
         return None
     return {each.value: each.count for each in results.facets.get(facet, ())}
+
+
+def recent_failures(gateway: "Gateway") -> list[Job]:
+    """The last day's failed jobs that may have left work half done. A failed trial leaves none."""
+    kinds, since = all_kinds(), time.time() - _FAILURE_SHOWN_FOR
+    failed = (job for job in latest_jobs(gateway) if job.status == "failed" and job.kind in kinds)
+    return [job for job in failed if kinds[job.kind].writes and (job.ended or 0) > since]
 
 
 def as_it_stands(gateway: "Gateway", run: Run) -> Run:

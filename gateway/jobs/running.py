@@ -4,7 +4,7 @@ import logging
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from typing import TYPE_CHECKING, Any
 
 import msgspec
@@ -73,7 +73,8 @@ def _take(gateway: "Gateway") -> "_Attempt | None":
                 if job.cancelling:
                     jobs.update(job.id, status="cancelled", ended=now)
                 elif job.attempts >= MOST_ATTEMPTS:
-                    jobs.update(job.id, status="failed", ended=now, error=_GIVEN_UP)
+                    error = f"{_GIVEN_UP} {job.error}".strip()
+                    jobs.update(job.id, status="failed", ended=now, error=error)
                 else:
                     claim = stack.enter_context(gateway.store.claims.hold(job.claim_name))
                     started = job.started or now
@@ -118,6 +119,9 @@ class _Attempt(threading.Thread):
                 self._settle(self._perform())
             except (StoreError, ClaimError) as error:
                 log.error("Job %s is left for another attempt: %s", self.work.job.id, error)
+                with suppress(StoreError, ClaimError), self._gateway.store.transaction():
+                    self._claim.check()
+                    self._jobs.update(self.work.job.id, error=_storable(str(error)))
 
     def keep_in_touch(self) -> None:
         """Pass progress to the store, and a wish to stop from it. For the supervising thread."""
@@ -138,7 +142,7 @@ class _Attempt(threading.Thread):
         job = self.work.job
         try:
             result = all_kinds()[job.kind].perform(self._gateway, self.work)
-            return {"status": "done", "result": msgspec.to_builtins(result)}
+            return {"status": "done", "result": msgspec.to_builtins(result), "error": ""}
         except StoreError:
             raise
         except GatewayError as error:

@@ -6,7 +6,7 @@ from gateway.audience import Visibility
 from gateway.counts import Counts
 from gateway.harvesting.checking import check_repository
 from gateway.harvesting.harvests import harvest_source
-from gateway.harvesting.sources import remove_source
+from gateway.harvesting.sources import claim_name, remove_source
 from gateway.jobs.work import Kind, Work
 from gateway.publishing.visibility import set_source_visibility
 
@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from gateway.application import Gateway
 
 _SAMPLED = 100
+_LOOK_EVERY = 0.5
 
 
 def _harvest(gateway: "Gateway", work: Work) -> dict[str, Any]:
@@ -24,6 +25,10 @@ def _harvest(gateway: "Gateway", work: Work) -> dict[str, Any]:
         # Not `advance`: the harvest stops by itself, at a place from which it can resume.
         work.progress = {"done": counts.seen, "share": None}
 
+    # A scheduled run may be under way, or the claim of a worker that died may not have run out.
+    while gateway.store.claims.held(claim_name(job.source)):
+        work.stop.wait(_LOOK_EVERY)
+        work.check()
     report = harvest_source(
         gateway,
         job.source,
@@ -32,6 +37,7 @@ def _harvest(gateway: "Gateway", work: Work) -> dict[str, Any]:
         actor=job.actor,
         stop=work.stop,
         on_progress=advance,
+        raise_store_errors=True,
     )
     if report.status != "complete":
         work.check()

@@ -3,7 +3,7 @@
 from flask import Blueprint, render_template
 
 from gateway.jobs import open_jobs
-from gateway.overview import health_of
+from gateway.overview import health_of, recent_failures
 from gateway.web.admin.jobs import may_follow
 from gateway.web.admin.navigation import WORK, Link
 from gateway.web.admin.reach import sources_for
@@ -22,5 +22,6 @@ def show() -> str:
     return render_template(
         "admin/dashboard.html",
         sources=health_of(gateway, sources_for("edit", stored=True), current_audience()),
-        jobs=[job for job in open_jobs(gateway) if may_follow(job)],
+        jobs=list(filter(may_follow, open_jobs(gateway))),
+        failed_jobs=list(filter(may_follow, recent_failures(gateway))),
     )

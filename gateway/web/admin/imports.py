@@ -68,7 +68,8 @@ def upload() -> Response | tuple[str, int]:
     gateway, form, kept = current_gateway(), request.form, None
     with noticing():
         source = form.get("new_source", "").strip() or form.get("source", "")
-        collections = [spec for spec in form.getlist("collection") if spec]
+        named = filter(None, form.getlist("collection"))
+        collections = [Collections(gateway.store).fillable(each).spec for each in named]
         _require_rights(source, collections)
         if "upload" in form:
             kept = own_upload(form["upload"])
@@ -121,7 +122,7 @@ def _require_rights(source: str, collections: Sequence[str]) -> None:
     require("edit", source=source)
     require_whole(source)
     for spec in collections:
-        require("edit", collection=Collections(store).fillable(spec).spec)
+        require("edit", collection=spec)
 
 
 def _form(kept: Upload | None, chosen: Mapping[str, Any]) -> str:

@@ -25,7 +25,7 @@ from schemas import GatewayError
 blueprint = Blueprint("mappings", __name__, url_prefix="/mappings")
 NAVIGATION = [Link(N_("Mappings"), "admin.mappings.index", CATALOGUE, order=50)]
 
-_BLANK = 'extends = "{}"\n\n# [[rule]]\n# role = "description"\n# from = "..."\n'
+_EXAMPLE = '\n# [[rule]]\n# role = "description"\n# from = "..."\n'
 
 
 @dataclass(frozen=True, slots=True)
@@ -159,11 +159,12 @@ def _opened(desk: _Desk) -> _Desk:
         edition = trials.edition_of(mapping.text)
         source = desk.source or user
         return replace(desk, name=mapping.name, text=mapping.text, edition=edition, source=source)
-    text = _BLANK.format(mapping.name if mapping else "marc21")
+    base = mapping.name if mapping else "marc21"
+    text = f'extends = "{base}"\n'
     if mapping is None and (sample := desk.sample()):
         with noticing():
             text = trials.draft_for(gateway, sample)
-    return replace(desk, name="", text=text, edition="")
+    return replace(desk, name="", text=text if "[[rule]]" in text else text + _EXAMPLE, edition="")
 
 
 @blueprint.get("/built-in/<name>")

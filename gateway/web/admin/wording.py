@@ -12,14 +12,17 @@ from gateway.web.translations import current_language, gettext
 blueprint = Blueprint("wording", __name__)
 blueprint.add_app_template_global(sees_whole)
 
-_FLAG = re.compile(r",? (?:or now )?with --[a-z-]+(?=[.;,])| \(--[a-z-]+\)")
-_COMMAND = re.compile(r"[;.] `gateway [^`]*`[^.]*(?=\.)")
+_FLAG = re.compile(r",? with --source(?=[.;])|, or now with --force")
+_CLAUSE_END = re.compile(r"(?<=[.;]) ")
+_COMMAND = re.compile(r"`(?:gateway|source) |(?<!\S)--[a-z]{2}")
 
 
 @blueprint.app_template_filter()
 def in_plain_words(message: str) -> str:
     """A message without its advice on flags and commands, which is of no use in a browser."""
-    return _COMMAND.sub("", _FLAG.sub("", message))
+    first, *rest = _CLAUSE_END.split(_FLAG.sub("", message))
+    text = " ".join([first, *(clause for clause in rest if not _COMMAND.search(clause))])
+    return text[:-1] + "." if rest and text.endswith(";") else text
 
 
 @blueprint.app_template_filter()

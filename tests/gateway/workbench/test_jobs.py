@@ -8,7 +8,7 @@ import pytest
 from gateway.duties.jobs import DUTY
 from gateway.jobs import Kind, all_kinds, cancel_job, find_job, running, submit_job
 from gateway.jobs.running import MOST_ATTEMPTS, run_waiting_jobs
-from gateway.store.jobs import Jobs
+from gateway.store import StoreError
 from gateway.worker import working
 from schemas import GatewayError
 from tests.gateway.stocking import on_both_databases
@@ -36,7 +36,8 @@ def release(monkeypatch):
         return {"finished": True}
 
     def failing(gateway, work):
-        raise {"known": GatewayError, "unknown": KeyError}[work.job.arguments["error"]]("No\0 luck")
+        errors = {"known": GatewayError, "unknown": KeyError, "store": StoreError}
+        raise errors[work.job.arguments["error"]]("No\0 luck")
 
     kinds = {"long": long, "failing": failing, "echo": lambda gateway, work: work.job.arguments}
     for name, perform in kinds.items():
@@ -121,11 +122,12 @@ def test_a_job_is_taken_over_when_its_worker_dies(gateway):
     assert (job.status, job.attempts, job.result) == ("done", 2, {"text": "again"})
 
 
-def test_a_job_that_keeps_killing_workers_is_given_up(gateway):
-    job = submit_job(gateway, "echo", actor="a")
-    Jobs(gateway.store.database).update(job.id, status="running", attempts=MOST_ATTEMPTS)
+def test_a_job_that_keeps_losing_the_store_is_given_up(gateway):
+    job = submit_job(gateway, "failing", actor="a", error="store")
     run_waiting_jobs(gateway)
-    assert "its worker died" in find_job(gateway, job.id).error
+    job = find_job(gateway, job.id)
+    assert (job.status, job.attempts) == ("failed", MOST_ATTEMPTS)
+    assert job.error.endswith("No luck")
 
 
 def test_a_worker_that_lost_its_claim_stops_and_settles_nothing(gateway):
