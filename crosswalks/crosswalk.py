@@ -12,6 +12,9 @@ from schemas import DEFAULT_ATTRIBUTES, AttributeSchema, GatewayError, Item, Ori
 __all__ = ["Crosswalk"]
 
 _HOW_TO_START = "To draft one, run `gateway mapping start FILE`, or with `--source NAME`."
+_UNEDITED: frozenset[str] = frozenset()
+
+_new = tuple.__new__  # Several times faster than calling a named tuple's class.
 
 
 class Crosswalk:
@@ -88,7 +91,8 @@ class Crosswalk:
         if document.repairs:
             repairs = tuple(dict.fromkeys((*repairs, *document.repairs)))
         if values and not document.deleted and not document.skipped:
-            return Outcome("live", Record(tuple(values), identifier, original), "", repairs, name)
+            record = _new(Record, (tuple(values), identifier, original, _UNEDITED))
+            return _new(Outcome, ("live", record, "", repairs, name))
         status, reason = _verdict(document, name, mapped=values is not None)
         return Outcome(status, Record((), identifier, original), reason, repairs, name)
 

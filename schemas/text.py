@@ -3,12 +3,21 @@
 import re
 from unicodedata import normalize
 
-__all__ = ["clean_text", "escape_attribute", "escape_text", "is_web_link", "legal_xml"]
+__all__ = [
+    "clean_text",
+    "escape_attribute",
+    "escape_text",
+    "is_web_link",
+    "legal_utf8",
+    "legal_xml",
+]
 
 # C1 controls are legal in XML, but in catalogue data they are only ever markers or debris.
 _ILLEGAL = re.compile("[\x00-\x08\x0e-\x1f\x7f-\x84\x86-\x9f\ud800-\udfff\ufeff\ufffe\uffff]")
 _ILLEGAL_BREAKS = re.compile("[\x0b\x0c]")
-_WEB_LINK = re.compile(r"https?://[^\s/?#<>\"]+[^\s<>\"]*", re.IGNORECASE)
+_ILLEGAL_BYTES = bytes(byte for byte in (*range(0x20), 0x7F) if byte not in b"\t\n\r")
+# The run of ASCII only saves time: ranges are tested several times faster than \s.
+_WEB_LINK = re.compile(r"(?i:https?)://[^\s/?#<>\"][!#-;=?-~]*+[^\s<>\"]*+")
 
 
 def legal_xml(text: str) -> str:
@@ -16,6 +25,15 @@ def legal_xml(text: str) -> str:
     if text.isprintable():
         return text
     return _ILLEGAL.sub("", _ILLEGAL_BREAKS.sub(" ", text))
+
+
+def legal_utf8(text: str) -> bytes:
+    """`legal_xml` as UTF-8, and much quicker for a text as long as a record."""
+    if text.isascii():
+        data = text.encode()
+        if len(data.translate(None, _ILLEGAL_BYTES)) == len(data):
+            return data
+    return legal_xml(text).encode()
 
 
 def clean_text(text: str) -> str:

@@ -14,6 +14,7 @@ _WIDE = (
     (b"<\0", "utf-16-le"),
     (b"\0<", "utf-16-be"),
 )
+_WIDE_MARKS = tuple(mark for mark, _ in _WIDE)
 _ESCAPED_BYTES = re.compile("[\udc80-\udcff]+")
 _MULTIBYTE = re.compile("[\x80-\ud7ff\ue000-\U0010ffff]")
 _SURROGATE_PAIR = re.compile(rb"\xed[\xa0-\xaf][\x80-\xbf]\xed[\xb0-\xbf][\x80-\xbf]")
@@ -28,9 +29,9 @@ def to_utf8(data: bytes, charset: str | None = None) -> tuple[bytes, tuple[str, 
     `charset` is what something outside the document, such as an HTTP header, says it is in.
     Stray bytes in a UTF-8 document stay, so that `mend_utf8` can blame the right record.
     """
-    for mark, wide in _WIDE:
-        if data.startswith(mark):
-            return _undeclare(data.decode(wide, "replace").encode()), ()
+    if data.startswith(_WIDE_MARKS):
+        wide = next(encoding for mark, encoding in _WIDE if data.startswith(mark))
+        return _undeclare(data.decode(wide, "replace").encode()), ()
     data = data.removeprefix(codecs.BOM_UTF8)
     match = _DECLARED.search(data, 0, 4096)
     declared = _codec(match[2].decode("latin-1")) if match else "utf-8"

@@ -5,6 +5,7 @@ repair that changes only the faulty bytes, and the result must pass the strict p
 """
 
 import re
+import threading
 from collections.abc import Callable
 from html.entities import html5
 from urllib.parse import quote
@@ -65,12 +66,22 @@ class XmlError(GatewayError):
     """The bytes are not well-formed XML."""
 
 
+class _PerThread(threading.local):
+    """A parser serves one thread at a time, and making one takes as long as parsing a record."""
+
+    def __init__(self) -> None:
+        self.parser = etree.XMLParser(
+            resolve_entities="internal", no_network=True, collect_ids=False
+        )
+
+
+_STRICT = _PerThread()
+
+
 def parse_strict(data: bytes) -> etree._Element:
     """The root element. Nothing is fetched, and nesting and entity expansion are bounded."""
-    # A parser serves one thread at a time, and a new one costs only microseconds.
-    parser = etree.XMLParser(resolve_entities="internal", no_network=True, collect_ids=False)
     try:
-        return etree.fromstring(data, parser)
+        return etree.fromstring(data, _STRICT.parser)
     except etree.XMLSyntaxError as error:
         raise XmlError(f"not well-formed XML: {error.msg}") from None
 

@@ -27,7 +27,7 @@ class Fields(dict[Selector, list[str]]):
         self.pairs = list(pairs)
 
     def __missing__(self, selector: Selector) -> list[str]:
-        keys, select, _ = selector
+        keys, select = selector.keys, selector.select
         hits = [hit for key, field in self.pairs if key in keys for hit in select(field)]
         texts = self[selector] = _texts(hits)
         return texts
@@ -138,6 +138,8 @@ class Compiler:
         ]
         if not (tests or fills or rule.split or rule.value):
             return take
+        if not (tests or fills or rule.value) and (split := _splitter(rule)):
+            return lambda hits, field, fields: take(_pieces(hits, split), field, fields)
         prepare = _preparer(rule, tests, fills)
         return lambda hits, field, fields: take(prepare(hits, field, fields), field, fields)
 
@@ -195,8 +197,7 @@ def _preparer(
     rule: Rule, tests: Sequence[_Test], fills: Sequence[tuple[str, _Fill]]
 ) -> Callable[[Sequence[str | Hit], Any, Fields], list[str | Hit]]:
     """The part that only some rules have: split, test, put the constant, find the facets."""
-    separators = sorted(rule.split, key=len, reverse=True)
-    split = re.compile("|".join(map(re.escape, separators))).split if separators else None
+    split = _splitter(rule)
     constant = rule.value
     places = [(Hit._fields.index(name), fill) for name, fill in fills]
 
@@ -226,6 +227,11 @@ def _preparer(
 
 
 _NOTHING = (None,) * (len(Hit._fields) - 1)
+
+
+def _splitter(rule: Rule) -> Callable[[str], list[str]] | None:
+    separators = sorted(rule.split, key=len, reverse=True)
+    return re.compile("|".join(map(re.escape, separators))).split if separators else None
 
 
 def _pieces(hits: Sequence[str | Hit], split: Callable[[str], list[str]]) -> list[str | Hit]:

@@ -1,23 +1,20 @@
 """A mapping made ready for one attribute schema, and the pass that applies it to a record."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from operator import itemgetter
 from typing import Any, NamedTuple
 
 from crosswalks.mapping.compiler import Compiler, Fields, Take
+from crosswalks.mapping.routes import Made, Router, Use
 from crosswalks.mapping.rules import Mapping, MappingError, Rule
-from crosswalks.mapping.syntax import Document, Select, Selector
+from crosswalks.mapping.syntax import Document, Selector, syntax_named
 from crosswalks.normalisers.roles import normaliser_for
 from schemas import DEFAULT_ATTRIBUTES, AttributeSchema, SchemaError, Value, clean_text
 
 __all__ = ["Plan", "Trace"]
 
-_MOST_REMEMBERED = 20_000
-_LONGEST_REMEMBERED = 400
-
-_attribute = itemgetter(0)
+_attribute = _slot_number = itemgetter(0)
 
 
 class _Slot(NamedTuple):
@@ -49,13 +46,8 @@ class Plan:
         self._attributes = attributes or DEFAULT_ATTRIBUTES
         self._compiler = Compiler(mapping)
         self._slots: list[_Slot] = []
-        self._by_key: dict[str, list[tuple[Select, Take, int]]] = {}
+        self._by_key: dict[str, list[Use]] = {}
         self._constants: list[tuple[str, Take, int]] = []
-        # A catalogue repeats its headings, imprints and notes, so what a field gives is kept
-        # once it has been met twice, unless a rule for its key looks at the rest of the record.
-        self._met: set[str] = set()
-        self._remembered: dict[tuple[str, str], list[tuple[int, list[Value]]]] = {}
-        self._dependent: set[str] = set()
         self._named: dict[str, Take] = {}
         self._paths: list[tuple[Selector, Take, Rule]] = []
         for rule in mapping.rules:
@@ -66,6 +58,8 @@ class Plan:
                     self._add(rule, *target)
         with _located(f"{mapping.name}, 'identifier'"):
             self._identifiers = [self._compiler.probe(path) for path in mapping.identifier]
+        self._router = Router(self._by_key, syntax_named(mapping.syntax))
+        self._plain = [slot.plain for slot in self._slots]
         probes = self._compiler.probes.values()
         keys = frozenset(self._by_key).union(*(probe.keys for probe in probes))
         self._keys = None if mapping.match_names else keys
@@ -82,16 +76,14 @@ class Plan:
                 self._slots.append(slot)
             selector = self._compiler.selector(path, rule)
             self._paths.append((selector, take, rule))
-            if any(part.paths for part in rule.lookouts):
-                self._dependent.update(selector.keys)
             for key in selector.keys:
-                entry = (selector.select, take, len(self._slots) - 1)
-                self._by_key.setdefault(key, []).append(entry)
+                use = Use(selector, take, len(self._slots) - 1, rule)
+                self._by_key.setdefault(key, []).append(use)
 
     def apply(self, document: Document) -> tuple[tuple[Value, ...], str | None]:
         """The document's values, and its identifier if the mapping says where that is."""
         fields = Fields(document.fields(self._keys))
-        gathered = self._gather(fields)
+        gathered = self._router.gather(fields)
         named = []
         if self.mapping.match_names:
             for key, field in fields.pairs:
@@ -100,58 +92,34 @@ class Plan:
         if gathered or named:
             for constant, take, slot in self._constants:
                 if made := take((constant,), None, fields):
-                    gathered[slot] = made
+                    gathered.append((slot, made))
         values = tuple(dict.fromkeys(self._assemble(gathered, named)))
         for probe in self._identifiers:
             if found := fields[probe]:
                 return values, found[0]
         return values, None
 
-    def _gather(self, fields: Fields) -> dict[int, list[Value]]:
-        """The one pass over a record's fields."""
-        gathered: dict[int, list[Value]] = defaultdict(list)
-        by_key, met = self._by_key, self._met
-        for pair in fields.pairs:
-            key, field = pair
-            if key not in by_key:
-                continue
-            if type(field) is str and len(field) < _LONGEST_REMEMBERED:
-                if field in met and key not in self._dependent:
-                    for slot, made in self._remembered.get(pair) or self._remember(pair, fields):
-                        gathered[slot] += made
-                    continue
-                met.add(field)
-            for select, take, slot in by_key[key]:
-                if (hits := select(field)) and (made := take(hits, field, fields)):
-                    gathered[slot] += made
-        if len(met) > _MOST_REMEMBERED:
-            met.clear()
-            self._remembered.clear()
-        return gathered
-
-    def _remember(self, pair: tuple[str, str], fields: Fields) -> list[tuple[int, list[Value]]]:
-        key, field = pair
-        results = self._remembered[pair] = [
-            (slot, made)
-            for select, take, slot in self._by_key[key]
-            if (hits := select(field)) and (made := take(hits, field, fields))
-        ]
-        return results
-
-    def _assemble(self, gathered: dict[int, list[Value]], named: list[Value]) -> list[Value]:
+    def _assemble(self, gathered: list[Made], named: list[Value]) -> list[Value]:
         """What was gathered, in the order of the rules, and then what was matched by name."""
+        gathered.sort(key=_slot_number)
         values: list[Value] = []
-        slots = self._slots
-        chosen = None
-        for number in sorted(gathered):
-            slot = slots[number]
-            if slot.plain:
-                values += gathered[number]
-            elif slot is not chosen:
-                chosen = slot
-                made = gathered[number]
-                if not slot.rule.if_empty or made[0][0] not in map(_attribute, values + named):
-                    values += _finish(slot, made)
+        slots, plain = self._slots, self._plain
+        chosen, taken = None, None
+        for number, made in gathered:
+            if plain[number] or number == taken:
+                values += made
+            elif (slot := slots[number]) is not chosen:
+                chosen, rule = slot, slot.rule
+                if rule.if_empty and made[0][0] in map(_attribute, values + named):
+                    continue
+                if rule.first:
+                    values.append(made[0])
+                elif rule.join is None:
+                    taken = number
+                    values += made
+                else:
+                    parts = [value for each, some in gathered if each == number for value in some]
+                    values.append(_joined(parts, rule.join, slot.role))
         return values + named
 
     def named_values(self, document: Document, key: str, field: Any, fields: Fields) -> list[Value]:
@@ -178,16 +146,14 @@ class Plan:
                 yield Trace(probe, [], set())
 
 
-def _finish(slot: _Slot, made: list[Value]) -> list[Value]:
-    rule, head = slot.rule, made[0]
-    if rule.first:
-        return [head]
-    if rule.join is None or len(made) == 1:
-        return made
-    text = clean_text(rule.join.join(dict.fromkeys(value.text for value in made)))
-    normalise = normaliser_for(slot.role)
+def _joined(parts: list[Value], separator: str, role: str | None) -> Value:
+    head = parts[0]
+    if len(parts) == 1:
+        return head
+    text = clean_text(separator.join(dict.fromkeys(value.text for value in parts)))
+    normalise = normaliser_for(role)
     scheme, normal = normalise(text, head.scheme, None) if normalise else (head.scheme, None)
-    return [head._replace(text=text, scheme=scheme, uri=None, normal=normal)]
+    return head._replace(text=text, scheme=scheme, uri=None, normal=normal)
 
 
 def _target(rule: Rule, attributes: AttributeSchema) -> tuple[str, str | None] | None:

@@ -80,6 +80,13 @@ class Selector(NamedTuple):
     select: Select
     reads: Callable[[Any], Iterable[str]] | None = None
     """The names of the `Part`s of a field that `select` uses. None stands for all of them."""
+    for_shape: Callable[[Any], Select | None] | None = None
+    """A quicker `select` for the fields of one shape, or None if it would find nothing in them.
+
+    It is given a field's pieces. See `Syntax.dissect`.
+    """
+    coded: bool = False
+    """Whether `select` finds one plain text, and much the same few in every record."""
 
 
 class Part(NamedTuple):
@@ -153,6 +160,10 @@ class Syntax(ABC):
     """Further keys that a rule may have, with their types."""
     steps: ClassVar[Mapping[str, Callable[[str], str]]] = {}
     """Further steps that ``clean`` may name."""
+    dissect: ClassVar[Callable[[Any], tuple[tuple[Any, ...], Any]]] = staticmethod(
+        lambda field: ((), field)
+    )
+    """Gives a field's shape and its pieces, in a syntax whose selectors have `for_shape`."""
 
     @abstractmethod
     def parse(self, original: Original, choice: XmlChoice | None = None) -> Document:

@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
 from operator import itemgetter
+from struct import Struct
 
 from crosswalks.marc.encodings import MARC8, UTF8, decode
 from crosswalks.marc.mending import assemble
@@ -19,7 +20,8 @@ _MAX_FIELD_LENGTH = 9_999
 _ENTRY = 12
 _DIRECTORY = re.compile(r"(?:...[0-9]{9})++", re.DOTALL)
 
-_Slicer = Callable[[str], tuple[str, ...]]
+_TagSlicer = Callable[[str], tuple[str, ...]]
+_OffsetSlicer = Callable[[bytes], tuple[bytes, ...]]
 
 
 def parse(data: bytes, encoding: str | None = None) -> MarcRecord:
@@ -33,7 +35,7 @@ def parse(data: bytes, encoding: str | None = None) -> MarcRecord:
     if not base:
         raise MarcError("The record has no directory.")
     head = data[: base - 1].decode("latin-1")
-    if head[12:17] != f"{base:05}":
+    if head[12:17] != str(base).zfill(5):
         repairs.append("base-address")
     body = data[base:-1]
     if body.endswith(b"\x1e"):
@@ -74,12 +76,12 @@ def _leader_length(head: str) -> int:
 
 
 @lru_cache(maxsize=256)
-def _slicers(count: int) -> tuple[_Slicer, _Slicer]:
+def _slicers(count: int) -> tuple[_TagSlicer, _OffsetSlicer]:
     """What takes all the tags, and all the offsets, out of a directory in one call."""
     starts = range(0, count * _ENTRY, _ENTRY)
     return (
         itemgetter(*[slice(start, start + 3) for start in starts]),
-        itemgetter(*[slice(start + 7, start + _ENTRY) for start in starts]),
+        Struct("7x5s" * count).unpack,
     )
 
 
@@ -88,7 +90,7 @@ def _read_directory(directory: str, body: bytes, repairs: list[str]) -> tuple[Se
     count = body.count(b"\x1e") + 1
     if 1 < count < 500 and len(directory) == count * _ENTRY:
         tags, offsets = _slicers(count)
-        starts = list(offsets(directory))
+        starts = list(offsets(directory.encode("latin-1")))
         if starts == sorted(starts):
             return tags(directory), body
     if not directory and not body:

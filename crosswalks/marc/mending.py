@@ -12,6 +12,7 @@ _DEFAULT_LEADER = "00000nam a2200000   4500"
 _BLANKS = str.maketrans("#^\\_-\xa0\x00", "       ")
 
 _ODD_CODE = re.compile("\x1f([^!-?A-{}~])")
+_ODD_START = re.compile("\x1e(?![^\x1e\x1f][^\x1e]\x1f)")
 # A cataloguer with a Cyrillic keyboard types the code that looks right.
 _LOOK_ALIKES = dict(zip("асеорху", "aceopxy", strict=True))
 _REFERENCE = re.compile(r"&#(?:[xX]([0-9a-fA-F]{2,6})|([0-9]{2,7}));")
@@ -57,13 +58,24 @@ def assemble(leader: str, tags: Sequence[str], body: str, repairs: list[str]) ->
         repairs.append("subfield-code")
         body = FIELD_END.join(map(_mend_codes, body.split(FIELD_END)))
     contents = body.split(FIELD_END) if tags else []
-    for index, content in enumerate(contents):
-        if tags[index] < "010":
-            if SUBFIELD in content:
-                contents[index] = _mend_control_field(tags[index], content, repairs)
-        elif content[2:3] != SUBFIELD or content[0] == SUBFIELD:
-            contents[index] = _mend_data_field(tags[index], content, repairs)
-    return MarcRecord(_mend_leader(leader, repairs), tags, contents, tuple(dict.fromkeys(repairs)))
+    if not _plainly_sound(tags, body):
+        for index, (tag, content) in enumerate(zip(tags, contents, strict=False)):
+            if tag < "010":
+                if SUBFIELD in content:
+                    contents[index] = _mend_control_field(tag, content, repairs)
+            elif content[2:3] != SUBFIELD or content[0] == SUBFIELD:
+                contents[index] = _mend_data_field(tag, content, repairs)
+    leader = _mend_leader(leader, repairs)
+    return MarcRecord(leader, tags, contents, tuple(dict.fromkeys(repairs)) if repairs else ())
+
+
+def _plainly_sound(tags: Sequence[str], body: str) -> bool:
+    """Whether control fields come first and only sound data fields follow, as in most records."""
+    end = body.rfind(FIELD_END, 0, body.find(SUBFIELD) + 1)
+    if end < 0 or _ODD_START.search(body, end):
+        return False
+    controls = body.count(FIELD_END, 0, end) + 1
+    return max(tags[:controls]) < "010" and "001" not in tags[controls:]
 
 
 def _mend_leader(leader: str, repairs: list[str]) -> str:

@@ -1,21 +1,24 @@
 """What a path takes from a field, and the keys by which a MARC rule refines that.
 
 Conditions and facets can say most of this too, but nearly every field of every record passes
-through here, so each of MARC's own conventions is compiled to one small function.
+through here. So each of MARC's own conventions is compiled in two stages: once for the rule, and
+again for each `Shape` of field, which leaves little or nothing to decide for the field itself.
 """
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from functools import lru_cache
+from functools import partial
 from typing import Any
 from unicodedata import normalize
 
-from crosswalks.mapping.syntax import Hit, PathContext, PathError
+from crosswalks.mapping.syntax import Hit, PathContext, PathError, Select, Selector
 from crosswalks.marc.paths import Path
+from crosswalks.marc.shapes import Pick, Shape, dissect, first_place, picker, places_of
+from crosswalks.memo import Memo
 from crosswalks.normalisers import trim_isbd
 from schemas.errors import nearest
 
-__all__ = ["OPTIONS", "codes_read", "compile_select"]
+__all__ = ["OPTIONS", "codes_read", "compile_selector"]
 
 OPTIONS: Mapping[str, type] = {
     "each": bool,
@@ -33,31 +36,27 @@ OPTIONS: Mapping[str, type] = {
     "nonfiling": int,
 }
 
-_Texts = Callable[[str], list[str]]
-_Select = Callable[[str], Sequence[str | Hit]]
+# Given a shape, these give the function for fields of that shape, or None if it would find nothing.
+_TextsFor = Callable[[Shape], Pick | None]
+_SelectFor = Callable[[Shape], Select | None]
 
 _new = tuple.__new__  # Several times faster than calling a named tuple's class.
 _NON_SORTING = re.compile("[\x88\x98][^\x88\x98\x89\x9c]*[\x89\x9c]|^[^\x88\x98]{0,8}[\x89\x9c]")
-_SOURCE = re.compile("\x1f2([^\x1f]*)")
 
 
-def compile_select(path: Path, context: PathContext) -> _Select:
-    """The function that gives what `path` finds in a field's content. Raises `PathError`."""
-    options = context.options
+def compile_selector(path: Path, context: PathContext) -> Selector:
+    """What finds `path` in a field's content. Raises `PathError`."""
     if not path.codes:
         positions = path.positions or slice(None)
-        return lambda content: (content[positions],)
-    texts = _texts(path, options)
-    select: _Select = texts
-    if "relators" in options:
-        select = _as_name(texts, path, context)
-    elif "relator" in options or "not_relator" in options:
-        raise PathError("Add 'relators', the subfields that hold the relator, such as \"4e\".")
-    elif "nonfiling" in options:
-        select = _as_title(texts, options["nonfiling"])
-    elif "vocabulary" in options or "authority" in options:
-        select = _as_heading(texts, context)
-    return _filtered(select, path, options)
+        return Selector(path.tags, lambda content: (content[positions],), coded=True)
+    for_shape = _filtered(_refined(path, context), path, context.options)
+    selects = Memo(for_shape, most=256, longest=40)
+
+    def select(content: str) -> Sequence[str | Hit]:
+        shape, pieces = dissect(content)
+        return fitted(pieces) if (fitted := selects[shape]) else ()
+
+    return Selector(path.tags, select, for_shape=for_shape)
 
 
 def codes_read(path: Path, options: Mapping[str, Any]) -> str:
@@ -66,65 +65,99 @@ def codes_read(path: Path, options: Mapping[str, Any]) -> str:
     return path.codes + beside + ("2" if "vocabulary" in options else "")
 
 
-def _subfield_texts(codes: str) -> _Texts:
-    return re.compile(f"\x1f[{re.escape(codes)}]([^\x1f]+)" if codes else "(?!)").findall
+def _refined(path: Path, context: PathContext) -> _SelectFor:
+    options = context.options
+    texts_for = _texts(path, options)
+    if "relators" in options:
+        return _as_name(texts_for, path, context)
+    if "relator" in options or "not_relator" in options:
+        raise PathError("Add 'relators', the subfields that hold the relator, such as \"4e\".")
+    if "nonfiling" in options:
+        return _as_title(texts_for, options["nonfiling"])
+    if "vocabulary" in options or "authority" in options:
+        return _as_heading(texts_for, context)
+    return texts_for
 
 
-def _texts(path: Path, options: Mapping[str, Any]) -> _Texts:
-    find, positions = _subfield_texts(path.codes), path.positions
-    if positions:
-        return lambda content: [text[positions] for text in find(content)]
-    if "width" in options:
-        return _cut(find, options["width"])
-    if options.get("each"):
-        return find
-    if "punctuation" in options or "subdivisions" in options:
-        return _punctuated(path.codes, options)
-    join = options.get("separator", " ").join
-    return lambda content: [join(found)] if len(found := find(content)) > 1 else found
+def _texts(path: Path, options: Mapping[str, Any]) -> _TextsFor:
+    combine: Callable[[list[int], Shape], Pick]
+    if path.positions:
+        combine = _sliced(path.positions)
+    elif "width" in options:
+        combine = _cut(options["width"])
+    elif options.get("each"):
+        combine = _apart
+    elif "punctuation" in options or "subdivisions" in options:
+        combine = _punctuated(options)
+    else:
+        combine = _joined(options.get("separator", " "))
+    return lambda shape: combine(found, shape) if (found := places_of(path.codes, shape)) else None
 
 
-def _cut(find: _Texts, width: int) -> _Texts:
+def _apart(places: list[int], shape: Shape) -> Pick:
+    return picker(places)
+
+
+def _sliced(positions: slice) -> Callable[[list[int], Shape], Pick]:
+    return lambda places, shape: lambda pieces: [pieces[place][positions] for place in places]
+
+
+def _joined(separator: str) -> Callable[[list[int], Shape], Pick]:
+    def combine(places: list[int], shape: Shape) -> Pick:
+        pick = picker(places)
+        return pick if len(places) == 1 else lambda pieces: (separator.join(pick(pieces)),)
+
+    return combine
+
+
+def _cut(width: int) -> Callable[[list[int], Shape], Pick]:
     """Older records run codes together, as in ``engfre``."""
     if not 0 < width < 100:
         raise PathError("'width' is the length of one code, such as 3.")
     codes = re.compile(f"[A-Za-z]{{1,{width}}}").findall
     run = re.compile(f"(?:[a-z]{{{width}}}[ ,;/]*)+", re.IGNORECASE).fullmatch
-    return lambda content: [
-        code for text in find(content) for code in (codes(text) if run(text) else (text,))
-    ]
+
+    def combine(places: list[int], shape: Shape) -> Pick:
+        pick = picker(places)
+        return lambda pieces: [
+            code for text in pick(pieces) for code in (codes(text) if run(text) else (text,))
+        ]
+
+    return combine
 
 
-def _punctuated(codes: str, options: Mapping[str, Any]) -> _Texts:
+def _punctuated(options: Mapping[str, Any]) -> Callable[[list[int], Shape], Pick]:
     """Joins subfields, supplying the punctuation that UNIMARC and newer MARC 21 leave out."""
-    find = re.compile(f"\x1f([{re.escape(codes)}][^\x1f]+)").findall
     marks: Mapping[str, str] = options.get("punctuation", {})
     if not all(len(code) == 1 and isinstance(mark, str) for code, mark in marks.items()):
         raise PathError("Write 'punctuation' by subfield code, as in { b = \" : \" }.")
     subdivisions, separator = options.get("subdivisions", ""), options.get("separator", " ")
 
-    def texts(content: str) -> list[str]:
-        parts = find(content)
-        if len(parts) == 1:
-            return [parts[0][1:]]
-        text = ""
-        for found in parts:
-            code, part = found[0], found[1:].strip()
-            if not text or not part:
-                text = text or part
-            elif code in subdivisions:
-                if text[-1] in ".,":
-                    text = trim_isbd(text)
-                text += " -- " + part
-            elif part[0] in ",.":
-                text += part if part[1:2] == " " else " " + part
-            elif code in marks and part[0] not in ":;=/([" and not _closed(text, marks[code]):
-                text += marks[code] + part
-            else:
-                text += separator + part
-        return [text] if text else []
+    def combine(places: list[int], shape: Shape) -> Pick:
+        if len(places) == 1:
+            return picker(places)
+        codes = [(place, shape[place // 2]) for place in places]
+        joints = [(place, code in subdivisions, marks.get(code)) for place, code in codes]
 
-    return texts
+        def texts(pieces: list[str]) -> Sequence[str]:
+            text = ""
+            for place, subdivides, mark in joints:
+                part = pieces[place].strip()
+                if not text or not part:
+                    text = text or part
+                elif subdivides:
+                    text = f"{trim_isbd(text) if text[-1] in '.,' else text} -- {part}"
+                elif part[0] in ",.":
+                    text += part if part[1:2] == " " else " " + part
+                elif mark is None or part[0] in ":;=/([" or _closed(text, mark):
+                    text += separator + part
+                else:
+                    text += mark + part
+            return (text,) if text else ()
+
+        return texts
+
+    return combine
 
 
 def _closed(text: str, mark: str) -> bool:
@@ -135,32 +168,41 @@ def _closed(text: str, mark: str) -> bool:
     return mark == ". " or (mark == " : " and trim_isbd(text) != text)
 
 
-def _filtered(select: _Select, path: Path, options: Mapping[str, Any]) -> _Select:
-    """Indicators, 'having' and 'lacking' as one pattern that a field must match."""
-    pattern = path.indicators.pattern if path.indicators else ""
-    if having := options.get("having"):
-        pattern += f"(?=(?s:.*)\x1f[{re.escape(having)}])"
-    if lacking := options.get("lacking"):
-        pattern += f"(?!(?s:.*)\x1f[{re.escape(lacking)}])"
-    if not pattern:
-        return select
-    matches = re.compile(pattern).match
-    return lambda content: select(content) if matches(content) else ()
+def _filtered(select_for: _SelectFor, path: Path, options: Mapping[str, Any]) -> _SelectFor:
+    """Leaves out the fields that fail the path's indicators, 'having' or 'lacking'."""
+    having, lacking = options.get("having"), options.get("lacking")
+
+    def for_shape(shape: Shape) -> Select | None:
+        if path.indicators and not path.indicators.match(shape[0]):
+            return None
+        if (having and not first_place(having, shape)) or (lacking and first_place(lacking, shape)):
+            return None
+        return select_for(shape)
+
+    return for_shape
 
 
-def _as_title(texts: _Texts, indicator: int) -> _Select:
+def _as_title(texts_for: _TextsFor, indicator: int) -> _SelectFor:
     """Gives a title its filing form, by the indicator (none for 0) or by non-sorting marks."""
     if indicator not in (0, 1, 2):
         raise PathError("'nonfiling' is 1 or 2 for the indicator that counts, or 0 for neither.")
 
-    def select(content: str) -> Sequence[str | Hit]:
-        count = content[indicator - 1] if indicator else "0"
-        if count in "0 " and "\x9c" not in content and "\x89" not in content:
-            return texts(content)
+    def for_shape(shape: Shape) -> Select | None:
+        if not (texts := texts_for(shape)):
+            return None
+        count = shape[0][indicator - 1] if indicator else "0"
         skip = int(count) if "0" < count <= "9" else 0
-        return [Hit(text, normal=_filing_form(text, skip)) for text in texts(content)]
 
-    return select
+        def select(pieces: list[str]) -> Sequence[str | Hit]:
+            found = texts(pieces)
+            for text in found:
+                if skip or "\x9c" in text or "\x89" in text:
+                    return [Hit(each, normal=_filing_form(each, skip)) for each in found]
+            return found
+
+        return select
+
+    return for_shape
 
 
 def _filing_form(title: str, skip: int) -> str | None:
@@ -179,44 +221,46 @@ def _table(name: str, context: PathContext) -> Mapping[str, str]:
     return context.tables[name]
 
 
-def _authority(context: PathContext) -> Callable[[str], str | None]:
-    """Finds a heading's URI: given outright, or as a number of a file in the table."""
-    find = _subfield_texts(context.options.get("authority", ""))
-    files = context.tables.get("authorities", {})
-
-    def authority(content: str) -> str | None:
-        for text in find(content) if "/" in content or "(" in content else ():
-            source, _, number = text.partition(")") if text[0] == "(" else ("", "", text)
-            number = number.strip()
-            if number.startswith(("http://", "https://")):
-                return number.rstrip(".")
-            if number.replace("-", "").isalnum() and (base := files.get(source[1:])):
-                return base + number
-        return None
-
-    return authority
+def _authority(pieces: list[str], places: list[int], files: Mapping[str, str]) -> str | None:
+    """A heading's URI: given outright, or as a number of one of the authority `files`."""
+    for place in places:
+        text = pieces[place]
+        source, _, number = text.partition(")") if text[0] == "(" else ("", "", text)
+        number = number.strip()
+        if number.startswith(("http://", "https://")):
+            return number.rstrip(".")
+        if (base := files.get(source[1:])) and number.replace("-", "").isalnum():
+            return base + number
+    return None
 
 
-def _as_heading(texts: _Texts, context: PathContext) -> _Select:
+def _as_heading(texts_for: _TextsFor, context: PathContext) -> _SelectFor:
     """Gives a term its scheme, from the indicators or $2, and its URI."""
     named = "vocabulary" in context.options
     schemes = _table(context.options["vocabulary"], context) if named else {}
-    authority = _authority(context)
+    files = context.tables.get("authorities", {})
 
-    @lru_cache(maxsize=128)
-    def by_indicators(pair: str) -> str | None:
-        return schemes.get(pair) or schemes.get("*" + pair[1]) or schemes.get(pair[0] + "*")
+    def for_shape(shape: Shape) -> Select | None:
+        if not (texts := texts_for(shape)):
+            return None
+        pair = shape[0]
+        indicated = schemes.get(pair) or schemes.get("*" + pair[1]) or schemes.get(pair[0] + "*")
+        source = first_place("2", shape) if named and not indicated else None
+        links = places_of(context.options.get("authority", ""), shape)
 
-    def select(content: str) -> Sequence[Hit]:
-        scheme = by_indicators(content[:2])
-        if not scheme and named and (source := _SOURCE.search(content)):
-            code = source[1].strip(" .")
-            scheme = schemes.get(code.lower(), code)
-        found = texts(content)
-        uri = authority(content) if len(found) == 1 else None
-        return [_new(Hit, (text, None, scheme, uri, None, None, None)) for text in found]
+        def select(pieces: list[str]) -> Sequence[Hit]:
+            scheme = indicated
+            if source:
+                code = pieces[source].strip(" .")
+                scheme = schemes.get(code.lower(), code)
+            if len(found := texts(pieces)) != 1:
+                return [Hit(text, scheme=scheme) for text in found]
+            uri = _authority(pieces, links, files) if links else None
+            return (_new(Hit, (found[0], None, scheme, uri, None, None, None)),)
 
-    return select
+        return select if indicated or source or links else texts
+
+    return for_shape
 
 
 def _relator_codes(path: Path, options: Mapping[str, Any]) -> str:
@@ -226,34 +270,40 @@ def _relator_codes(path: Path, options: Mapping[str, Any]) -> str:
     return codes.replace("e", "j") if is_meeting else codes
 
 
-def _as_name(texts: _Texts, path: Path, context: PathContext) -> _Select:
+def _as_name(texts_for: _TextsFor, path: Path, context: PathContext) -> _SelectFor:
     """Gives a name its relator term and its URI, and keeps or drops it by its relators."""
     options = context.options
-    find = _subfield_texts(_relator_codes(path, options))
-    terms = context.tables.get("relators", {})
+    relator_codes = _relator_codes(path, options)
     wanted = frozenset(map(str, options.get("relator", ())))
     unwanted = frozenset(map(str, options.get("not_relator", ())))
-    authority = _authority(context)
+    terms = Memo(partial(_term, context.tables.get("relators", {})), most=1024, longest=200)
+    files = context.tables.get("authorities", {})
 
-    @lru_cache(maxsize=1024)
-    def term_for(given: str) -> str:
-        key = normalize("NFC", given).rpartition("relators/")[2].strip(" .,;:()[]").lower()
-        is_code = key.isdigit() or "://" in key
-        return terms.get(key, "" if is_code else key)
+    def for_shape(shape: Shape) -> Select | None:
+        if title := first_place("t", shape):  # What follows the title of a work is about the work.
+            shape = shape[: title // 2]
+        relators = places_of(relator_codes, shape)
+        if not (texts := texts_for(shape)) or (wanted and not relators):
+            return None
+        links = places_of(options.get("authority", ""), shape)
 
-    def select(content: str) -> Sequence[Hit]:
-        if "\x1ft" in content:  # What follows the title of a work is about the work.
-            content = content.partition("\x1ft")[0]
-        relator = None
-        if given := find(content):
-            found = [term for text in given if (term := term_for(text))]
-            if not unwanted.isdisjoint(found):
+        def select(pieces: list[str]) -> Sequence[Hit]:
+            found = [term for place in relators if (term := terms[pieces[place]])]
+            if not unwanted.isdisjoint(found) or (wanted and wanted.isdisjoint(found)):
                 return ()
-            if found and not (wanted and wanted.isdisjoint(found)):
-                relator = found[0]
-        if wanted and not relator:
-            return ()
-        uri = authority(content)
-        return [_new(Hit, (text, None, None, uri, None, relator, None)) for text in texts(content)]
+            relator = found[0] if found else None
+            uri = _authority(pieces, links, files) if links else None
+            return [
+                _new(Hit, (text, None, None, uri, None, relator, None)) for text in texts(pieces)
+            ]
 
-    return select
+        return select if relators or links else texts
+
+    return for_shape
+
+
+def _term(terms: Mapping[str, str], given: str) -> str:
+    """The relator term for a code, a link or an abbreviation. Empty for an unknown code."""
+    key = normalize("NFC", given).rpartition("relators/")[2].strip(" .,;:()[]").lower()
+    is_code = key.isdigit() or "://" in key
+    return terms.get(key, "" if is_code else key)

@@ -167,23 +167,27 @@ def recognise_identifier(text: str, scheme: str | None = None) -> Identifier | N
     an ISBN or ISSN if its check digit is right and it looks like nothing else.
     """
     text = text.strip()
-    if scheme in _NORMALISERS:
-        return _new(Identifier, (scheme, _NORMALISERS[scheme](text)))
     if scheme:
+        if scheme in _NORMALISERS:
+            return _new(Identifier, (scheme, _NORMALISERS[scheme](text)))
         known = _SCHEMES.get(scheme.lower())
         if known is None:
             return None
         if known != "URI":
             return Identifier(known, _NORMALISERS[known](text))
-    if text[:8].lower().startswith(("http://", "https://")):
+    start = text[:60].lower()
+    if start.startswith(("https://", "http://")):
         return _link(text)
-    found = _bare(text) if text[:1].isdigit() else _labelled(text)
+    if start[:1].isdigit():
+        found = _bare(text)
+    else:
+        found = _labelled(text, start) if _LABEL.search(start) else None
     return found or (_LINK if scheme else None)
 
 
 def _link(text: str) -> Identifier | None:
     if "/10." in text and (doi := normal_doi(text)):
-        return Identifier("DOI", doi)
+        return _new(Identifier, ("DOI", doi))
     if "handle.net/" in text and (handle := normal_handle(text)):
         return Identifier("Handle", handle)
     # Whatever follows an ARK in a longer link is a page or a thumbnail of the object.
@@ -210,9 +214,8 @@ def _alone(text: str, length: int) -> bool:
     return text[length:].lstrip()[:1] in ("", "(")
 
 
-def _labelled(text: str) -> Identifier | None:
-    labels = _LABEL.findall(text[:60].lower())
-    for label in reversed(labels):  # "urn:isbn:..." is an ISBN before it is a URN.
+def _labelled(text: str, start: str) -> Identifier | None:
+    for label in reversed(_LABEL.findall(start)):  # "urn:isbn:..." is an ISBN before it is a URN.
         scheme = _SCHEMES[label]
         if normal := _NORMALISERS[scheme](text):
             return Identifier(scheme, normal)

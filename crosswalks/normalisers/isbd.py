@@ -19,6 +19,7 @@ _ABBREVIATIONS = frozenset(_ABBREVIATED.split())
 _CLOSING = " ,:;/=،؛，：；／＝"
 _AFTER_A_COMMA = frozenset(("Mass", "Miss", "Wash", "Ore", "Ark", "Del", "La", "Me"))
 _AFTER_A_NUMBER = frozenset(("in", "ft", "no", "str"))
+_DOUBTFUL = _ABBREVIATIONS.union(map(str.lower, _AFTER_A_COMMA), _AFTER_A_NUMBER)
 
 
 def trim_isbd(text: str) -> str:
@@ -35,7 +36,7 @@ def trim_isbd(text: str) -> str:
 
 def _needs_stop(text: str) -> bool:
     before, _, word = text[:-1].rpartition(" ")
-    if len(word) > 7 and word.isalpha():
+    if word.isalpha() and (len(word) > 7 or (len(word) > 1 and word.lower() not in _DOUBTFUL)):
         return False
     if not word[-1:].isalpha():
         # An ellipsis stays, and so does the last stop of a transliterated or accented initial.

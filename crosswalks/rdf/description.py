@@ -16,7 +16,8 @@ LINK = "@"
 Statement = tuple[str, str, str | None]
 """A prefixed property, a text or IRI, and a language or `LINK`."""
 
-_PART = r"(?:[^\x00-\x20\x7f-\xa0<>\"{}|^`\\%#\[\]\ue000-\uf8ff\ufdd0-\U0010ffff]|%[0-9A-Fa-f]{2})"
+_UNFIT = r"\x00-\x20\x7f-\xa0<>\"{}|^`\\%#\[\]\ue000-\uf8ff\ufdd0-\U0010ffff"
+_PART = rf"(?:[^{_UNFIT}]++|%[0-9A-Fa-f]{{2}})"
 _is_iri = re.compile(
     rf"[A-Za-z][A-Za-z0-9+.-]*:(?://[\w.-]+(?::[0-9]+)?(?![^/?#])|(?!//)(?=.)){_PART}*+(?:#{_PART}*+)?"
 ).fullmatch

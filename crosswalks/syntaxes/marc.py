@@ -22,7 +22,8 @@ from crosswalks.marc import aleph, iso2709, marcjson, mrk
 from crosswalks.marc.marcxml import parse_element
 from crosswalks.marc.paths import LEADER, MATERIALS, parse_here, parse_path
 from crosswalks.marc.record import SUBFIELD, Field, MarcRecord, linked_tag, subfields
-from crosswalks.marc.selection import OPTIONS, codes_read, compile_select
+from crosswalks.marc.selection import OPTIONS, codes_read, compile_selector
+from crosswalks.marc.shapes import dissect
 from crosswalks.marc.steps import STEPS
 from schemas import Original
 
@@ -121,6 +122,7 @@ def _unembedded(content: str) -> str:
 class MarcSyntax(Syntax):
     options = OPTIONS
     steps = STEPS
+    dissect = staticmethod(dissect)
 
     def parse(self, original: Original, choice: XmlChoice | None = None) -> Document:
         if original.format not in _PARSERS:
@@ -131,11 +133,11 @@ class MarcSyntax(Syntax):
         parsed = parse_path(path)
         codes = codes_read(parsed, context.options)
         names = frozenset(tag + code for tag in parsed.tags for code in codes)
-        select = compile_select(parsed, context)
-        return Selector(parsed.tags, select, (lambda field: names) if parsed.codes else None)
+        selector = compile_selector(parsed, context)
+        return selector._replace(reads=lambda field: names) if parsed.codes else selector
 
     def compile_here(self, path: str, context: PathContext) -> Select:
-        return compile_select(parse_here(path), replace(context, options={"each": True}))
+        return compile_selector(parse_here(path), replace(context, options={"each": True})).select
 
 
 def document_from_element(element: etree._Element) -> Document:

@@ -12,7 +12,7 @@ from crosswalks.writers.markup import (
 )
 from schemas import DEFAULT_ATTRIBUTES, DETAILS, ROLES, AttributeSchema, Record, Value
 from schemas.namespaces import DC, DCTERMS, OAI_DC, QDC, XSI
-from schemas.text import escape_text, legal_xml
+from schemas.text import escape_text, legal_utf8
 
 __all__ = ["OaiDcWriter", "QdcWriter"]
 
@@ -27,28 +27,29 @@ class OaiDcWriter(CollectionWriter):
     _START = (
         f'<oai_dc:dc xmlns:oai_dc="{OAI_DC}" xmlns:dc="{DC}" xmlns:xsi="{XSI}" '
         f'xsi:schemaLocation="{OAI_DC} {schema}">'
-    )
+    ).encode()
 
     def __init__(self, attributes: AttributeSchema = DEFAULT_ATTRIBUTES) -> None:
         super().__init__(attributes)
-        self._elements = dict(attributes.elements)
+        self._tags = {
+            attribute: (element, f"<dc:{element}>", f"</dc:{element}>")
+            for attribute, element in attributes.elements.items()
+        }
 
     def write(self, record: Record, uri: str | None = None) -> bytes:
-        element_of = self._elements.get
-        parts = []
+        tags = self._tags
+        parts: list[str] = []
         for value in record.values:
-            attribute, text, lang, _, _, _, qualifier = value
-            if (element := element_of(attribute)) is None:
+            if (tag := tags.get(value.attribute)) is None:
                 continue
-            if qualifier and element == "description":
-                text = labelled(value)
+            element, start, end = tag
+            text = labelled(value) if value.qualifier and element == "description" else value.text
             if "&" in text or "<" in text or ">" in text:
                 text = escape_text(text)
-            if lang:
-                parts.append(f"<dc:{element}{language_attribute(lang)}>{text}</dc:{element}>")
-            else:
-                parts.append(f"<dc:{element}>{text}</dc:{element}>")
-        return f"{self._START}{legal_xml(''.join(parts))}</oai_dc:dc>".encode()
+            if value.lang:
+                start = f"<dc:{element}{language_attribute(value.lang)}>"
+            parts += (start, text, end)
+        return b"%b%b</oai_dc:dc>" % (self._START, legal_utf8("".join(parts)))
 
 
 _DCMI_TYPE = re.compile(
@@ -92,11 +93,18 @@ class QdcWriter(CollectionWriter):
         parts = []
         for value in record.values:
             if tag := self._tags.get(value.attribute):
-                text = labelled(value) if tag == "dc:description" else value.text
-                # dcterms.xsd forbids a language beside a scheme.
-                attribute = language_attribute(value.lang) or _scheme_attribute(value)
-                parts.append(f"<{tag}{attribute}>{escape_text(text)}</{tag}>")
-        return f"{self._START}{legal_xml(''.join(parts))}</qdc:qualifieddc>".encode()
+                text = value.text
+                if value.qualifier and tag == "dc:description":
+                    text = labelled(value)
+                if "&" in text or "<" in text or ">" in text:
+                    text = escape_text(text)
+                if value.lang or value.scheme:
+                    # dcterms.xsd forbids a language beside a scheme.
+                    attribute = language_attribute(value.lang) or _scheme_attribute(value)
+                    parts.append(f"<{tag}{attribute}>{text}</{tag}>")
+                else:
+                    parts.append(f"<{tag}>{text}</{tag}>")
+        return legal_utf8(f"{self._START}{''.join(parts)}</qdc:qualifieddc>")
 
 
 def _scheme_attribute(value: Value) -> str:

@@ -24,7 +24,7 @@ DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 
 _LANGUAGE = re.compile(r"[a-zA-Z]{1,8}(-[a-zA-Z0-9]{1,8})*")
 _DATE = re.compile(r"([0-9]{4})(?:-([0-9]{2})(?:-([0-9]{2}))?)?")
-_URI_PART = r"(?:[\w.~!$&'()*+,;=:@/?-]|%[0-9a-fA-F]{2})*"
+_URI_PART = r"(?:[a-zA-Z0-9\w.~!$&'()*+,;=:@/?-]++|%[0-9a-fA-F]{2})*+"
 _URI = re.compile(
     rf"[a-zA-Z][a-zA-Z0-9+.-]*:(?://[\w.-]+(?::[0-9]{{1,5}})?(?=[/?#]|\Z)|(?!//)(?=.))"
     rf"{_URI_PART}(?:#{_URI_PART})?"

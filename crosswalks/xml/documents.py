@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import Any
 
 from crosswalks.mapping.syntax import Document, Part
+from crosswalks.memo import Memo
 from crosswalks.normalisers import recognise_identifier
 from crosswalks.xml.hits import Element, child_text, text_of
 from crosswalks.xml.paths import WHOLE_RECORD, attribute_parts, parts_of
@@ -118,7 +119,7 @@ class DublinCoreDocument(XmlDocument):
         if self.root.tag in ("qualifieddc", "dc"):
             # Without namespaces, a refinement is often written as <relation type="isPartOf">.
             return [(_term(str(e.tag), e.get("type")), e) for e in self.root.iterchildren("*")]
-        return [(_term(str(child.tag)), child) for child in self.root.iterchildren("*")]
+        return [(_TERMS[child.tag], child) for child in self.root.iterchildren("*")]
 
     def own_identifier(self) -> str | None:
         return stable_identifier(self._texts("identifier")) or child_text(self.root, "recordID")
@@ -138,6 +139,9 @@ def _term(tag: str, refinement: str | None = None) -> str:
     if role and role.element == element:
         return role.name
     return _OTHER_SPELLINGS.get(f"{element}.{qualifier}") or _ROLE_NAMES[element]
+
+
+_TERMS: Memo[Any, str] = Memo(_term, most=2048, longest=200)
 
 
 class ModsDocument(XmlDocument):

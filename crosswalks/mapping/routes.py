@@ -1,0 +1,110 @@
+"""The one pass over a record's fields, which hands each to the rules that want it."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from crosswalks.mapping.compiler import Fields, Take
+from crosswalks.mapping.rules import Rule
+from crosswalks.mapping.syntax import Select, Selector, Syntax
+from crosswalks.memo import Memo
+from schemas import Value
+
+__all__ = ["Made", "Router", "Use"]
+
+_MOST_MET = 20_000
+_MOST_REMEMBERED = 10_000
+_LONGEST_REMEMBERED = 400
+
+Made = tuple[int, list[Value]]
+"""The number of a slot, and values for it. Records may share the list, so never change it."""
+
+_Step = tuple[Select, Take, int]
+_Route = tuple[dict[str, list[Made]] | None, Sequence[_Step], Mapping[Any, Sequence[_Step]] | None]
+"""For one key: what fields met before gave, and the steps, for all fields or else by shape."""
+
+
+class Use(NamedTuple):
+    """One path of one rule."""
+
+    selector: Selector
+    take: Take
+    slot: int
+    rule: Rule
+
+
+class Router:
+    """The uses of each key, and a memory of what they made of earlier fields.
+
+    A catalogue repeats its headings, imprints and notes, so what a field gives is kept. That
+    waits until it has been met twice: keeping every title would cost more than it saves.
+    """
+
+    def __init__(self, uses: Mapping[str, Sequence[Use]], syntax: Syntax) -> None:
+        self._dissect = type(syntax).dissect
+        self._routes = {key: _route(each) for key, each in uses.items()}
+        self._met: set[str] = set()
+        self._room = _MOST_REMEMBERED
+
+    def gather(self, fields: Fields) -> list[Made]:
+        """What the rules make of `fields`, in the order of the fields."""
+        gathered: list[Made] = []
+        routes, dissect, met = self._routes, self._dissect, self._met
+        for key, field in fields.pairs:
+            if key not in routes:
+                continue
+            remembered, steps, by_shape = routes[key]
+            keep_in = None
+            if type(field) is str and remembered is not None:
+                if field in remembered:
+                    gathered += remembered[field]
+                    continue
+                if field in met:
+                    keep_in, start = remembered, len(gathered)
+                elif len(field) < _LONGEST_REMEMBERED:
+                    met.add(field)
+            if by_shape is None:
+                pieces = field
+            else:
+                shape, pieces = dissect(field)
+                steps = by_shape[shape]
+            for select, take, slot in steps:
+                if (hits := select(pieces)) and (values := take(hits, field, fields)):
+                    gathered.append((slot, values))
+            if keep_in is not None:
+                keep_in[field] = gathered[start:]
+                self._room -= 1
+        if len(met) > _MOST_MET:
+            met.clear()
+        if self._room < 0:
+            self._forget()
+        return gathered
+
+    def _forget(self) -> None:
+        self._room = _MOST_REMEMBERED
+        for remembered, _, _ in self._routes.values():
+            if remembered:
+                remembered.clear()
+
+
+def _route(uses: Sequence[Use]) -> _Route:
+    lookouts = [part for use in uses for part in use.rule.lookouts]
+    if not lookouts and all(use.selector.coded for use in uses):
+        # A leader or an 008 is seldom met twice, but the codes in it always are.
+        return None, [(use.selector.select, _by_code(use.take), use.slot) for use in uses], None
+    # What a field gives cannot be kept if that depends on the rest of the record.
+    remembered: dict[str, list[Made]] | None = None if any(part.paths for part in lookouts) else {}
+    shaped = [(for_shape, use) for use in uses if (for_shape := use.selector.for_shape)]
+    if len(shaped) < len(uses):
+        return remembered, [(use.selector.select, use.take, use.slot) for use in uses], None
+
+    def steps_for(shape: tuple[Any, ...]) -> list[_Step]:
+        return [(select, use.take, use.slot) for fit, use in shaped if (select := fit(shape))]
+
+    return remembered, (), Memo(steps_for, most=512, longest=40)
+
+
+def _by_code(take: Take) -> Take:
+    made: Memo[Any, list[Value]] = Memo(
+        lambda code: take((code,), None, Fields(())), most=2048, longest=12
+    )
+    return lambda hits, field, fields: made[hits[0]]
