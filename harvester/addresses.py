@@ -9,7 +9,15 @@ from urllib3.util import parse_url
 
 from harvester.errors import HarvestError
 
-__all__ = ["Resolver", "base_url", "check_redirect", "endpoint", "may_see_secrets", "request_url"]
+__all__ = [
+    "Resolver",
+    "as_form",
+    "base_url",
+    "check_redirect",
+    "endpoint",
+    "may_see_secrets",
+    "request_url",
+]
 
 Resolver = Callable[[str], Iterable[str]]
 """Gives the IP addresses of a host name; raises OSError if it has none."""
@@ -38,9 +46,17 @@ def base_url(url: str) -> str:
 
 def request_url(base: str, arguments: dict[str, str]) -> str:
     """The URL of one request. Its arguments replace any of the protocol's in the base URL."""
-    path, _, query = base.partition("?")
-    own = [pair for pair in query.split("&") if pair and pair.partition("=")[0] not in _ARGUMENTS]
-    return path + "?" + "&".join([*own, urlencode(arguments, quote_via=quote)])
+    address = as_form(base)[0]
+    return address + ("&" if "?" in address else "?") + urlencode(arguments, quote_via=quote)
+
+
+def as_form(url: str) -> tuple[str, str]:
+    """A request as the address and the body of a POST. The address keeps its own query."""
+    path, _, query = url.partition("?")
+    pairs = [pair for pair in query.split("&") if pair]
+    own = "&".join(pair for pair in pairs if pair.partition("=")[0] not in _ARGUMENTS)
+    form = "&".join(pair for pair in pairs if pair.partition("=")[0] in _ARGUMENTS)
+    return f"{path}?{own}" if own else path, form
 
 
 def endpoint(url: str) -> tuple[str, str, int]:

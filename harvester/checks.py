@@ -7,15 +7,13 @@ from itertools import islice
 
 from harvester.addresses import base_url
 from harvester.client import Client, Format, Identity
-from harvester.errors import BadResponse, HarvestError, ProtocolError, Unreachable
+from harvester.errors import FAULTS, BadResponse, HarvestError, ProtocolError
 from harvester.windows import as_time, shift
 from schemas import Item
 from schemas.envelope import legal_set_spec
 from schemas.namespaces import OAI
 
 __all__ = ["Survey", "protocol_faults", "survey"]
-
-_FAULTS = (ProtocolError, BadResponse, Unreachable)
 
 
 @dataclass(slots=True)
@@ -30,31 +28,49 @@ class Survey:
 
 
 def survey(client: Client) -> Survey:
-    """Ask for the identity, formats and sets. Only a failure of Identify raises."""
-    found = Survey(client.identify())
+    """Ask for the identity, formats and sets. Raises only if there is no sign of a repository."""
     try:
-        found.formats = client.formats()
-    except _FAULTS as error:
-        found.faults.append(f"ListMetadataFormats fails: {error.problem}")
-    try:
-        found.sets = client.sets()
-    except _FAULTS as error:
-        found.faults.append(f"ListSets fails: {error.problem}")
+        found = Survey(client.identify())
+    except (ProtocolError, BadResponse) as error:
+        refused = isinstance(error, BadResponse) and error.status in (401, 403, 429)
+        if refused or not _lists_records(client):
+            raise
+        found = Survey(Identity(), faults=[f"Identify fails: {error.problem}"])
+    with client.briefly():
+        try:
+            found.formats = client.formats()
+        except FAULTS as error:
+            found.faults.append(f"ListMetadataFormats fails: {error.problem}")
+        try:
+            found.sets = client.sets()
+        except FAULTS as error:
+            found.faults.append(f"ListSets fails: {error.problem}")
     return found
+
+
+def _lists_records(client: Client) -> bool:
+    try:
+        with client.briefly():
+            client.harvest(verb="ListRecords", metadataPrefix="oai_dc")
+    except ProtocolError as error:
+        return error.code in ("noRecordsMatch", "cannotDisseminateFormat")
+    except FAULTS:
+        return False
+    return True
 
 
 def protocol_faults(client: Client, found: Survey, prefix: str, sample: list[Item]) -> list[str]:
     """The faults of a repository that gave `sample` in the format `prefix`, each as a sentence."""
-    faults = [*found.faults, *_of_description(client, found), *_of_records(found, sample)]
+    faults = [*found.faults, *_of_offer(found), *_of_records(found, sample)]
     trials = {
-        "The envelope": _of_envelope(client),
+        "Identify": _of_identity(client, found.identity),
         "GetRecord": _of_get_record(client, prefix, sample),
         "Harvesting by date": _of_dates(client, found.identity, prefix, sample),
     }
     for name, trial in trials.items():
         try:
             faults.extend(trial)
-        except _FAULTS as error:
+        except FAULTS as error:
             faults.append(f"{name} fails: {error.problem}")
     if client.envelope_repairs:
         faults.append(f"Responses need repair: {', '.join(sorted(client.envelope_repairs))}.")
@@ -63,8 +79,10 @@ def protocol_faults(client: Client, found: Survey, prefix: str, sample: list[Ite
     return faults
 
 
-def _of_description(client: Client, found: Survey) -> Iterator[str]:
-    identity = found.identity
+def _of_identity(client: Client, identity: Identity) -> Iterator[str]:
+    if identity == Identity():
+        yield "Identify says nothing about the repository."
+        return
     if identity.protocol != "2.0":
         yield f"Identify gives the protocol version {identity.protocol!r}, not '2.0'."
     if not identity.name:
@@ -77,6 +95,11 @@ def _of_description(client: Client, found: Survey) -> Iterator[str]:
         yield f"The base URL redirects to {client.redirected_to}."
     elif not _is_same_url(identity.base_url, client.url):
         yield f"Identify gives the baseURL {identity.base_url!r}, not the one that was asked."
+    if client.harvest(verb="Identify").xml.tag != f"{{{OAI}}}OAI-PMH":
+        yield "The envelope is not in the OAI-PMH namespace."
+
+
+def _of_offer(found: Survey) -> Iterator[str]:
     if found.formats and all(entry.prefix != "oai_dc" for entry in found.formats):
         yield "The format oai_dc, which every repository must offer, is not listed."
     if illegal := [spec for spec in found.sets or () if legal_set_spec(spec) != spec]:
@@ -121,11 +144,6 @@ def _of_records(found: Survey, sample: list[Item]) -> Iterator[str]:
             examples.setdefault(fault, item.header.identifier if item.header else item.position)
     for fault, count in counts.items():
         yield f"{count} of {len(sample)} records {fault}; see {examples[fault]}."
-
-
-def _of_envelope(client: Client) -> Iterator[str]:
-    if client.harvest(verb="Identify").xml.tag != f"{{{OAI}}}OAI-PMH":
-        yield "The envelope is not in the OAI-PMH namespace."
 
 
 def _of_get_record(client: Client, prefix: str, sample: list[Item]) -> Iterator[str]:

@@ -4,9 +4,11 @@ import logging
 import random
 import threading
 from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from typing import Self
+from urllib.parse import unquote
 
 from lxml import etree
 from sickle import Sickle
@@ -14,7 +16,7 @@ from sickle.iterator import OAIResponseIterator
 from sickle.models import ResumptionToken
 
 from harvester.addresses import Resolver, base_url, resolve
-from harvester.errors import BadResponse, Deferred, ProtocolError, Unreachable
+from harvester.errors import ERROR_CODES, BadResponse, Deferred, ProtocolError, Unreachable
 from harvester.options import Access, Limits
 from harvester.response import Response, read_response
 from harvester.transport import Reply, Transport
@@ -27,6 +29,8 @@ __all__ = ["Client", "Format", "Identity"]
 log = logging.getLogger("harvester")
 
 _MOST_SETS = 100_000
+_NOT_BY_GET = (405, 414, 501)
+_LOCAL_TIME_LEAD = (timedelta(minutes=5), timedelta(hours=15))
 _ASK = "Try again later; if it lasts, send this message to the repository's administrator."
 _NOT_HERE = "Check the URL: an OAI-PMH base URL often ends in /oai, /oai/request or /cgi/oai2."
 _ADVICE_BY_STATUS = {
@@ -88,6 +92,7 @@ class Client(Sickle):  # type: ignore[misc]
         self.retries = 0
         """How many requests have had to be made again."""
         self.envelope_repairs: set[str] = set()
+        self._padded_token = ""
         self._transport = Transport(self.url, access or Access(), self.limits, self.stop, resolver)
 
     def __enter__(self) -> Self:
@@ -103,6 +108,15 @@ class Client(Sickle):  # type: ignore[misc]
     def redirected_to(self) -> str | None:
         """Where the last redirect led, if there was one."""
         return self._transport.redirected_to
+
+    @contextmanager
+    def briefly(self) -> Iterator[None]:
+        """Give up sooner, on questions that a harvest can do without."""
+        usual, self.limits = self.limits, self.limits.brief()
+        try:
+            yield
+        finally:
+            self.limits = usual
 
     def identify(self) -> Identity:
         root = self.harvest(verb="Identify").xml
@@ -161,11 +175,26 @@ class Client(Sickle):  # type: ignore[misc]
     def harvest(self, **arguments: str) -> Response:
         """One request, made again after each fault that may pass."""
         arguments = {"verb": arguments["verb"], **arguments}
+        try:
+            return self._persist(arguments)
+        except ProtocolError as error:
+            if error.refuses_token and (token := self._respelled(arguments.get("resumptionToken"))):
+                with suppress(ProtocolError):
+                    return self._persist(arguments | {"resumptionToken": token})
+            raise
+
+    def _respelled(self, token: str | None) -> str | None:
+        """Some servers mean the spaces around a token, and some have URL-encoded it already."""
+        if token and self._padded_token.strip() == token != self._padded_token:
+            return self._padded_token
+        return unquote(token) if token and unquote(token) != token else None
+
+    def _persist(self, arguments: dict[str, str]) -> Response:
         attempt = 0
         while True:
             asked = None
             try:
-                reply = self._transport.get(arguments)
+                reply = self._send(arguments)
                 asked = reply.retry_after
                 return self._read(reply, arguments["verb"])
             except (Unreachable, BadResponse) as error:
@@ -181,21 +210,33 @@ class Client(Sickle):  # type: ignore[misc]
             attempt += 1
             self.retries += 1
 
+    def _send(self, arguments: dict[str, str]) -> Reply:
+        transport = self._transport
+        reply = transport.get(arguments)
+        if reply.status in _NOT_BY_GET and not transport.by_post:
+            transport.by_post = True
+            reply = transport.get(arguments)
+            transport.by_post = reply.status not in _NOT_BY_GET
+        return reply
+
     def _read(self, reply: Reply, verb: str) -> Response:
         """The body decides before the status does: errors are often sent with 4xx or 5xx."""
         try:
             response = read_response(reply.body, verb, self.url, reply.charset)
         except XmlError as error:
             raise self._bad_response(reply, verb, str(error)) from None
-        if reply.status >= 300 and (not response.error or reply.retry_after is not None):
+        refusal = response.error and (reply.status < 500 or response.error[0] in ERROR_CODES)
+        if reply.status >= 300 and (not refusal or reply.retry_after is not None):
             raise self._bad_response(reply, verb, "a response that cannot be trusted")
         self.envelope_repairs.update(reply.repairs, response.repairs)
-        response.date = response.date or f"{reply.date:%Y-%m-%dT%H:%M:%SZ}"
+        response.date = _in_utc(response.date, reply.date)
         if response.error:
             code, text = response.error
             said = f": {self._transport.redact(text)[:300].rstrip('.')}" if text else ""
             problem = f"{reply.url} answered {code or 'with an error'}{said}."
             raise ProtocolError(problem, _ADVICE_BY_CODE.get(code, _ASK), code, response.date)
+        if response.token:
+            self._padded_token = response.xml.findtext("*/{*}resumptionToken") or ""
         return response
 
     def _bad_response(self, reply: Reply, verb: str, what: str) -> BadResponse:
@@ -207,6 +248,17 @@ class Client(Sickle):  # type: ignore[misc]
             _ADVICE_BY_STATUS.get(reply.status, usual),
             reply.status,
         )
+
+
+def _in_utc(response_date: str | None, http_date: datetime) -> str:
+    """The responseDate, unless it is missing or a local time passed off as UTC.
+
+    One that is hours ahead would make the next harvest start too late, and miss changes.
+    """
+    least, most = (f"{http_date + lead:%Y-%m-%dT%H:%M:%SZ}" for lead in _LOCAL_TIME_LEAD)
+    if response_date and not least < response_date < most:
+        return response_date
+    return f"{http_date:%Y-%m-%dT%H:%M:%SZ}"
 
 
 def _may_pass(error: Unreachable | BadResponse) -> bool:

@@ -4,7 +4,21 @@ from datetime import datetime
 
 from schemas import GatewayError
 
-__all__ = ["BadResponse", "Deferred", "HarvestError", "ProtocolError", "Stopped", "Unreachable"]
+__all__ = [
+    "ERROR_CODES",
+    "FAULTS",
+    "BadResponse",
+    "Deferred",
+    "HarvestError",
+    "ProtocolError",
+    "Stopped",
+    "Unreachable",
+]
+
+ERROR_CODES = (
+    *("badArgument", "badResumptionToken", "badVerb", "cannotDisseminateFormat"),
+    *("idDoesNotExist", "noMetadataFormats", "noRecordsMatch", "noSetHierarchy"),
+)
 
 
 class HarvestError(GatewayError):
@@ -36,6 +50,11 @@ class ProtocolError(HarvestError):
         self.code = code
         self.date = date
 
+    @property
+    def refuses_token(self) -> bool:
+        """Whether this, in answer to a resumption token, says that the token is no good."""
+        return self.code in ("badResumptionToken", "badArgument")
+
 
 class Deferred(HarvestError):
     """The server asked to be left alone for longer than is worth waiting."""
@@ -53,3 +72,7 @@ class Stopped(HarvestError):
 
     def __init__(self) -> None:
         super().__init__("The harvest was interrupted.", "Harvest again to go on where it stopped.")
+
+
+FAULTS = (ProtocolError, BadResponse, Unreachable)
+"""The failures of one request, after which another may still be made."""

@@ -18,7 +18,7 @@ _DOUBT_ADVICE = (
     "What arrived is kept, and the next harvest asks for the same records again. "
     "If it ends the same way, tell the repository's administrator."
 )
-_SHORT_ADVICE = " If the repository only counts wrongly, set the source to accept short lists."
+_SHORT_ADVICE = " If it only counts wrongly, set the source to accept short lists (--accept-short)."
 
 
 class Harvest:

@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Self
 
 from harvester.errors import HarvestError
 
@@ -56,3 +57,7 @@ class Limits:
     """How often a list is begun again after a refused token, before date windows are tried."""
     empty_pages: int = 2000
     """The longest run of pages that hold only a token."""
+
+    def brief(self) -> Self:
+        """These limits for a request that is not worth a long struggle."""
+        return replace(self, retries=min(self.retries, 2), backoff=min(self.backoff, 0.5))

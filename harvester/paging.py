@@ -6,9 +6,10 @@ from functools import cached_property
 
 from harvester import windows
 from harvester.client import Client
-from harvester.errors import BadResponse, HarvestError, ProtocolError, Stopped
+from harvester.errors import FAULTS, BadResponse, HarvestError, ProtocolError, Stopped
 from harvester.response import Response
 from harvester.state import Page, Seam, State, Window
+from harvester.versions import Versions
 from harvester.watch import Watch, advance, last_identifier, rewound
 from schemas import Item
 
@@ -30,6 +31,7 @@ class Pager:
         self._accept_short = accept_short
         self._restarts = self._splits = self._page_number = 0
         self._read_again = False
+        self._versions = Versions()
 
     def pages(self) -> Iterator[Page]:
         while self.state.windows:
@@ -54,8 +56,9 @@ class Pager:
     @cached_property
     def _claims_seconds(self) -> bool:
         try:
-            return self._client.identify().seconds
-        except (ProtocolError, BadResponse) as error:
+            with self._client.briefly():
+                return self._client.identify().seconds
+        except FAULTS as error:
             self._warn(f"{error.problem} Dates are sent as days, which every repository takes.")
             return False
 
@@ -75,23 +78,34 @@ class Pager:
 
     def _follow(self, arguments: dict[str, str], watch: Watch) -> Generator[Page, None, None]:
         breaks = self.state.seams[-_MOST_SEAMS:]
+        watch.disturbed, retries = bool(self.state.token), self._client.retries
         for response in self._client.responses(arguments):
+            if sent := self.state.token:
+                watch.steady_token |= response.token == sent
+                watch.disturbed |= self._client.retries > retries
+            retries = self._client.retries
+            items = self._placed(response)
             self.state = advance(self.state, response, watch.see(response), breaks)
             if watch.circle:
                 self._give_up(f"The list never ends: {watch.circle}.")
             elif not response.token:
                 self._after_last_page(watch, breaks)
-            yield Page(self._placed(response), self.state)
+            yield Page(items, self.state)
             if watch.circle:
                 return
 
     def _placed(self, response: Response) -> list[Item]:
         self._page_number += 1
         page = f"{self._client.url}, page {self._page_number}, record "
-        return [
+        admit, spec = self._versions.admit, self._window.set
+        items = [
             Item(original, f"{page}{number}", header, repairs, problem)
             for number, (original, _, header, repairs, problem) in enumerate(response.items, 1)
+            if header is None or admit(header, spec)
         ]
+        if len(items) < len(response.items):
+            self._warn("Some records were listed twice; the outdated entries were passed over.")
+        return items
 
     def _after_last_page(self, watch: Watch, breaks: tuple[Seam, ...]) -> None:
         """A list may grow while it is read: what joined it comes with the next harvest. But if a
@@ -100,18 +114,23 @@ class Pager:
         shifted = self.state.list_shrank or (
             self.state.list_changed and any(map(self._moved, breaks))
         )
-        if received >= announced and not shifted:
+        # A server that keeps our place moves on even if its answer never reached us.
+        lost_a_page = watch.steady_token and watch.disturbed
+        if not announced:
+            moved = self.state.list_changed and watch.repeats > watch.twins
+            shifted = shifted or moved or lost_a_page
+        whole = received >= announced or received + watch.twins == announced
+        if whole and not shifted:
             self._next_window()
-        elif (watch.repeats or shifted) and self._may_reread():
+        elif (watch.repeats or shifted or lost_a_page) and self._may_reread():
             self._warn("The list changed while it was being read, so it was read again.")
             self._rewind()
-        elif received < announced:
-            self._fall_short(
-                f"The list ended after {received} of the {announced} records announced."
-            )
+        elif whole:
+            self._fall_short("The list shifted while it was read, and may have skipped records.")
         else:
+            twice = f", and repeated {watch.repeats}" if watch.repeats else ""
             self._fall_short(
-                "The list shifted while it was read, so its announced size proves nothing."
+                f"The list ended after {received} of the {announced} records announced{twice}."
             )
 
     def _moved(self, seam: Seam) -> bool:
@@ -142,7 +161,7 @@ class Pager:
             size = self.state.list_announced
             of = f"of the {size} records announced" if size else "records, with no size announced"
             self._fall_short(f"The list ended in {_EMPTY} after {self.state.list_received} {of}.")
-        elif _code(error) in ("badResumptionToken", "badArgument"):
+        elif isinstance(error, ProtocolError) and error.refuses_token:
             self._after_refused_token(watch)
         else:
             raise error
@@ -219,7 +238,8 @@ class Pager:
 
     @cached_property
     def _sets(self) -> dict[str, str]:
-        return self._client.sets()
+        with self._client.briefly():
+            return self._client.sets()
 
     def _fall_short(self, problem: str) -> None:
         self._short(problem)

@@ -21,6 +21,7 @@ from requests.structures import CaseInsensitiveDict
 
 from harvester.addresses import (
     Resolver,
+    as_form,
     check_redirect,
     endpoint,
     may_see_secrets,
@@ -40,6 +41,7 @@ _REDIRECTS = (301, 302, 303, 307, 308)
 _MOST_REDIRECTS = 10
 _LONGEST_DEFERRAL = 7 * 86400
 _CHARSET = re.compile(r"""charset\s*=\s*["']?([\w.:-]+)""", re.IGNORECASE)
+_FORM = {"Content-Type": "application/x-www-form-urlencoded"}
 _TRY_LATER = "Check the URL and that the server is up, then try again."
 
 # One request at a time to each host, whichever harvest in this process makes it.
@@ -61,7 +63,8 @@ class Reply(NamedTuple):
     @property
     def date(self) -> datetime:
         """The time by the server's clock, if it told us."""
-        return _http_date(self.headers.get("Date", "")) or datetime.now(UTC)
+        told = _http_date(self.headers.get("Date", ""))
+        return told if told and told.year < 9999 else datetime.now(UTC)
 
     @property
     def retry_after(self) -> float | None:
@@ -93,6 +96,7 @@ class Transport:
         take_turns: bool = True,
     ) -> None:
         self.redirected_to: str | None = None
+        self.by_post = False
         self._base_url = base_url
         self._access = access
         self._limits = limits
@@ -203,9 +207,13 @@ class Transport:
 
     def _fetch(self, url: str, abandoned: threading.Event) -> Reply:
         limit = self._limits.response_bytes
-        with self._session.get(
-            url,
-            headers=self._secret_headers if may_see_secrets(self._base_url, url) else None,
+        headers = self._secret_headers if may_see_secrets(self._base_url, url) else {}
+        address, form = as_form(url) if self.by_post else (url, None)
+        with self._session.request(
+            "POST" if form else "GET",
+            address,
+            data=form,
+            headers=headers | _FORM if form else headers,
             timeout=self._limits.timeout,
             verify=self._access.ca_bundle or True,
             allow_redirects=False,

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from harvester.response import Response
 from harvester.state import Seam, State, Window
+from schemas import Header
 
 __all__ = ["Watch", "advance", "last_identifier", "rewound"]
 
@@ -33,12 +34,19 @@ class Watch:
         self.datestamps: list[str] = []
         """A sample from the whole pass."""
         self.repeats = 0
+        self.twins = 0
+        """Repeats within a page or across its edge: rows that a join has doubled."""
+        self.steady_token = False
+        """Whether a token came back as it was sent, so that the server keeps our place."""
+        self.disturbed = False
+        """Whether a request with a token was made again, in this run or by an earlier one."""
         self.pages = 0
         self.circle: str | None = None
         """Why following the tokens any further is useless."""
         self._most_empty = empty_pages
         self._records, self._pages, self._tokens = _Recent(), _Recent(), _Recent()
         self._empty = self._stale = 0
+        self._last: list[Header] = []
 
     def see(self, response: Response) -> int:
         """Take in a page, and count the records in it that had not come before."""
@@ -47,6 +55,10 @@ class Watch:
         keys.update(hash(item.original) for item in response.items if not item.header)
         new = self._records.add(keys) if self._pages.add({hash(frozenset(keys))}) else 0
         self.repeats += len(response.items) - new
+        if new < len(headers):
+            rows = [(h.identifier, h.datestamp) for h in (*self._last, *headers)]
+            self.twins += len(rows) - len(set(rows))
+        self._last = headers[-1:]
         self.pages += 1
         self.datestamps += [h.datestamp for h in headers[:: len(headers) // 9 + 1] if h.datestamp]
         if len(self.datestamps) > _MOST_DATESTAMPS:
@@ -104,4 +116,6 @@ def _shrinks(state: State, response: Response) -> bool:
     # Some servers announce how many records are left, not how many there are.
     left = state.list_announced - state.list_received
     counts_down = response.size in (left, left - len(response.items))
-    return response.size < state.list_size and not counts_down
+    # Others announce the size of the page, which is smaller on the last one.
+    of_the_page = left <= 0 and response.size == len(response.items)
+    return response.size < state.list_size and not (counts_down or of_the_page)

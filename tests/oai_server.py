@@ -84,6 +84,7 @@ class OaiServer:
         self.announces = True
         self.by_offset = False
         self.by_date = False
+        self.only_post = False
         self.token_life = None
         """How many pages a list lasts before its token is refused."""
         self.formats = ["oai_dc"]
@@ -290,9 +291,19 @@ class _Handler(BaseHTTPRequestHandler):
     disable_nagle_algorithm = True
 
     def do_GET(self):
+        if self.server.repository.only_post:
+            self.send_error(405)
+        else:
+            self._answer(urlsplit(self.path).query)
+
+    def do_POST(self):
+        assert self.headers["Content-Type"] == "application/x-www-form-urlencoded"
+        self._answer(self.rfile.read(int(self.headers["Content-Length"])).decode())
+
+    def _answer(self, query):
         repository = self.server.repository
         repository.busy(+1)
-        sent = repository.respond(dict(parse_qsl(urlsplit(self.path).query)), dict(self.headers))
+        sent = repository.respond(dict(parse_qsl(query)), dict(self.headers))
         repository.closing.wait(sent.wait)
         repository.busy(-1)
         if sent.reset or repository.closing.is_set():

@@ -8,9 +8,10 @@ from crosswalks import Crosswalk
 from gateway.harvesting.options import KIND, Options, client_for
 from gateway.harvesting.probing import Sample, choose_format, take_sample, vet_choice
 from gateway.mappings import mapping_named
-from harvester import BadResponse, Identity, ProtocolError, Unreachable, protocol_faults, survey
+from gateway.publishing.links import content_url
+from harvester import Identity, protocol_faults, survey
+from harvester.errors import FAULTS
 from schemas import ROLES, AttributeSchema, Item, Record
-from schemas.text import is_web_link
 
 if TYPE_CHECKING:
     from gateway.application import Gateway
@@ -21,7 +22,7 @@ _EXPECTED = ("title", "creator", "date", "type", "language", "subject", "rights"
 # Each element with its refinements: a date of issue is a date.
 _FAMILIES = {
     element: [role.name for role in ROLES.values() if role.element == element]
-    for element in (*_EXPECTED, "identifier")
+    for element in _EXPECTED
 }
 _NORMALISED = ("date", "language")
 _EXAMPLES = 3
@@ -77,7 +78,7 @@ def check_repository(
         try:
             # One record more than is used, so that a list of that very length tries its token.
             sample = take_sample(client, prefix, options.sets, size + 1)
-        except (ProtocolError, BadResponse, Unreachable) as error:
+        except FAULTS as error:
             found.faults.append(f"ListRecords fails: {error.problem}")
             sample = Sample()
         faults = protocol_faults(client, found, prefix, sample.items)
@@ -119,6 +120,6 @@ def _lacks(record: Record, attributes: AttributeSchema) -> list[str]:
         for role in _NORMALISED
         if values[role] and not any(value.normal for value in values[role])
     ]
-    if not any(is_web_link(v.text) or v.scheme in ("DOI", "Handle") for v in values["identifier"]):
+    if not content_url(record, attributes):
         lacks.append("no link to the object")
     return lacks

@@ -112,12 +112,7 @@ def client_for(
         longest_wait=settings.harvest_longest_wait,
     )
     if not patient:
-        limits = replace(
-            limits,
-            retries=min(limits.retries, 2),
-            backoff=limits.backoff / 2,
-            longest_wait=min(limits.longest_wait, 30),
-        )
+        limits = replace(limits.brief(), longest_wait=min(limits.longest_wait, 30))
     return Client(url, access, limits, stop=stop)
 
 

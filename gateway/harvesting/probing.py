@@ -5,18 +5,19 @@ from dataclasses import dataclass, field
 from itertools import islice
 
 from crosswalks import Crosswalk
-from harvester import BadResponse, Client, Format, HarvestError, ProtocolError, Survey, Unreachable
-from schemas import Item
+from gateway.publishing.links import content_url
+from harvester import Client, Format, HarvestError, ProtocolError, Survey
+from harvester.errors import FAULTS
+from schemas import Item, Record
 from schemas.errors import nearest
-from schemas.namespaces import OAI_DC, QDC
+from schemas.namespaces import OAI_DC, QDC, RDF
 
 __all__ = ["Sample", "choose_format", "take_sample", "vet_choice"]
 
 _BASIC = "oai_dc"
-# Richest first, each known by a part of its namespace or prefix. Another gateway's qualified DC
-# holds its values as they are, and DSpace derives its MARC and MODS from DIM.
+# Richest first, each known by a part of its namespace or prefix. DSpace derives its MARC and MODS
+# from DIM.
 _RICHNESS = (
-    (QDC,),
     ("dspace/dim",),
     ("marc",),
     ("mods",),
@@ -31,6 +32,10 @@ _MOST_TRIED = 6
 _MOST_PAGES = 20
 _ENOUGH = 50
 _GOOD_SHARE = 0.9
+# One format splits what another joins, so only a clear lead in values counts.
+_FAIR_SHARE = 0.8
+_SLACK = 4
+_LINK_WORTH = 3
 
 
 @dataclass(slots=True)
@@ -68,6 +73,8 @@ def choose_format(
     client: Client, found: Survey, sets: Sequence[str], crosswalk: Crosswalk
 ) -> tuple[str, list[str]]:
     """The richest prefix that is delivered whole and can be mapped, and why richer ones lost."""
+    if own := _gateway_format(found):
+        return own, []
     ranked = sorted((rank, entry.prefix) for entry in found.formats if (rank := _rank(entry)))
     prefixes = [entry.prefix for entry in found.formats]
     basic = next((entry.prefix for entry in found.formats if entry.namespace == OAI_DC), None)
@@ -76,22 +83,25 @@ def choose_format(
         return basic, []
     try:
         yardstick = take_sample(client, basic, sets)
-    except (ProtocolError, BadResponse, Unreachable):
+    except FAULTS:
         yardstick = Sample()
     notes = []
+    chosen, best, best_rank = basic, None, 0
     for rank, prefix in ranked[:_MOST_TRIED]:
+        if rank == best_rank:
+            continue
         try:
             sample = take_sample(client, prefix, sets)
-        except (ProtocolError, BadResponse, Unreachable) as error:
-            notes.append(f"The format {prefix} was passed over: {error.problem}")
-            continue
-        if not sample.live and not yardstick.live:
-            # With nothing to judge by, only another gateway's word is taken.
-            return prefix if rank == 1 else basic, notes
-        if not (flaw := _flaw(sample, yardstick, crosswalk)):
-            return prefix, notes
-        notes.append(f"The format {prefix} was passed over: {flaw}.")
-    return basic, notes
+            if not sample.live and not yardstick.live:
+                break
+            flaw = _flaw(sample, yardstick, crosswalk)
+        except FAULTS as error:
+            flaw = error.problem.rstrip(".")
+        if not flaw and (best is None or _says_less(best, sample, crosswalk)):
+            chosen, best, best_rank = prefix, sample, rank
+        elif best is None:
+            notes.append(f"The format {prefix} was passed over: {flaw}.")
+    return chosen, notes
 
 
 def vet_choice(client: Client, found: Survey, prefix: str, sets: Sequence[str]) -> list[str]:
@@ -112,6 +122,12 @@ def vet_choice(client: Client, found: Survey, prefix: str, sets: Sequence[str]) 
     ]
 
 
+def _gateway_format(found: Survey) -> str | None:
+    """Another gateway's RDF, the one format that holds all of each value whatever its origin."""
+    offered = {entry.namespace: entry.prefix for entry in found.formats}
+    return offered.get(RDF) if QDC in offered else None
+
+
 def _rank(entry: Format) -> int | None:
     if entry.prefix == _BASIC:
         return None
@@ -128,7 +144,32 @@ def _flaw(sample: Sample, yardstick: Sample, crosswalk: Crosswalk) -> str | None
     usable = _usable_share(sample, crosswalk)
     if not usable or usable < _GOOD_SHARE * _usable_share(yardstick, crosswalk):
         return f"only {usable:.0%} of a sample could be mapped"
+    if _says_less(sample, yardstick, crosswalk):
+        return "it says less about the same records than plain Dublin Core"
     return None
+
+
+def _says_less(sample: Sample, rival: Sample, crosswalk: Crosswalk) -> bool:
+    """A format's name promises little: many platforms derive MARC or METS from a few fields."""
+    ours, theirs = _worths(sample, crosswalk), _worths(rival, crosswalk)
+    both = ours.keys() & theirs.keys()
+    has, could_have = sum(ours[name] for name in both), sum(theirs[name] for name in both)
+    return has < min(_FAIR_SHARE * could_have, could_have - _SLACK * len(both))
+
+
+def _worths(sample: Sample, crosswalk: Crosswalk) -> dict[str, int]:
+    """How much each record of the sample says once it is mapped, by its identifier."""
+    outcomes = (crosswalk.apply(item) for item in sample.live[:_ENOUGH])
+    return {
+        each.record.identifier: _worth(each.record, crosswalk)
+        for each in outcomes
+        if each.record.identifier
+    }
+
+
+def _worth(record: Record, crosswalk: Crosswalk) -> int:
+    facts = {fact for v in record.values for fact in (v.text, v.uri, v.qualifier) if fact}
+    return len(facts) + (_LINK_WORTH if content_url(record, crosswalk.attributes) else 0)
 
 
 def _usable_share(sample: Sample, crosswalk: Crosswalk) -> float:

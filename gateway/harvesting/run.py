@@ -194,7 +194,8 @@ class SourceRun:
         if not unnamed and time.time() < standing.surveyed + _SURVEY_LASTS:
             return
         try:
-            found = survey(self._client)
+            with self._client.briefly():
+                found = survey(self._client)
         except HarvestError as error:
             self._warnings.append(f"The names of sets were not brought up to date. {error.problem}")
             return

@@ -2,7 +2,7 @@ from gateway.harvesting.checking import check_repository
 from gateway.harvesting.harvests import harvest_source
 from gateway.harvesting.sources import add_source
 from tests.gateway.harvesting.conftest import QUICK, mirror, rows
-from tests.oai_server import OaiServer
+from tests.oai_server import OaiServer, rewrite
 
 
 def test_two_gateways_that_harvest_each_other_come_to_rest(gateway, partner, make_gateway, serve):
@@ -33,3 +33,23 @@ def test_two_gateways_that_harvest_each_other_come_to_rest(gateway, partner, mak
     assert exchange()[1] == exchange()[1]
     assert len(mirror(other, "peer")) == 8
     assert check_repository(other, url).faults == []
+
+
+def test_another_gateway_passes_on_authorities_and_relators(gateway, server, make_gateway, serve):
+    illustrator = (
+        b'<datafield tag="700" ind1="1" ind2=" "><subfield code="a">Tenniel, John</subfield>'
+        b'<subfield code="4">ill</subfield>'
+        b'<subfield code="0">http://example.org/names/tenniel</subfield></datafield>'
+    )
+    server.fault(rewrite(b"</datafield>", b"</datafield>" + illustrator), times=None)
+    server.fault(rewrite(b'tag="245"', b'tag="500"'), page=4, times=None)
+    add_source(gateway, "partner", server.url, prefix="marc21")
+    harvest_source(gateway, "partner")
+    other = make_gateway(**QUICK)
+    add_source(other, "peer", serve(gateway).rstrip("/") + "/oai")
+    assert harvest_source(other, "peer").counts.added == 10
+    assert {row.values for row in rows(other, "peer")} == {row.values for row in rows(gateway)}
+    values = rows(other, "peer")[0].values
+    assert ("illustrator", "http://example.org/names/tenniel") in [
+        (value.qualifier, value.uri) for value in values
+    ]

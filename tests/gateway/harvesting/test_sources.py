@@ -1,10 +1,11 @@
 import pytest
 
+from gateway.harvesting.checking import check_repository
 from gateway.harvesting.harvests import harvest_source
 from gateway.harvesting.sources import add_source
 from tests.gateway.harvesting.conftest import lines, mirror, rows
 from tests.gateway.stocking import on_both_databases
-from tests.oai_server import OaiServer, answer, rewrite
+from tests.oai_server import OaiServer, answer, error, rewrite
 
 
 def test_add_asks_the_server_and_picks_the_richest_format(gateway, server, cli):
@@ -34,6 +35,39 @@ def test_a_format_that_is_not_really_delivered_is_passed_over(gateway, server, f
     saved = add_source(gateway, "partner", server.url)
     assert saved.source.options["prefix"] == "oai_dc"
     assert "marc21 was passed over" in saved.warnings[0]
+
+
+@pytest.mark.parametrize(("subjects", "chosen"), [(2, "marc21"), (8, "oai_dc")])
+def test_a_format_that_says_clearly_less_than_plain_dc_is_passed_over(
+    gateway, server, subjects, chosen
+):
+    more = b"".join(b"<dc:subject>Topic %d</dc:subject>" % n for n in range(subjects))
+    server.formats = ["oai_dc", "marc21"]
+    server.fault(rewrite(b"</dc:title>", b"</dc:title>" + more), times=None)
+    assert add_source(gateway, "partner", server.url).source.options["prefix"] == chosen
+
+
+def test_a_format_further_down_wins_if_it_says_clearly_more(gateway, server):
+    more = b"".join(b"<dc:subject>Topic %d</dc:subject>" % n for n in range(8))
+    enrich = rewrite(b"</dc:title>", b"</dc:title>" + more)
+    server.formats = server.delivers = ["oai_dc", "marc21", "qdc"]
+    server.fault(lambda right: "qdc" in server.requests[-1].values() and enrich(right), times=None)
+    saved = add_source(gateway, "partner", server.url)
+    assert (saved.source.options["prefix"], saved.warnings) == ("qdc", [])
+
+
+@pytest.mark.parametrize("fault", [answer(b"<html>Oops</html>", 500), error("badVerb")])
+@pytest.mark.parametrize("check", [True, False])
+def test_a_server_that_only_lists_records_is_harvested(gateway, server, fault, check):
+    for verb in ("Identify", "ListMetadataFormats", "ListSets"):
+        server.fault(fault, verb=verb, times=None)
+    saved = add_source(gateway, "partner", server.url, check=check)
+    first = harvest_source(gateway, "partner")
+    assert "Identify fails" in [*saved.warnings, *first.warnings][0]
+    server.put(3, "Edited")
+    assert (first.status, harvest_source(gateway, "partner").status) == ("complete", "complete")
+    assert mirror(gateway) == server.live()
+    assert "Identify fails" in check_repository(gateway, server.url).faults[0]
 
 
 @pytest.mark.parametrize(
