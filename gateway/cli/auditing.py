@@ -8,6 +8,7 @@ import click
 from click.core import ParameterSource
 
 from gateway.access.audit import record
+from gateway.cli.kit import Exit
 from gateway.store.audit import Entry, watching_commits
 
 if TYPE_CHECKING:
@@ -32,7 +33,7 @@ def auditing(ctx: click.Context, gateway: "Gateway", actor: str) -> Iterator[Non
             yield
             outcome = "done"
         except click.exceptions.Exit as end:
-            outcome = "failed" if end.exit_code else "done"
+            outcome = "done" if end.exit_code in (Exit.DONE, Exit.PARTLY_DONE) else "failed"
             raise
         finally:
             if committed.is_set():

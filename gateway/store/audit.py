@@ -1,5 +1,6 @@
 """The audit log. Entries are added and read, never changed."""
 
+import json
 import threading
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -58,8 +59,9 @@ class AuditLog:
         if outcome:
             query = query.where(columns.outcome == outcome)
         if text:
-            searched = (columns.actor, columns.action, columns.target, cast(columns.details, Text))
-            query = query.where(or_(*(each.icontains(text, autoescape=True) for each in searched)))
+            searched = [(each, text) for each in (columns.actor, columns.action, columns.target)]
+            places = [*searched, (cast(columns.details, Text), json.dumps(text)[1:-1])]
+            query = query.where(or_(*(c.icontains(part, autoescape=True) for c, part in places)))
         with self._database.reading() as connection:
             return [Entry(**row) for row in connection.execute(query).mappings()]
 

@@ -1,5 +1,6 @@
 """Telling the librarian how a form fared."""
 
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from urllib.parse import urlsplit
@@ -12,7 +13,7 @@ from gateway.access.errors import DeniedError
 from gateway.search import IndexUnavailableError
 from gateway.store import StoreError
 from gateway.web.errors import error_page
-from gateway.web.guard.askers import is_reading
+from gateway.web.guard.askers import current_identity, is_reading
 from gateway.web.layout import shorten
 from schemas import GatewayError
 
@@ -62,7 +63,10 @@ def show_error(error: GatewayError) -> Response:
     if isinstance(error, DeniedError):
         return error_page(Forbidden(str(error)))
     if isinstance(error, StoreError | IndexUnavailableError):
-        return error_page(ServiceUnavailable(str(error) if "identity" in g else None))
+        # The cause names the database, which is nothing for the sign-in page to tell.
+        logging.getLogger(__name__).error("%s", error)
+        cause = str(error) if current_identity().account else None
+        return error_page(ServiceUnavailable(cause, retry_after=10))
     if is_reading():
         return error_page((NotFound if request.view_args else BadRequest)(str(error)))
     g.failed = True

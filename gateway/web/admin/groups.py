@@ -73,16 +73,14 @@ def edit(name: str) -> ResponseReturnValue:
 @blueprint.post("/<name>/put")
 @needs("groups")
 def put(name: str) -> Response:
-    users = request.form.getlist("user")
-    groups.set_membership(current_gateway(), name, users, True, by=current_identity())
+    _set_membership(name, member=True)
     return done(gettext("The account is now a member."), ".show", name=name)
 
 
 @blueprint.post("/<name>/take")
 @needs("groups")
 def take(name: str) -> Response:
-    users = request.form.getlist("user")
-    groups.set_membership(current_gateway(), name, users, False, by=current_identity())
+    _set_membership(name, member=False)
     return done(gettext("The account was taken out."), ".show", name=name)
 
 
@@ -91,3 +89,8 @@ def take(name: str) -> Response:
 def remove(name: str) -> Response:
     groups.remove_group(current_gateway(), name, by=current_identity())
     return done(gettext("The group is removed."), ".index")
+
+
+def _set_membership(name: str, *, member: bool) -> None:
+    users = request.form.getlist("user")
+    groups.set_membership(current_gateway(), name, users, member, by=current_identity())

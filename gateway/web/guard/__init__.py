@@ -1,6 +1,6 @@
 """Who may use which route. A view states its rule; one that can change things must have one."""
 
-from flask import Flask, Response, g
+from flask import Flask, Response, request
 from flask_wtf.csrf import generate_csrf
 from werkzeug import Response as BaseResponse
 from werkzeug.exceptions import Forbidden
@@ -14,7 +14,7 @@ from gateway.web.errors import error_page
 from gateway.web.guard import appearance
 from gateway.web.guard.askers import actor, current_identity, may, require
 from gateway.web.guard.auditing import audit, audit_request
-from gateway.web.guard.checks import check_request, in_workbench
+from gateway.web.guard.checks import check_request, in_workbench, this_page
 from gateway.web.guard.cookies import Cookies
 from gateway.web.guard.proxies import behind_proxies
 from gateway.web.guard.rules import impersonal, needs, public, signed_in, takes_uploads, unaudited
@@ -50,7 +50,7 @@ def register(app: Flask) -> None:
         WTF_CSRF_TIME_LIMIT=None,
     )
     app.jinja_env.globals.update(
-        may=may, current_identity=current_identity, csrf_token=generate_csrf
+        may=may, current_identity=current_identity, csrf_token=generate_csrf, this_page=this_page
     )
     appearance.prepare(app)
     app.before_request(check_request)
@@ -68,7 +68,8 @@ def register(app: Flask) -> None:
 
 def _keep_private(response: Response) -> Response:
     identity = current_identity()
-    if "identity" in g and (identity.account or identity.grants or in_workbench()):
+    is_personal = identity.account or identity.grants or in_workbench()
+    if is_personal and request.blueprint != "theme":
         response.headers["Cache-Control"] = "private, no-store"
     return response
 

@@ -43,7 +43,7 @@ def _audit_unsaid(endpoint: str, status: int) -> None:
     failed = status >= 400 or g.get("failed", False)
     audit(action, target, outcome="refused" if status == 403 else "failed" if failed else "done")
     # The body of a request that was turned away unread stays unread.
-    if g.get("form_is_read"):
+    if g.get("form_is_audited"):
         details = g.audit_entries[-1][1]
         details.update(request.form.lists())
         details.update((k, [f.filename for f in files]) for k, files in request.files.lists())

@@ -15,11 +15,17 @@ from gateway.web.guard.askers import ask_for_token, current_identity, identify, 
 from gateway.web.guard.rules import Rule, is_marked, rule_of, takes_uploads
 from gateway.web.translations import gettext
 
-__all__ = ["check_request", "in_workbench"]
+__all__ = ["check_request", "in_workbench", "this_page"]
 
 
 def in_workbench() -> bool:
     return f"{request.path}/".startswith("/admin/")
+
+
+def this_page() -> str | None:
+    """Where to come back to after signing in. What was posted cannot be come back to."""
+    query = quote(request.query_string, safe="%&=+")
+    return quote(request.path) + (f"?{query}" if query else "") if is_reading() else None
 
 
 def check_request() -> Response | None:
@@ -49,11 +55,7 @@ def check_request() -> Response | None:
 def _ask_who() -> Response:
     if not in_workbench():
         ask_for_token("This needs an API token. Send it as: Authorization: Bearer TOKEN")
-    back = None
-    if is_reading():
-        query = quote(request.query_string, safe="%&=+")
-        back = quote(request.path) + (f"?{query}" if query else "")
-    return redirect(url_for("admin.session.sign_in", next=back), 303)
+    return redirect(url_for("admin.session.sign_in", next=this_page()), 303)
 
 
 def _check_rights(rule: Rule) -> None:
@@ -99,4 +101,5 @@ def _check_body(endpoint: str) -> None:
         validate_csrf(request.form.get("csrf_token") or request.headers.get("X-CSRFToken"))
     except ValidationError:
         abort(400, gettext("The form has expired. Go back, reload the page, and send it again."))
-    g.form_is_read = True
+    # What is typed into a record is for its history, which is closed to some readers of the log.
+    g.form_is_audited = "record_id" not in (request.view_args or {})

@@ -87,7 +87,7 @@ def test_every_command_that_changes_something_is_audited(gateway, cli, tmp_path)
     file = tmp_path / "one.xml"
     file.write_bytes(qdc(title="Atlas", identifier="one"))
     cli("import", file, "--dry-run")
-    cli("import", file, "--source", "town")
+    cli("import", file, "--source", "Łódź")
     cli("user", "add", "ada", "--password-stdin", "--admin", input=PASSWORD)
     secret = cli("token", "add", "ada").stdout.strip()
     for reading in ("user list", "search atlas", "collection list", "audit"):
@@ -98,12 +98,12 @@ def test_every_command_that_changes_something_is_audited(gateway, cli, tmp_path)
         ("user add", "ada", "cli", "done"),
         ("token add", "ada", "cli", "done"),
     ]
-    assert entries[0].details == {"source": "town"}
+    assert entries[0].details == {"source": "Łódź"}
     assert entries[0].actor.endswith("command line)")
     assert PASSWORD not in repr(entries)
     assert secret not in repr(entries)
     assert [each["action"] for each in listed(cli, "audit", "ADA", "--limit", 1)] == ["token add"]
-    assert [each["action"] for each in listed(cli, "audit", "town")] == ["import"]
+    assert [each["action"] for each in listed(cli, "audit", "Łódź")] == ["import"]
     assert listed(cli, "audit", "%") == listed(cli, "audit", "--since", "2999-01-01") == []
 
 

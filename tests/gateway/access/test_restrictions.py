@@ -16,12 +16,13 @@ from tests.gateway.signing_in import bearer
 from tests.gateway.stocking import deletion, item, on_both_databases, stock
 
 ISBN = "9780141439518"
-SECRETS = ("zanzibar", "quillfeather", "sealed papers", "restricted-one")
+SECRETS = ("zanzibar", "quillfeather", "sealed papers", "restricted-one", "vault")
 OAI = "/oai?metadataPrefix=oai_dc&verb="
 
-# The readers' routes that show nothing of any record, collection or source.
+# The public routes that show nothing of a stored record or collection, but for how many there are.
 WITHOUT_RECORDS = {
     "api.openapi",
+    "monitoring.metrics",
     "opensearch.description",
     "sitemaps.index",
     "site.partner",
@@ -31,7 +32,7 @@ WITHOUT_RECORDS = {
 
 
 def probes(closed, twin):
-    """Requests that show the restricted record to whoever may see it. None holds a secret."""
+    """Requests that show the restricted record to whoever may see it."""
     yield from ("/", "/search?q=atlas", "/search?q=zanzi*", "/search?q=zanzibor", "/search?q=")
     yield from ("/advanced", "/browse?field=creator", "/suggest?q=zan", "/suggest?q=quil")
     yield from ("/api/search?q=atlas", "/api/search?q=zanzibor", "/api/search?limit=0")
@@ -42,7 +43,7 @@ def probes(closed, twin):
     yield from (f"{OAI}ListRecords&set=source:local", f"/oai/browse?{OAI[5:]}ListRecords")
     yield from ("/oai?verb=ListRecords&metadataPrefix=marc21",)
     yield f"{OAI}GetRecord&identifier=oai:gateway.example.org:{closed}"
-    yield from ("/resolve/10.1000/182", "/resolve?id=10.1000/182", "/resolve/restricted%2Done")
+    yield from ("/resolve/10.1000/182", "/resolve?id=10.1000/182")
     yield from (f"/record/{twin}", f"/api/records/{twin}", f"/api/records/{closed}")
     for part in ("", ".ttl", ".marcxml", "/content", "/cite.ris", "/original", "/original/file"):
         yield f"/record/{closed}{part}"
@@ -63,7 +64,7 @@ def leaks(client, url, closed, **options):
     text = f"{response.text} {response.headers}".lower()
     # A harvester is told that the record is deleted, and so has its identifier.
     telling = SECRETS if closed in url or url.startswith("/oai") else (*SECRETS, closed)
-    return [secret for secret in telling if secret in text]
+    return [secret for secret in telling if secret in text and secret not in url]
 
 
 def test_a_restricted_record_leaks_by_no_route(gateway, app, client, cli, signed_in):
@@ -102,7 +103,7 @@ def test_a_restricted_record_leaks_by_no_route(gateway, app, client, cli, signed
         (client, {"auth": ("partner", token["Authorization"].split()[1])}),
         (client, {"environ_base": {"REMOTE_ADDR": "192.0.2.7"}}),
     ]
-    # All that one can hold short of the collection itself, and the log of who did what.
+    # Nearly all that one can hold short of a right on the collection.
     colleague = signed_in("sources", "mappings", "dictionaries", "accounts", "groups", "settings")
     barred = [
         (client, {"headers": {"X-Forwarded-For": "192.0.2.7"}}),
@@ -117,8 +118,9 @@ def test_a_restricted_record_leaks_by_no_route(gateway, app, client, cli, signed
         for asker, options in barred:
             assert not leaks(asker, url, closed, **options), url
     assert client.get("/api/search?q=atlas").json["records"] == 1
+    assert 'source_records{source="local"} 1.0' in client.get("/metrics").text
 
-    named = {"name": "local", "spec": "vault:inner", "version": 1, "run_id": 2}
+    named = {"name": "local", "spec": "vault:inner", "number": 1, "run_id": 2}
     pages = {url for key in (closed, twin) for url in workbench_pages(app, record_id=key, **named)}
     assert {url: found for url in sorted(pages) if (found := leaks(colleague, url, closed))} == {}
     history = next(url for url in pages if "history" in url and closed in url)

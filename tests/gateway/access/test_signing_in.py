@@ -1,6 +1,7 @@
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+import lxml.html
 import pytest
 import requests
 
@@ -57,6 +58,13 @@ def test_a_session_holds_on_every_machine_and_ends_on_all(gateway, client, ada):
         assert who(elsewhere) == "ada"
         send(client, "/admin/sign-out", csrf_token=csrf_token(client.get("/")))
         assert who(elsewhere) is who(client) is None
+
+
+def test_a_reader_who_signs_in_comes_back_to_the_same_page(client, ada):
+    page = lxml.html.document_fromstring(client.get("/search?q=ż%26x").text)
+    [link] = page.xpath("//a[.='Sign in']/@href")
+    [back] = lxml.html.document_fromstring(client.get(link).text).xpath("//*[@name='next']/@value")
+    assert sign_in(client, "ada", next=back).location == "/search?q=%C5%BC%26x"
 
 
 def test_refusals_look_alike(gateway, client, ada, cli):
