@@ -9,7 +9,7 @@ from gateway.cli.commands.records import record
 
 if TYPE_CHECKING:
     from gateway.editing.values import Draft
-    from schemas import AttributeSchema
+    from schemas import AttributeSchema, Value
 
 name_argument = click.argument("name", metavar="RECORD")
 values_argument = click.argument(
@@ -53,7 +53,8 @@ def edit(name: str, pairs: tuple[str, ...], note: str) -> None:
     from gateway.publishing.identifiers import one_record
 
     gateway = kit.open_gateway(create=False)
-    old, drafts = one_record(gateway, name), _drafts(pairs, gateway.attributes)
+    old = one_record(gateway, name)
+    drafts = _drafts(pairs, gateway.attributes, old.values)
     new = edit_record(gateway, old.id, drafts, version=old.version, actor=kit.actor(), note=note)
     _tell(old.version, new.version)
 
@@ -110,7 +111,10 @@ def restore(name: str, restored: int | None, as_of: str | None, note: str) -> No
     _tell(old.version, new.version)
 
 
-def _drafts(pairs: tuple[str, ...], attributes: "AttributeSchema") -> dict[str, list["Draft"]]:
+def _drafts(
+    pairs: tuple[str, ...], attributes: "AttributeSchema", present: tuple["Value", ...] = ()
+) -> dict[str, list["Draft"]]:
+    """A text that is `present` keeps its scheme and authority, which cannot be typed here."""
     from gateway.editing.values import Draft
 
     drafts: dict[str, list[Draft]] = {}
@@ -119,7 +123,10 @@ def _drafts(pairs: tuple[str, ...], attributes: "AttributeSchema") -> dict[str, 
         if not equals:
             raise click.UsageError(f"Write {pair!r} as ATTRIBUTE=TEXT, such as title@pl=Lalka.")
         name, _, lang = key.partition("@")
-        drafts.setdefault(attributes.named(name).id, []).append(Draft(text, lang))
+        attribute = attributes.named(name).id
+        same = (Draft.of(each) for each in present if each[:2] == (attribute, text))
+        draft = next(same, Draft(text))
+        drafts.setdefault(attribute, []).append(draft._replace(lang=lang or draft.lang))
     return drafts
 
 

@@ -191,7 +191,26 @@ def test_the_commands(gateway, cli, lalka):
         ("1897", None),
     ]
     assert "version 2" in cli("record", "edit", "lalka", "title=Lalka", "subject=").stderr
+    cli("record", "edit", made.strip(), "title=Pharaoh")
+    assert gateway.store.records.get(made.strip()).values[0] == Value("title", "Pharaoh", "en")
     cli("record", "uncorrect", "lalka", "subject")
     assert list(gateway.store.records.get(lalka).correction) == ["title"]
     assert "Did you mean 'title'?" in cli("record", "edit", "lalka", "titel=x", status=1).stderr
     assert "ATTRIBUTE=TEXT" in cli("record", "edit", "lalka", "title", status=2).stderr
+
+
+def test_an_authority_or_a_relator_added_to_the_same_text_shows_in_marc(gateway, cli):
+    cli("import", CATALOGUE)
+    old = gateway.store.records.after(0)[0]
+    creator, subject = (
+        next(Draft.of(v) for v in old.values if v.attribute == key)
+        for key in ("creator", "subject")
+    )
+    drafts = {
+        "creator": [creator._replace(qualifier="compiler")],
+        "subject": [subject._replace(uri="https://example.org/authority/1")],
+    }
+    edited = edit_record(gateway, old.id, drafts, version=1)
+    marc = record_document(edited.record, "marc21", gateway.attributes).decode()
+    assert 'code="e">compiler' in marc
+    assert marc.count('code="0">https://example.org/authority/1') == 1
