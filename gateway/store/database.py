@@ -64,7 +64,8 @@ class Database:
         self._local = _ThisThread()
 
     def __str__(self) -> str:
-        return str(self.path or self.engine.url.render_as_string(hide_password=True))
+        url = self.engine.url.difference_update_query(["password", "sslpassword"])
+        return str(self.path or url.set(drivername="postgresql").render_as_string())
 
     def close(self) -> None:
         self.engine.dispose()

@@ -59,14 +59,27 @@ def change(gateway):
     return gateway.store.changes.state().change
 
 
+def has_ended(process):
+    """In a container, nobody may ever collect an orphan."""
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
 def kill_past(gateway, mark, chance, *command):
-    """Kill a command a moment after the store's change number has passed `mark`."""
+    """Kill a command a moment after the store's change number has passed `mark`.
+
+    Its children must then end by themselves, and quietly.
+    """
     with started(gateway.home, *command) as process:
         until(lambda: change(gateway) > mark, process)
         reported = gateway.store.runs.latest()[0].counts.seen
         time.sleep(chance.uniform(0, 0.04))
+        children = psutil.Process(process.pid).children() if process.poll() is None else []
         process.kill()
-        assert process.wait() in (KILLED, 0), process.output()
+        until(lambda: all(map(has_ended, children)))
+        process.ends_with(KILLED if process.wait() else 0)
     assert gateway.store.runs.latest()[0].counts.seen >= reported
 
 

@@ -18,6 +18,7 @@ from gateway.jobs import submit_job
 from gateway.operations.agreement import disagreement
 from gateway.operations.logs import logging_to_stderr
 from gateway.settings import Settings
+from gateway.store.database import Database, StoreError
 from gateway.web import create_app
 from schemas import GatewayError
 from tests.gateway.operations.processes import posix, started, until
@@ -111,6 +112,22 @@ def test_metrics_count_and_name_only_what_the_asker_may_see(gateway, client, cli
     assert (public["records",], public["source_records", "local"]) == (1, 1)
     own = scraped(client, headers=bearer(gateway, "view vault", "view source:donors"))
     assert (own["source_records", "local"], own["source_records", "donors"]) == (2, 1)
+
+
+def test_while_the_store_is_away_strangers_are_told_only_to_come_back(gateway, client, monkeypatch):
+    def refuse(*_):
+        raise StoreError("The store at a-private-address failed.")
+
+    monkeypatch.setattr(gateway.store.database.engine, "connect", refuse)
+    for path in ("/", "/search?q=a", "/api/search", "/sru", "/feed.rss", "/admin/sign-in"):
+        response = client.get(path)
+        assert (response.status_code, response.retry_after is not None) == (503, True), path
+        assert "a-private-address" not in response.text
+
+
+def test_a_databases_password_is_never_shown():
+    for url in ("postgresql://us:hush@127.0.0.1/db", "postgresql://127.0.0.1/db?password=hush"):
+        assert "hush" not in str(Database(url))
 
 
 def test_a_node_with_another_identifier_is_warned(make_gateway):

@@ -83,7 +83,7 @@ def test_two_web_nodes_and_two_workers_outlive_deaths_and_a_restart(make_gateway
         aggregator.harvest(*addresses)
 
         query = "SELECT process FROM claims WHERE name = ?"
-        ((busy,),) = store.database.fetch(query, (claim_name("partner"),))
+        ((busy,),) = until(lambda: store.database.fetch(query, (claim_name("partner"),)))
         killed, survivor = sorted(workers, key=lambda worker: worker.pid != busy)
         for process in (killed, webs[0]):
             process.kill()
