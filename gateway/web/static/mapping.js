@@ -9,6 +9,7 @@
   let unsaved = false;
 
   async function refresh(number) {
+    clearTimeout(timer);
     const turn = ++latest;
     const body = new URLSearchParams(new FormData(form));
     body.set("pane", "1");
