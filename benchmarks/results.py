@@ -43,7 +43,8 @@ class Results:
             missed = "" if race.ratio >= race.target else " (missed)"
             lines.append(
                 f"| {race.job} | {_rate(race.ours, race.unit)} | {race.peer} "
-                f"| {_rate(race.theirs, race.unit)} | {race.ratio:.2f}× | {race.target:g}×{missed} |"
+                f"| {_rate(race.theirs, race.unit)} | {race.ratio:.2f}× "
+                f"| {race.target:g}×{missed} |"
             )
         if self.facts:
             lines += ["", "| Measure | Result |", "|---|---|"]

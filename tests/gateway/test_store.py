@@ -2,6 +2,8 @@ import threading
 import time
 
 import pytest
+from alembic.autogenerate import compare_metadata
+from alembic.migration import MigrationContext
 
 from gateway import Gateway
 from gateway.audience import Visibility
@@ -10,9 +12,15 @@ from gateway.store import StoreError
 from gateway.store.claims import ClaimError
 from gateway.store.sources import Source, SourceError
 from gateway.store.stored import Author, public_id
+from gateway.store.tables import whole_schema
 from tests.gateway.stocking import deletion, item, on_both_databases, stock
 
 pytestmark = on_both_databases
+
+
+def test_the_migrations_make_the_tables_that_the_code_uses(gateway):
+    with gateway.store.database.reading() as connection:
+        assert compare_metadata(MigrationContext.configure(connection), whole_schema()) == []
 
 
 def test_public_ids_are_fixed_for_good(gateway):
