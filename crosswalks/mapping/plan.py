@@ -63,6 +63,11 @@ class Plan:
         probes = self._compiler.probes.values()
         keys = frozenset(self._by_key).union(*(probe.keys for probe in probes))
         self._keys = None if mapping.match_names else keys
+        self._takes_texts = (
+            not mapping.match_names
+            and not any(rule.lookouts for rule in mapping.rules)
+            and all(each.takes_text for each in (*probes, *(path[0] for path in self._paths)))
+        )
 
     def _add(self, rule: Rule, attribute: str, role: str | None) -> None:
         take = self._compiler.take(rule, attribute, role)
@@ -82,7 +87,8 @@ class Plan:
 
     def apply(self, document: Document) -> tuple[tuple[Value, ...], str | None]:
         """The document's values, and its identifier if the mapping says where that is."""
-        fields = Fields(document.fields(self._keys))
+        texts = document.texts() if self._takes_texts else None
+        fields = Fields(texts or document.fields(self._keys))
         gathered = self._router.gather(fields)
         named = []
         if self.mapping.match_names:

@@ -87,6 +87,8 @@ class Selector(NamedTuple):
     """
     coded: bool = False
     """Whether `select` finds one plain text, and much the same few in every record."""
+    takes_text: bool = False
+    """Whether `select` may also be given a field as `Document.texts` has it."""
 
 
 class Part(NamedTuple):
@@ -139,6 +141,10 @@ class Document(ABC):
     def parts(self, key: str, field: Any) -> Iterable[Part]:
         """A field's pieces, for people. None for a field that only exists to be selected from."""
 
+    def texts(self) -> Iterable[tuple[str, str]] | None:
+        """The fields as bare texts, if there is no more to them and that is quicker."""
+        return None
+
     def exact_values(self, attributes: AttributeSchema) -> Sequence[Value] | None:
         """Finished values, if this is one of our own exports. No mapping is applied to them."""
         return None
@@ -160,10 +166,6 @@ class Syntax(ABC):
     """Further keys that a rule may have, with their types."""
     steps: ClassVar[Mapping[str, Callable[[str], str]]] = {}
     """Further steps that ``clean`` may name."""
-    dissect: ClassVar[Callable[[Any], tuple[tuple[Any, ...], Any]]] = staticmethod(
-        lambda field: ((), field)
-    )
-    """Gives a field's shape and its pieces, in a syntax whose selectors have `for_shape`."""
 
     @abstractmethod
     def parse(self, original: Original, choice: XmlChoice | None = None) -> Document:
@@ -172,6 +174,11 @@ class Syntax(ABC):
     @abstractmethod
     def compile(self, path: str, context: PathContext) -> Selector:
         """Compile a ``from`` path. Raises `PathError`."""
+
+    @staticmethod
+    def dissect(field: Any, /) -> tuple[tuple[Any, ...], Any]:
+        """A field's shape and its pieces, in a syntax whose selectors have `for_shape`."""
+        return (), field
 
     def compile_here(self, path: str, context: PathContext) -> Select:
         """Compile a ``here`` path, which starts from a hit's node or else its field."""

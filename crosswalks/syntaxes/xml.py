@@ -16,11 +16,13 @@ from crosswalks.xml import paths
 from crosswalks.xml.documents import (
     DataCiteDocument,
     DublinCoreDocument,
+    FlatDocument,
     ModsDocument,
     XmlDocument,
     detached,
 )
 from crosswalks.xml.dspace import DSpaceDocument
+from crosswalks.xml.flat import flat_elements
 from crosswalks.xml.foxml import FoxmlDocument
 from crosswalks.xml.hits import Element, text_of
 from crosswalks.xml.kinds import DC_NAMESPACES, RecordPath, is_dublin_core, kind_of
@@ -47,6 +49,8 @@ class XmlSyntax(Syntax):
     options: ClassVar[Mapping[str, type]] = {"compose": str, "separator": str}
 
     def parse(self, original: Original, choice: XmlChoice | None = None) -> Document:
+        if not choice and not original.encoding and (flat := flat_elements(original.data)):
+            return FlatDocument(original.data, *flat)
         try:
             root, repairs = parse_repaired(original.data, original.encoding)
         except XmlError as error:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Container, Iterable
 from copy import deepcopy
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 from crosswalks.mapping.syntax import Document, Part
@@ -14,10 +14,12 @@ from crosswalks.xml.paths import WHOLE_RECORD, attribute_parts, parts_of
 from schemas import ROLES
 from schemas.envelope import local_name
 from schemas.namespaces import QDC
+from schemas.xml_repair import parse_strict
 
 __all__ = [
     "DataCiteDocument",
     "DublinCoreDocument",
+    "FlatDocument",
     "ModsDocument",
     "XmlDocument",
     "detached",
@@ -142,6 +144,28 @@ def _term(tag: str, refinement: str | None = None) -> str:
 
 
 _TERMS: Memo[Any, str] = Memo(_term, most=2048, longest=200)
+
+
+class FlatDocument(DublinCoreDocument):
+    """A record that `flat_elements` has read. It gets a tree only if one is asked for."""
+
+    mapping = "dc"
+    fallback_identifier = None
+
+    def __init__(self, data: bytes, names: list[str], texts: list[str]) -> None:
+        self._data = data
+        self._pairs = list(zip(map(_TERMS.__getitem__, names), texts, strict=True))
+
+    @cached_property
+    def root(self) -> Element:  # type: ignore[override]
+        return parse_strict(self._data)
+
+    def texts(self) -> list[tuple[str, str]]:
+        return self._pairs
+
+    def own_identifier(self) -> str | None:
+        found = stable_identifier(text for key, text in self._pairs if key == "identifier")
+        return found or next((text.strip() for key, text in self._pairs if key == "recordID"), "")
 
 
 class ModsDocument(XmlDocument):

@@ -68,7 +68,7 @@ def compile_from(path: str, context: PathContext) -> Selector:
         find = _qualified(path, match[2])
         return _selector(tuple(dict.fromkeys((match[1].lower(), path))), find, read)
     if re.fullmatch(_NAME, path) and not context.options:
-        return Selector((path,), _whole_field)
+        return Selector((path,), _whole_field, takes_text=True)
     step = _FIRST_STEP.fullmatch(path)
     if not step or not _stays_in_field(step[3]):
         return _selector((WHOLE_RECORD,), _finder(path, path, context.namespaces), read)
@@ -118,8 +118,10 @@ def _path_to(element: Element, attribute: str | None = None) -> str:
     return "/".join([*names, f"@{local_name(attribute)}"] if attribute else names)
 
 
-def _whole_field(element: Element) -> Sequence[str | Hit]:
+def _whole_field(element: Element | str) -> Sequence[str | Hit]:
     """The commonest path of all, the bare name of a field."""
+    if isinstance(element, str):
+        return (element,)
     text = text_of(element) if len(element) else element.text or ""
     return (element_hit(element, text),) if element.keys() else (text,)
 
