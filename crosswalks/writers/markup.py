@@ -76,7 +76,11 @@ def labelled(value: Value) -> str:
 
 def leaf(tag: str, text: str | None, lang: str | None = None, **attributes: str | None) -> str:
     """An element that holds `text`, or nothing if there is none."""
-    return wrap(tag, escape_text(text), lang, **attributes) if text else ""
+    if not text:
+        return ""
+    if "&" in text or "<" in text or ">" in text:
+        text = escape_text(text)
+    return wrap(tag, text, lang, **attributes) if lang or attributes else f"<{tag}>{text}</{tag}>"
 
 
 def wrap(tag: str, content: str, lang: str | None = None, **attributes: str | None) -> str:

@@ -2,13 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 
 from crosswalks.normalisers import marc_language
 from crosswalks.writers.markup import CollectionWriter, is_uri, is_w3c_date, leaf, wrap
 from schemas import DETAILS, ROLES, Record, Value
 from schemas.namespaces import MODS, XSI
-from schemas.text import is_web_link, legal_xml
+from schemas.text import is_web_link, legal_utf8
 
 __all__ = ["ModsWriter"]
 
@@ -67,11 +67,16 @@ def _title(value: Value, type: str | None = None) -> str:
     return wrap("titleInfo", parts, value.lang, type=type)
 
 
+@lru_cache(maxsize=256)
+def _role(term: str) -> str:
+    return wrap("role", leaf("roleTerm", term, type="text"))
+
+
 def _name(role: str, value: Value) -> str:
     terms = [value.qualifier or role]
     if role == "creator" and terms[0] not in ("author", "creator"):
         terms.append(role)
-    roles = "".join(wrap("role", leaf("roleTerm", term, type="text")) for term in terms)
+    roles = "".join(map(_role, terms))
     return wrap("name", leaf("namePart", value.text) + roles, value.lang, valueURI=_uri(value))
 
 
@@ -232,5 +237,5 @@ class ModsWriter(CollectionWriter):
         about = (
             leaf("recordIdentifier", record.identifier) + "<recordOrigin>Converted</recordOrigin>"
         )
-        content = legal_xml("".join(parts) + wrap("recordInfo", about))
-        return f'<mods {_NAMESPACES} version="3.8">{content}</mods>'.encode()
+        content = "".join(parts) + wrap("recordInfo", about)
+        return legal_utf8(f'<mods {_NAMESPACES} version="3.8">{content}</mods>')

@@ -7,7 +7,7 @@ from crosswalks.writers.coar import access_right, resource_type
 from crosswalks.writers.markup import CollectionWriter, is_uri, is_w3c_date, labelled, leaf, wrap
 from schemas import DETAILS, Record, Value
 from schemas.namespaces import DC, DCTERMS, XSI
-from schemas.text import is_web_link, legal_xml
+from schemas.text import is_web_link, legal_utf8
 
 __all__ = ["OpenAireWriter"]
 
@@ -110,7 +110,7 @@ class OpenAireWriter(CollectionWriter):
             _licence(values),
             _citation(values),
         ]
-        return f"{_START}{legal_xml(''.join(parts))}</oaire:resource>".encode()
+        return legal_utf8(f"{_START}{''.join(parts)}</oaire:resource>")
 
     def _by_role(self, record: Record) -> _ByRole:
         values: _ByRole = defaultdict(list)

@@ -5,7 +5,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from lxml import etree
 
-from schemas.text import clean_text, escape_attribute, escape_text, is_web_link
+from schemas.text import (
+    clean_text,
+    escape_attribute,
+    escape_text,
+    is_web_link,
+    legal_utf8,
+    legal_xml,
+)
 
 
 @given(st.text(st.characters(exclude_categories=())))
@@ -25,3 +32,8 @@ def test_white_space_is_folded_and_controls_dropped():
 def test_only_http_and_https_are_links(text):
     assert not is_web_link(text)
     assert is_web_link("HTTPS://example.org/a?b=c")
+
+
+@given(st.text() | st.text(st.characters(max_codepoint=127)))
+def test_legal_utf8_is_legal_xml_encoded(text):
+    assert legal_utf8(text) == legal_xml(text).encode()
