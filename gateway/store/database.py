@@ -29,11 +29,10 @@ _POSTGRESQL_OPTIONS = {
 }
 _PRAGMAS = (
     f"busy_timeout = {_WAIT_MS}",
-    "page_size = 16384",
     "synchronous = FULL",
     "foreign_keys = ON",
     "cache_size = -32768",
-    "wal_autocheckpoint = 4096",
+    "wal_autocheckpoint = 16384",
     "journal_size_limit = 134217728",
 )
 _KEPT = "What was reported as stored is kept."
