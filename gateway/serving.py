@@ -36,7 +36,7 @@ def serving(gateway: "Gateway") -> Iterator[str]:
     app = create_app(gateway)
     listener = _listen(settings.host, settings.port)
     channels: dict[int, Any] = {}
-    server = create_server(
+    server: Any = create_server(
         app,
         map=channels,
         sockets=[listener],
