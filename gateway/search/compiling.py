@@ -39,6 +39,7 @@ _HEADINGS = ("creator", "contributor", "subject", "alternative")
 """These score alike however many a record has, and however few other records have any."""
 _NUMBER_SCORE = 200.0
 _LONGEST_PHRASE = 200
+_LONGEST_NAME = 5
 _GAP = re.compile(r" |(?<=[^\W\d])[,;，、；](?=\w)")
 _JOINERS = re.compile("['’‘`´.-]")
 
@@ -223,7 +224,20 @@ class Compiler:
 
     def _phrase_or_synonym(self, text: str, slots: Sequence[Slot]) -> Clause | None:
         found = self._piece(text, slots)
-        return found and best_of([found, self._synonyms([fold(text)], slots)[1]])
+        if found is None:
+            return None
+        synonyms = self._synonyms([fold(text)], slots)[1]
+        return best_of([found, synonyms, self._inverted_name(text, slots)])
+
+    def _inverted_name(self, text: str, slots: Sequence[Slot]) -> Clause:
+        """Among names, "Twain, Mark" for "Mark Twain", and the other way round."""
+        people = [slot for slot in slots if slot.role in ("creator", "contributor")]
+        surname, comma, forenames = text.partition(",")
+        if not comma:
+            forenames, _, surname = text.rpartition(" ")
+        words = fold(f"{forenames} {surname}" if comma else f"{surname} {forenames}").split()
+        is_name = people and 1 < len(words) <= _LONGEST_NAME and "*" not in text
+        return self.run(words, people) if is_name else NOTHING
 
     def _piece(self, text: str, slots: Sequence[Slot]) -> Clause | None:
         """Words side by side: a phrase, or what was typed without a space."""

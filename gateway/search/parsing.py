@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from gateway.search.limits import MAX_CLAUSES, MAX_NESTING, MAX_QUERY_LENGTH
+from gateway.search.numbers import standard_numbers
 from gateway.search.query import EVERYTHING, And, Exact, Not, Or, Phrase, Query, Words, Years, walk
 from schemas import clean_text
 
@@ -67,15 +68,22 @@ def parse_query(text: str, knows_field: Callable[[str], bool]) -> Query:
     text = within_length(text)
     if text in ("", "*", "*:*"):
         return EVERYTHING
+    words = text.split()
+    # The colon of "ISBN: 978 0 14 243717 9" and the brackets of "(pbk.)" are no syntax.
+    if 1 < len(words) <= MAX_CLAUSES and set(words).isdisjoint(_OPERATORS) and _is_number(text):
+        return Words(text)
     try:
         query = _Parser(_tokens(text, knows_field)).query()
         if count_clauses(query) <= MAX_CLAUSES:
             return query
     except _InvalidError:
         pass
-    words = text.split()
     # An operator that was left dangling is not something to find.
     return Words(" ".join(([w for w in words if w not in _OPERATORS] or words)[:MAX_CLAUSES]))
+
+
+def _is_number(text: str) -> bool:
+    return bool(_SYNTAX.search(text) and standard_numbers(text))
 
 
 def within_length(text: str) -> str:

@@ -1,18 +1,20 @@
-"""Suggesting another spelling for a query that found nothing.
+"""Suggesting another spelling or wording for a query that found nothing.
 
 The words come from records that nearly match, so a suggestion always leads somewhere, and never
 tells of a record that the audience may not see.
 """
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from difflib import get_close_matches
+from itertools import chain
 
 from gateway.search.clauses import NOTHING, Clause, all_of, any_of
 from gateway.search.compiling import Compiler
 from gateway.search.folding import fold, tokens
 from gateway.search.layout import EVERYWHERE, SCHEMA, role_slot
 from gateway.search.query import Phrase, Query, Words, walk
+from gateway.search.rephrasing import passages, rephrasings
 from gateway.search.view import View
 from gateway.store.stored import StoredRecord
 
@@ -28,27 +30,29 @@ _SAMPLE = 20
 def respell(
     view: View, text: str, query: Query, filters: Sequence[Clause], finds: Callable[[str], bool]
 ) -> str | None:
-    """`text` with a few words changed so that it `finds` something, if that can be done."""
+    """Something like `text` that `finds` something, if there is such a text."""
+    candidates = chain(rephrasings(text), _spellings(view, text, query, filters), passages(text))
+    return next((each for each in candidates if each and each != text and finds(each)), None)
+
+
+def _spellings(view: View, text: str, query: Query, filters: Sequence[Clause]) -> Iterator[str]:
     leaves = (node for node in walk(query, negated=False) if isinstance(node, Words | Phrase))
     pieces = (piece for leaf in leaves for piece in leaf.text.split() if not piece.endswith("*"))
     words = list(dict.fromkeys(fold(" ".join(pieces)).split()))
     if not 0 < len(words) <= _MOST_WORDS:
-        return None
+        return
     exact = {word: Compiler(view).run([word], EVERYWHERE) for word in words}
     unknown = [word for word in words if not view.count(exact[word])]
     # A slip may well give a real word, so with none unknown, the longest are all in doubt.
     doubtful = unknown or sorted(filter(_may_be_misspelt, words), key=len)[-_MOST_DOUBTFUL:]
     if not 0 < len(doubtful) <= _MOST_DOUBTFUL or not all(map(_may_be_misspelt, doubtful)):
-        return None
+        return
     for distance in (1, 2) if unknown else (1,):
         near = {word: any_of([exact[word], _near(word, distance)]) for word in doubtful}
         _, found = view.ranked(all_of([*(exact | near).values(), *filters]), _SAMPLE)
         rows = view.rows(view.ids(found)).values()
         votes = Counter(_respelt(text, doubtful, row) for row in rows)
-        for candidate, _ in votes.most_common(3):
-            if candidate != text and finds(candidate):
-                return candidate
-    return None
+        yield from (candidate for candidate, _ in votes.most_common(3))
 
 
 def _may_be_misspelt(word: str) -> bool:

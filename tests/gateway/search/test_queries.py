@@ -51,6 +51,11 @@ from tests.gateway.stocking import item, stock
         ("finn,twain", "finn"),
         (" " * 990 + "finn huckleberry", "finn"),
         ("?!", ""),
+        ("ISBN: 978 0 14 243717 9", "finn"),
+        ("0-14-243717-4 (pbk.)", "finn"),
+        ('"Mark Twain"', "finn life"),
+        ('author:"Władysław Stanisław Reymont"', "lodz"),
+        ('title:"Mark Twain"', ""),
     ],
 )
 def test_what_a_query_finds(shelf, query, expected):
@@ -140,10 +145,25 @@ def test_a_snippet_is_the_passage_that_matched(shelf):
         ("life twain", None),
         ("zzzzzzz", None),
         ("hucklebery lodz", None),
+        ("finn or lodz", "finn OR lodz"),
+        ("twain -lodz", "twain NOT lodz"),
+        ('"finn huckleberry"', "finn huckleberry"),
+        ("0-14-243717-4, 0378-5955", "0-14-243717-4 OR 0378-5955"),
+        (
+            "Clemens, S. (1883). doi:10.1016/S0140-6736(20)30183-5",
+            "doi:10.1016/S0140-6736(20)30183-5",
+        ),
+        ("Twain, M. (1901). Life on the Mississippi. Harper.", "Life on the Mississippi"),
     ],
 )
 def test_no_hits_brings_a_spelling_that_has_some(shelf, query, suggestion):
     assert ask(shelf, query).suggestion == suggestion
+
+
+def test_a_pasted_permanent_link_leads_to_its_record(shelf):
+    (hit,) = ask(shelf, "lodz").hits
+    suggestion = ask(shelf, f"https://library.example/record/{hit.record.id}").suggestion
+    assert found(shelf, suggestion) == ["lodz"]
 
 
 def generation(gateway):
