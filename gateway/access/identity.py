@@ -9,7 +9,7 @@ from gateway.access.errors import DeniedError
 from gateway.access.policy import Policy
 from gateway.access.rights import ADMIN, GATEWAY_RIGHTS, LEVELS, Grant, Holder
 from gateway.audience import Audience, Visibility
-from gateway.sets import source_set
+from gateway.sets import SOURCES, source_set, within
 from gateway.store.accounts import Account, Token
 from gateway.store.stored import StoredRecord
 
@@ -76,6 +76,15 @@ class Identity:
         if self.holds("sources") or self.holds("collections"):
             return True
         return any(self._may_on_any(right, (grant.spec,)) for grant in self.grants)
+
+    def may_on_some(self, right: str, kind: str) -> bool:
+        """View, edit or manage on any ``source``, or on any ``collection``, whichever it is."""
+        specs = (grant.spec for grant in self.grants if grant.spec)
+        return self.holds(f"{kind}s") or any(
+            self._may_on_any(right, (spec,))
+            for spec in specs
+            if within(spec, SOURCES) == (kind == "source")
+        )
 
     def require(
         self,

@@ -6,6 +6,7 @@ from lxml import etree
 from crosswalks.marc.record import SUBFIELD, MarcRecord, subfields
 from crosswalks.syntaxes.marc import marc_record
 from crosswalks.writers import writer_for
+from gateway.web.attachments import attachment
 from gateway.web.context import current_gateway
 from gateway.web.links import shown_record
 from gateway.web.site.names import Names
@@ -34,7 +35,7 @@ def citation(record_id: str, suffix: str) -> Response:
     writer = writer_for(_WRITERS[suffix], current_gateway().attributes)
     link = url_for("links.record", record_id=stored.id, _external=True)
     data = writer.write(stored.record, link)
-    return _attachment(data, f"{writer.media_type}; charset=utf-8", f"{stored.id}.{suffix}")
+    return attachment(data, f"{writer.media_type}; charset=utf-8", f"{stored.id}.{suffix}")
 
 
 @blueprint.get("/original/file")
@@ -43,7 +44,7 @@ def original_file(record_id: str) -> Response:
     stored = shown_record(record_id)
     original = stored.original or abort(404)
     name = f"{stored.id}.{_SUFFIXES.get(original.format, 'txt')}"
-    return _attachment(original.data, "application/octet-stream", name)
+    return attachment(original.data, "application/octet-stream", name)
 
 
 @blueprint.get("/original")
@@ -64,11 +65,6 @@ def original_page(record_id: str) -> str:
         text=text[:_LONGEST_SHOWN],
         cut=len(text) > _LONGEST_SHOWN,
     )
-
-
-def _attachment(data: bytes, media_type: str, name: str) -> Response:
-    disposition = {"Content-Disposition": f'attachment; filename="{name}"'}
-    return Response(data, headers=disposition, content_type=media_type)
 
 
 def _rows(marc: MarcRecord) -> list[MarcRow]:

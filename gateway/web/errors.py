@@ -35,7 +35,9 @@ def error_page(error: HTTPException) -> Response:
     if error.response is not None or isinstance(request.routing_exception, BadRequest):
         return response
     if request.path.startswith("/api/"):
-        response.set_data(jsonify(error=error.description).get_data())
+        unknown = "There is no such operation. See /api/openapi.json."
+        message = unknown if request.routing_exception else error.description
+        response.set_data(jsonify(error=message).get_data())
         response.content_type = "application/json"
         return response
     status = response.status_code

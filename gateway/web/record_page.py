@@ -14,20 +14,11 @@ from gateway.web.site.names import Names
 from gateway.web.site.statements import entries_of, in_readers_language
 from gateway.web.site.summaries import summarise_stored
 from gateway.web.site.tags import citation_tags
-from gateway.web.translations import N_, gettext
 
 __all__ = ["render"]
 
 _MOST_PARTS = 200
 _MOST_ANCESTORS = 4
-_REASONS = {
-    "title": N_("title"),
-    "creator": N_("creator"),
-    "year": N_("year"),
-    "publisher": N_("publisher"),
-    "extent": N_("extent"),
-    "ruling": N_("a librarian's decision"),
-}
 
 
 def render(stored: StoredRecord) -> str:
@@ -62,7 +53,7 @@ def render(stored: StoredRecord) -> str:
         ancestors=[summarise_stored(each, names) for each in ancestors],
         parts=[summarise_stored(each, names) for each in parts[:_MOST_PARTS]],
         more_parts=len(parts) > _MOST_PARTS,
-        holdings=[(each.record, _reasons(each)) for each in holdings],
+        holdings=[(each.record, names.reasons(each.reasons)) for each in holdings],
     )
 
 
@@ -79,10 +70,6 @@ def _ancestors(stored: StoredRecord) -> list[StoredRecord]:
             seen.add(parent.id)
             line.append(parent)
     return line[:0:-1]
-
-
-def _reasons(holding: Holding) -> str:
-    return ", ".join(gettext(_REASONS[r]) if r in _REASONS else r for r in holding.reasons)
 
 
 def _host(url: str | None) -> str:

@@ -12,6 +12,7 @@ from gateway.access.tokens import all_tokens
 from gateway.web.admin.forms import done, noticing
 from gateway.web.admin.navigation import ACCESS, Link
 from gateway.web.admin.own_account import new_password
+from gateway.web.admin.paging import page_of
 from gateway.web.admin.rights import holdings
 from gateway.web.context import current_gateway
 from gateway.web.guard import current_identity, needs
@@ -33,11 +34,9 @@ def index() -> str:
         for each in accounts.all_accounts(gateway)
         if text.casefold() in f"{each.name} {each.full_name}".casefold()
     ]
-    pages = max(1, -(-len(found) // _PAGE_SIZE))
-    page = min(max(request.args.get("page", 1, type=int), 1), pages)
+    shown, page, pages = page_of(found, _PAGE_SIZE)
     rows = [
-        (each, policy.groups_of(each), Identity.of(policy, each).holds(ADMIN))
-        for each in found[(page - 1) * _PAGE_SIZE : page * _PAGE_SIZE]
+        (each, policy.groups_of(each), Identity.of(policy, each).holds(ADMIN)) for each in shown
     ]
     return render_template("admin/accounts.html", rows=rows, text=text, page=page, pages=pages)
 

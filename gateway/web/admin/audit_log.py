@@ -4,6 +4,7 @@ from flask import Blueprint, render_template, request
 
 from gateway.store.audit import AuditLog
 from gateway.web.admin.navigation import GATEWAY, Link
+from gateway.web.admin.paging import position
 from gateway.web.context import current_gateway
 from gateway.web.guard import needs
 from gateway.web.translations import N_
@@ -19,7 +20,7 @@ _LARGEST_ID = 2**31 - 1
 @needs("audit")
 def index() -> str:
     text, outcome = request.args.get("q", "").strip()[:200], request.args.get("outcome", "")
-    before = min(max(request.args.get("before", 0, type=int), 0), _LARGEST_ID)
+    before = position("before", most=_LARGEST_ID)
     log = AuditLog(current_gateway().store.database)
     entries = log.newest(_PAGE_SIZE + 1, before=before, outcome=outcome, text=text)
     return render_template(

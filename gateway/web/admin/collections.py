@@ -10,14 +10,17 @@ from gateway.sets import source_set
 from gateway.web.admin.forms import done, noticing
 from gateway.web.admin.jobs import start_job
 from gateway.web.admin.navigation import CATALOGUE, Link
-from gateway.web.admin.reach import shown_record, sources_for
+from gateway.web.admin.reach import record_named, sources_for
 from gateway.web.context import current_audience, current_gateway
 from gateway.web.guard import may, needs, require
+from gateway.web.staff import require_collection
 from gateway.web.translations import N_, gettext
 from schemas import GatewayError
 
 blueprint = Blueprint("collections", __name__, url_prefix="/collections")
-NAVIGATION = [Link(N_("Collections"), "admin.collections.index", CATALOGUE, order=30)]
+NAVIGATION = [
+    Link(N_("Collections"), "admin.collections.index", CATALOGUE, order=30, about="collection")
+]
 
 
 @blueprint.get("/")
@@ -38,7 +41,7 @@ def add() -> Response | tuple[str, int]:
     parent, query = form.get("parent") or None, form.get("query", "").strip()
     with noticing():
         if parent:
-            require("manage", collection=Collections(gateway.store).get(parent).spec)
+            require_collection("manage", parent)
         if query or not parent:
             require("collections")
         name = form.get("name", "")
@@ -90,7 +93,7 @@ def fill(spec: str) -> Response | tuple[str, int]:
     form, taking = request.form, "take" in request.form
     with noticing():
         Collections(current_gateway().store).fillable(spec)
-        ids = [shown_record(name).id for name in form.get("records", "").split()]
+        ids = [record_named(name).id for name in form.get("records", "").split()]
         query, source = form.get("search", "").strip() or None, form.get("source") or None
         if not (ids or query or source):
             raise GatewayError(gettext("Give a search, a source or some records."))

@@ -4,15 +4,15 @@ from flask import Blueprint, render_template
 
 from gateway.jobs import open_jobs
 from gateway.overview import health_of, recent_failures
-from gateway.web.admin.jobs import may_follow
 from gateway.web.admin.navigation import WORK, Link
 from gateway.web.admin.reach import sources_for
 from gateway.web.context import current_audience, current_gateway
 from gateway.web.guard import needs
+from gateway.web.staff import may_follow
 from gateway.web.translations import N_
 
 blueprint = Blueprint("dashboard", __name__, url_prefix="/dashboard")
-NAVIGATION = [Link(N_("Dashboard"), "admin.dashboard.show", WORK, order=0)]
+NAVIGATION = [Link(N_("Dashboard"), "admin.dashboard.show", WORK, order=0, about="source")]
 
 
 @blueprint.get("")

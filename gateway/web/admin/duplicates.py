@@ -1,7 +1,5 @@
 """Records that are shown as one work: why, and a librarian's last word on it."""
 
-from collections.abc import Iterable
-
 from flask import Blueprint, render_template, request
 from werkzeug import Response
 
@@ -9,7 +7,8 @@ from gateway.duplicates import explain, find_groups
 from gateway.search.rulings import Rulings
 from gateway.web.admin.forms import back, notify
 from gateway.web.admin.navigation import CATALOGUE, Link
-from gateway.web.admin.reach import shown_record
+from gateway.web.admin.paging import position
+from gateway.web.admin.reach import record_named
 from gateway.web.context import current_audience, current_gateway
 from gateway.web.guard import needs
 from gateway.web.site.names import Names
@@ -20,26 +19,12 @@ blueprint = Blueprint("duplicates", __name__, url_prefix="/duplicates")
 NAVIGATION = [Link(N_("Duplicates"), "admin.duplicates.index", CATALOGUE, order=65)]
 
 _RULINGS_SHOWN = 200
-_REASONS = {
-    "title": N_("title"),
-    "creator": N_("creator"),
-    "year": N_("year"),
-    "publisher": N_("publisher"),
-    "extent": N_("extent"),
-    "edition": N_("edition"),
-    "language": N_("language"),
-    "type": N_("type"),
-    "ruling": N_("a librarian's ruling"),
-    "a third record": N_("a third record of the group"),
-    "too little in common": N_("too little in common"),
-    "one source, and no number in common": N_("one source, and no number in common"),
-}
 
 
 @blueprint.get("/")
 @needs("dictionaries")
 def index() -> str:
-    query, start = request.args.get("q", ""), max(request.args.get("start", 0, type=int), 0)
+    query, start = request.args.get("q", ""), position("start")
     groups, next_start = find_groups(current_gateway(), query, current_audience(), start)
     return _page("index", groups=groups, next_start=next_start)
 
@@ -58,7 +43,7 @@ def rulings() -> str:
 @blueprint.get("/of/<record_id>")
 @needs("dictionaries")
 def show(record_id: str) -> str:
-    row = shown_record(record_id)
+    row = record_named(record_id)
     return _page("record", row=row, outcomes=explain(current_gateway(), row, current_audience()))
 
 
@@ -81,19 +66,15 @@ def forget() -> Response:
 
 def _named() -> list[str]:
     names = (request.form.get(field, "").strip() for field in ("record", "other"))
-    return [shown_record(name).id for name in names if name]
+    return [record_named(name).id for name in names if name]
 
 
 def _page(template: str, **found: object) -> str:
     names = Names()
-
-    def worded(reasons: Iterable[str]) -> str:
-        return ", ".join(gettext(_REASONS[each]) if each in _REASONS else each for each in reasons)
-
     return render_template(
         f"admin/duplicates/{template}.html",
         names=names,
         summarise=lambda row: summarise_stored(row, names),
-        worded=worded,
+        worded=names.reasons,
         **found,
     )

@@ -1,6 +1,6 @@
 """Importing a file: upload it, see what it would do, and confirm."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from flask import Blueprint, abort, render_template, request
@@ -15,18 +15,19 @@ from gateway.store.sources import check_source_name
 from gateway.web.admin.forms import done, noticing
 from gateway.web.admin.jobs import own_job, start_job
 from gateway.web.admin.navigation import WORK, Link
-from gateway.web.admin.reach import mapping_choices, require_whole, sources_for
+from gateway.web.admin.reach import mapping_choices
 from gateway.web.context import current_gateway
-from gateway.web.guard import actor, audit, may, needs, require, takes_uploads
+from gateway.web.guard import actor, audit, may, needs, takes_uploads
 from gateway.web.site.names import Names
 from gateway.web.site.statements import Entry, entries_of
+from gateway.web.staff import own_sources, require_home, require_whole
 from gateway.web.translations import N_, gettext
 from schemas import GatewayError, Record, Value
 
 __all__ = ["own_upload"]
 
 blueprint = Blueprint("imports", __name__, url_prefix="/import")
-NAVIGATION = [Link(N_("Import a file"), "admin.imports.start", WORK, order=10)]
+NAVIGATION = [Link(N_("Import a file"), "admin.imports.start", WORK, order=10, about="source")]
 
 _FORMATS = {
     "iso2709": "MARC (ISO 2709)",
@@ -68,9 +69,7 @@ def upload() -> Response | tuple[str, int]:
     gateway, form, kept = current_gateway(), request.form, None
     with noticing():
         source = form.get("new_source", "").strip() or form.get("source", "")
-        named = filter(None, form.getlist("collection"))
-        collections = [Collections(gateway.store).fillable(each).spec for each in named]
-        _require_rights(source, collections)
+        collections = _require_rights(source, filter(None, form.getlist("collection")))
         if "upload" in form:
             kept = own_upload(form["upload"])
         elif file := request.files.get("file"):
@@ -115,21 +114,14 @@ def sample_entries(values: Sequence[Sequence[Any]]) -> list[Entry]:
 blueprint.add_app_template_global(_FORMATS.get, "format_name")
 
 
-def _require_rights(source: str, collections: Sequence[str]) -> None:
-    store = current_gateway().store
-    if store.sources.find(source) is None and source != "local":
-        require("sources")
-    require("edit", source=source)
+def _require_rights(source: str, collections: Iterable[str]) -> list[str]:
+    specs = require_home(source, collections)
     require_whole(source)
-    for spec in collections:
-        require("edit", collection=spec)
+    return specs
 
 
 def _form(kept: Upload | None, chosen: Mapping[str, Any]) -> str:
-    gateway = current_gateway()
-    sources = {each.name: each.label for each in sources_for("edit") if each.kind == "import"}
-    if may("edit", source="local") and gateway.store.sources.find("local") is None:
-        sources = {"local": "local", **sources}
+    gateway, sources = current_gateway(), own_sources()
     if chosen.get("source") and may("edit", source=chosen["source"]):
         sources.setdefault(chosen["source"], chosen["source"])
     collections = Collections(gateway.store).all()

@@ -15,15 +15,15 @@ from werkzeug import Response
 from gateway.jobs import Job, cancel_job, find_job, latest_jobs, submit_job
 from gateway.store.runs import Run
 from gateway.web.admin.navigation import WORK, Link
-from gateway.web.admin.reach import sees_whole
 from gateway.web.context import current_gateway
-from gateway.web.guard import actor, may, needs
+from gateway.web.guard import actor, needs
+from gateway.web.staff import may_follow
 from gateway.web.translations import N_
 
-__all__ = ["may_follow", "own_job", "start_job"]
+__all__ = ["own_job", "start_job"]
 
 blueprint = Blueprint("jobs", __name__, url_prefix="/jobs")
-NAVIGATION = [Link(N_("Jobs"), "admin.jobs.index", WORK, order=40)]
+NAVIGATION = [Link(N_("Jobs"), "admin.jobs.index", WORK, order=40, can_be_first=False)]
 
 _LISTED = 200
 _SECONDS_BEFORE_DOUBT = 10
@@ -33,15 +33,6 @@ def start_job(kind: str, /, source: str = "", **arguments: Any) -> Response:
     """End a POST: queue a job for the asker, and go to its page."""
     job = submit_job(current_gateway(), kind, actor=actor(), source=source, **arguments)
     return redirect(url_for("admin.jobs.show", job_id=job.id), 303)
-
-
-def may_follow(job: Job) -> bool:
-    if job.actor == actor():
-        return True
-    if not job.source:
-        return may("admin")
-    collections = job.arguments.get("collections", ())
-    return may("manage", source=job.source) and sees_whole(job.source, collections)
 
 
 def own_job(job_id: int, kind: str) -> Job:

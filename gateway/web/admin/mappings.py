@@ -15,10 +15,11 @@ from gateway.web.admin.forms import done, noticing
 from gateway.web.admin.imports import own_upload
 from gateway.web.admin.jobs import own_job, start_job
 from gateway.web.admin.navigation import CATALOGUE, Link
-from gateway.web.admin.reach import may_inspect, require_whole, sources_for
+from gateway.web.admin.reach import may_inspect, sources_for
 from gateway.web.context import current_gateway
 from gateway.web.guard import audit, may, needs, require, unaudited
 from gateway.web.site.names import Names
+from gateway.web.staff import require_whole
 from gateway.web.translations import N_, gettext
 from schemas import GatewayError
 

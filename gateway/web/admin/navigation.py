@@ -27,6 +27,9 @@ class Link:
     """In full, such as ``admin.accounts.index``. Its rule decides who is offered the link."""
     section: str = WORK
     order: int = 50
+    about: str = ""
+    """``source`` or ``collection``, if the page is empty without the right on one of those."""
+    can_be_first: bool = True
 
 
 def menu() -> list[tuple[str, list[tuple[Link, bool]]]]:
@@ -43,7 +46,7 @@ def menu() -> list[tuple[str, list[tuple[Link, bool]]]]:
 
 
 def first_page() -> Response:
-    return redirect(url_for(_offered()[0].endpoint))
+    return redirect(url_for(next(link.endpoint for link in _offered() if link.can_be_first)))
 
 
 def _offered() -> list[Link]:
@@ -55,4 +58,6 @@ def _offered() -> list[Link]:
 
 def _is_open(link: Link) -> bool:
     rule = rule_of(current_app, link.endpoint)
+    if rule and link.about:
+        return any(current_identity().may_on_some(right, link.about) for right in rule.rights)
     return rule is not None and (not rule.rights or any(map(may, rule.rights)))

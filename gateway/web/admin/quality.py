@@ -13,10 +13,11 @@ from gateway.quality.findings import all_findings, findings_page
 from gateway.quality.reports import Figure, Report, is_current, kept_report, make_report
 from gateway.sets import source_set
 from gateway.store.listings import Listings
-from gateway.web.admin.attachments import csv_attachment
 from gateway.web.admin.jobs import start_job
 from gateway.web.admin.navigation import CATALOGUE, Link
+from gateway.web.admin.paging import position
 from gateway.web.admin.reach import sources_for
+from gateway.web.attachments import csv_attachment
 from gateway.web.context import current_audience, current_gateway
 from gateway.web.guard import may, needs, unaudited
 from gateway.web.site.names import Names
@@ -24,7 +25,7 @@ from gateway.web.translations import N_, gettext
 from schemas import ELEMENTS
 
 blueprint = Blueprint("quality", __name__, url_prefix="/quality")
-NAVIGATION = [Link(N_("Quality"), "admin.quality.index", CATALOGUE, 15)]
+NAVIGATION = [Link(N_("Quality"), "admin.quality.index", CATALOGUE, order=15, about="source")]
 
 _AT_ONCE = 1000
 """The most records whose report is made while the page waits."""
@@ -94,8 +95,8 @@ def records(name: str) -> str:
     check_key(key)
     source, kept = gateway.store.sources.get(name), kept_report(gateway, name, audience)
     figure = (kept and kept.figure(key)) or Figure(key)
-    after = request.args.get("after", None, int)
-    page = findings_page(gateway, name, figure, audience, after and min(abs(after), 2**62))
+    after = position("after") if "after" in request.args else None
+    page = findings_page(gateway, name, figure, audience, after)
     return render_template(
         "admin/quality/records.html",
         source=source,

@@ -9,14 +9,16 @@ from gateway.store.quarantine import Quarantined
 from gateway.web.admin.forms import done
 from gateway.web.admin.jobs import start_job
 from gateway.web.admin.navigation import WORK, Link
+from gateway.web.admin.paging import position
 from gateway.web.admin.reach import mapping_choices, may_inspect, sources_for
+from gateway.web.attachments import attachment
 from gateway.web.context import current_audience, current_gateway
 from gateway.web.guard import needs, require
 from gateway.web.translations import N_, gettext
 from schemas.text import legal_xml
 
 blueprint = Blueprint("quarantine", __name__, url_prefix="/quarantine")
-NAVIGATION = [Link(N_("Quarantine"), "admin.quarantine.index", WORK, order=50)]
+NAVIGATION = [Link(N_("Quarantine"), "admin.quarantine.index", WORK, order=50, about="source")]
 
 _PAGE = 50
 _LONGEST_SHOWN = 50_000
@@ -31,7 +33,7 @@ def index() -> str:
     sources = [each for each in sources_for("edit") if each.name in sizes]
     asked = (each for each in sources if each.name == request.args.get("source"))
     source = next(asked, sources[0] if sources else None)
-    after = min(max(request.args.get("after", 0, type=int), 0), 2**62)
+    after = position("after")
     page = store.quarantine.entries(source=source.name, after=after, limit=_PAGE) if source else []
     return render_template(
         "admin/quarantine/index.html",
@@ -59,8 +61,7 @@ def show(entry_id: int) -> str:
 @needs("edit")
 def original(entry_id: int) -> Response:
     kept = _entry(entry_id).item.original or abort(404)
-    disposition = {"Content-Disposition": f'attachment; filename="quarantined-{entry_id}.dat"'}
-    return Response(kept.data, mimetype="application/octet-stream", headers=disposition)
+    return attachment(kept.data, "application/octet-stream", f"quarantined-{entry_id}.dat")
 
 
 @blueprint.post("/of/<name>/retry")

@@ -8,6 +8,8 @@ from gateway.search.synonym_files import read_groups, write_groups
 from gateway.search.synonyms import Synonyms
 from gateway.web.admin.forms import back, done, noticing, notify
 from gateway.web.admin.navigation import CATALOGUE, Link
+from gateway.web.admin.paging import page_of
+from gateway.web.attachments import csv_attachment
 from gateway.web.context import current_gateway
 from gateway.web.guard import needs, takes_uploads
 from gateway.web.translations import N_, gettext
@@ -24,13 +26,9 @@ _PAGE = 50
 def index() -> str:
     every, sought = _synonyms().all(), fold(request.args.get("q", ""))
     groups = [each for each in every if not sought or any(sought in fold(v) for v in each.values)]
-    page = max(request.args.get("page", 1, type=int), 1)
+    shown, page, pages = page_of(groups, _PAGE)
     return render_template(
-        "admin/synonyms.html",
-        total=len(every),
-        groups=groups[(page - 1) * _PAGE : page * _PAGE],
-        page=page,
-        pages=-(-len(groups) // _PAGE),
+        "admin/synonyms.html", total=len(every), groups=shown, page=page, pages=pages
     )
 
 
@@ -73,7 +71,7 @@ def import_file() -> Response:
 def export() -> Response:
     # The mark makes Excel read it as UTF-8.
     text = "\ufeff" + write_groups(_synonyms().all())
-    return Response(text, mimetype="text/csv", headers={"Content-Disposition": "attachment"})
+    return csv_attachment("synonyms", [text.encode()])
 
 
 def _synonyms() -> Synonyms:

@@ -7,8 +7,8 @@ from werkzeug import Response
 
 from gateway.editing.undoing import LeftAlone, changed_by, left_alone, preview_undo
 from gateway.spreadsheet import csv_lines
-from gateway.web.admin.attachments import csv_attachment
 from gateway.web.admin.records.display import reason_of
+from gateway.web.attachments import csv_attachment
 from gateway.web.context import current_audience, current_gateway
 from gateway.web.guard import needs
 from gateway.web.staff import editable_run, start_undo

@@ -6,13 +6,13 @@ import time
 from babel.dates import format_timedelta
 from flask import Blueprint
 
-from gateway.web.admin.reach import sees_whole
+from gateway.web.staff import sees_whole
 from gateway.web.translations import current_language, gettext
 
 blueprint = Blueprint("wording", __name__)
 blueprint.add_app_template_global(sees_whole)
 
-_FLAG = re.compile(r",? with --source(?=[.;])|, or now with --force")
+_FLAG = re.compile(r",? with --(?:source|encoding)(?=[.;])|, or now with --force")
 _CLAUSE_END = re.compile(r"(?<=[.;]) ")
 _COMMAND = re.compile(r"`(?:gateway|source) |(?<!\S)--[a-z]{2}")
 

@@ -9,11 +9,14 @@ from msgspec import Meta, Struct
 from gateway.search import FACETS, SORTS, DictionaryPage, IndexUnavailableError, Search, SearchError
 from gateway.search.limits import MAX_FACET_VALUES, MAX_PAGE_SIZE, MAX_QUERY_LENGTH
 from gateway.search.shapes import FullRecord, SearchResults, Values
-from gateway.web.api.operations import Problem, answer, arguments, operation
+from gateway.web.api.operations import answer, arguments, operation
+from gateway.web.api.refusals import refuse
 from gateway.web.context import current_audience, current_gateway
 from gateway.web.links import shown_record
 
 blueprint = Blueprint("api", __name__, url_prefix="/api")
+blueprint.register_error_handler(SearchError, refuse)
+blueprint.register_error_handler(IndexUnavailableError, refuse)
 
 _ERRORS = {
     400: "A parameter is wrong, or past a limit.",
@@ -129,16 +132,3 @@ def suggest() -> Response:
     given, index = arguments(SuggestArguments), current_gateway().index
     found = index.suggest(given.q, current_audience(), given.field or None, given.limit)
     return answer(Values.of(DictionaryPage(found)))
-
-
-@blueprint.errorhandler(SearchError)
-def _refuse(error: SearchError) -> Response:
-    return answer(Problem(str(error)), 400)
-
-
-@blueprint.errorhandler(IndexUnavailableError)
-def _ask_to_wait(error: IndexUnavailableError) -> Response:
-    # The error itself may name a folder of the server, and is in the log.
-    response = answer(Problem("The search index is not ready. Try again in a moment."), 503)
-    response.headers["Retry-After"] = "10"
-    return response

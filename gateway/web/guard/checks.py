@@ -12,6 +12,7 @@ from gateway.publishing.collections import Collections
 from gateway.web.context import current_gateway
 from gateway.web.guard.appearance import follow_settings
 from gateway.web.guard.askers import ask_for_token, current_identity, identify, is_reading, may
+from gateway.web.guard.resending import offer_to_resend
 from gateway.web.guard.rules import Rule, is_marked, rule_of, takes_uploads
 from gateway.web.translations import gettext
 
@@ -55,7 +56,8 @@ def check_request() -> Response | None:
 def _ask_who() -> Response:
     if not in_workbench():
         ask_for_token("This needs an API token. Send it as: Authorization: Bearer TOKEN")
-    return redirect(url_for("admin.session.sign_in", next=this_page()), 303)
+    sign_in = url_for("admin.session.sign_in", next=this_page())
+    return offer_to_resend(403) or redirect(sign_in, 303)
 
 
 def _check_rights(rule: Rule) -> None:
@@ -100,6 +102,8 @@ def _check_body(endpoint: str) -> None:
     try:
         validate_csrf(request.form.get("csrf_token") or request.headers.get("X-CSRFToken"))
     except ValidationError:
+        if current_identity().account and (page := offer_to_resend(400)):
+            abort(page)
         abort(400, gettext("The form has expired. Go back, reload the page, and send it again."))
     # What is typed into a record is for its history, which is closed to some readers of the log.
     g.form_is_audited = "record_id" not in (request.view_args or {})

@@ -1,5 +1,6 @@
 """What codes are called in the reader's language."""
 
+from collections.abc import Iterable
 from functools import cached_property
 
 from crosswalks.normalisers import language_name
@@ -28,6 +29,20 @@ _QUALIFIERS = (
     *(N_("author"), N_("compiler"), N_("composer"), N_("editor"), N_("illustrator")),
     *(N_("performer"), N_("photographer"), N_("series"), N_("thumbnail"), N_("translator")),
 )
+_REASONS = {
+    "title": N_("title"),
+    "creator": N_("creator"),
+    "year": N_("year"),
+    "publisher": N_("publisher"),
+    "extent": N_("extent"),
+    "edition": N_("edition"),
+    "language": N_("language"),
+    "type": N_("type"),
+    "ruling": N_("a librarian's decision"),
+    "a third record": N_("a third record of the group"),
+    "too little in common": N_("too little in common"),
+    "one source, and no number in common": N_("one source, and no number in common"),
+}
 
 LABELS = (*DETAILS.values(), *(role.label for role in ROLES.values()))
 """Labels that come from `schemas`, which a new language has to translate as well."""
@@ -78,6 +93,10 @@ class Names:
 
     def qualifier(self, qualifier: str) -> str:
         return gettext(qualifier) if qualifier in _QUALIFIERS else qualifier
+
+    def reasons(self, reasons: Iterable[str]) -> str:
+        """Why two records are one work, or are not."""
+        return ", ".join(gettext(_REASONS[each]) if each in _REASONS else each for each in reasons)
 
     def code(self, facet: str | None, value: str) -> str | None:
         """The name of a type, a language or a span of years; None for any other value."""

@@ -10,12 +10,10 @@ from gateway.jobs import Job, find_job, submit_job
 from gateway.jobs.uploads import keep_upload
 from gateway.mappings import mapping_named
 from gateway.store.sources import check_source_name
-from gateway.web.admin.jobs import may_follow
-from gateway.web.admin.reach import require_whole
 from gateway.web.api.operations import answer, arguments, operation
 from gateway.web.context import current_gateway
 from gateway.web.guard import actor, audit, needs, takes_uploads
-from gateway.web.staff import require_home, start_undo
+from gateway.web.staff import may_follow, require_home, require_whole, start_undo
 from gateway.web.write_api.shapes import ERRORS
 
 blueprint = Blueprint("work", __name__)

@@ -70,7 +70,7 @@ def test_a_group_of_duplicates_is_explained_and_overruled(gateway, librarian):
     _, other = stock(gateway, item("a", **EMMA), item("b", title="Emma: a novel"), source="two")
     page = librarian.open("/admin/duplicates/").follow("Emma")
     assert "Agree in: title, creator, year, publisher" in page.text
-    assert "Because of: a librarian's ruling" in page.press("Keep them apart").text
+    assert "Because of: a librarian's decision" in page.press("Keep them apart").text
     assert works() == 3
     page.open("/admin/duplicates/rulings").press("Drop the rulings")
     page.open("/admin/duplicates/").press("They are one work", record=first, other=other)

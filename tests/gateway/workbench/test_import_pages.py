@@ -122,6 +122,7 @@ def test_importing_needs_the_right_on_the_source_and_the_collection(gateway, lib
             "Rule 2: `from` is missing. Maps -- Poland.",
             "Rule 2: `from` is missing. Maps -- Poland.",
         ),
+        ("A guess. Name the encoding with --encoding.", "A guess. Name the encoding."),
     ],
 )
 def test_advice_for_the_command_line_is_left_out(message, plain):

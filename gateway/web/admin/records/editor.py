@@ -21,7 +21,7 @@ from gateway.web.admin.records.display import render_page, render_record
 from gateway.web.admin.records.sheet import Sheet
 from gateway.web.context import current_audience, current_gateway
 from gateway.web.guard import actor, audit, may, needs
-from gateway.web.staff import LOCAL, open_version, require_home, stored_record
+from gateway.web.staff import LOCAL, open_version, own_sources, require_home, stored_record
 from gateway.web.translations import gettext
 from schemas import Attribute, GatewayError
 
@@ -70,18 +70,11 @@ def new() -> ResponseReturnValue:
         "new",
         form=form,
         shown=_shown(form.sheet),
-        sources=own_sources(),
+        sources=list(own_sources()),
         collections=[c for c in collections if not c.query and may("edit", collection=c.spec)],
         fresh_identifier=request.form.get("fresh_identifier") or new_identifier(),
     )
     return page, form.status
-
-
-def own_sources() -> list[str]:
-    """Where the asker may make a record."""
-    sources = current_gateway().store.sources
-    names = [s.name for s in sources.all() if s.kind == "import" and may("edit", source=s.name)]
-    return [LOCAL, *names] if may("edit", source=LOCAL) and sources.find(LOCAL) is None else names
 
 
 def _button(sheet: Sheet) -> tuple[str, str]:

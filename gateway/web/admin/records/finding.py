@@ -10,10 +10,10 @@ from gateway.store.stored import StoredRecord
 from gateway.store.versions import Versions
 from gateway.web.admin.reach import sources_for
 from gateway.web.admin.records.display import render_page, title_of
-from gateway.web.admin.records.editor import own_sources
 from gateway.web.context import current_audience, current_gateway
 from gateway.web.guard import may, needs
 from gateway.web.site.summaries import summarise_stored
+from gateway.web.staff import own_sources
 
 _PAGE = 25
 _RECENT, _RECENT_LOOKED_AT = 8, 200

@@ -9,4 +9,4 @@ __all__ = ["NAVIGATION", "blueprint"]
 
 blueprint.register_blueprint(partners.blueprint)
 blueprint.register_blueprint(live.blueprint)
-NAVIGATION = [Link(N_("Sources"), "admin.sources.index", WORK, order=20)]
+NAVIGATION = [Link(N_("Sources"), "admin.sources.index", WORK, order=20, about="source")]

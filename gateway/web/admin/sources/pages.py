@@ -8,10 +8,11 @@ from gateway.harvesting.sources import harvested_source, partner_sets
 from gateway.jobs import open_jobs
 from gateway.overview import health_of
 from gateway.sets import source_set
-from gateway.web.admin.jobs import may_follow, start_job
-from gateway.web.admin.reach import require_whole, sources_for
+from gateway.web.admin.jobs import start_job
+from gateway.web.admin.reach import sources_for
 from gateway.web.context import current_audience, current_gateway
 from gateway.web.guard import needs
+from gateway.web.staff import may_follow, require_whole
 
 blueprint = Blueprint("sources", __name__, url_prefix="/sources")
 
