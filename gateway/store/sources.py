@@ -46,10 +46,12 @@ class Source:
 
 
 def check_source_name(name: str) -> None:
-    if not 0 < len(name) <= _LONGEST_NAME or name != clean_text(name) or "/" in name:
+    # A name is a step in the path of the source's page, where dots alone would mean another.
+    unfit = name != clean_text(name) or "/" in name or not name.strip(".")
+    if unfit or len(name) > _LONGEST_NAME:
         raise SourceError(
-            f"{name!r} cannot name a source. Use 1 to {_LONGEST_NAME} characters, with no slash "
-            "and no space at either end."
+            f"{name!r} cannot name a source. Use 1 to {_LONGEST_NAME} characters, not all dots, "
+            "with no slash and no space at either end."
         )
 
 

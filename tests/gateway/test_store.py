@@ -121,6 +121,12 @@ def test_a_missing_source_names_the_nearest(gateway):
         gateway.store.sources.get("lodz library")
 
 
+@pytest.mark.parametrize("name", ["", "..", "a/b", " a", "a\0", "a" * 101])
+def test_a_source_name_must_fit_in_a_link(gateway, name):
+    with pytest.raises(SourceError, match="cannot name a source"):
+        gateway.store.sources.add(Source(name))
+
+
 def test_a_store_from_a_newer_release_is_refused(gateway):
     gateway.store.database.execute_many("UPDATE alembic_version SET version_num = ?", [("999",)])
     with pytest.raises(StoreError, match="newer release"):
