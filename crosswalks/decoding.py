@@ -11,9 +11,9 @@ from collections.abc import Iterator
 from itertools import chain
 from typing import BinaryIO, TextIO
 
-from crosswalks.code_pages import CODE_PAGES, guess_code_page
 from crosswalks.readers.base import ReadError, Reading
 from crosswalks.streams import chunks_of, look_ahead, stream_of
+from schemas.code_pages import CODE_PAGES, guess_code_page
 from schemas.errors import nearest
 
 __all__ = ["codec_name", "open_text", "open_utf8", "readable_head", "wide_encoding"]

@@ -3,6 +3,8 @@
 import codecs
 import re
 
+from schemas.code_pages import guess_code_page
+
 __all__ = ["mend_utf8", "to_utf8"]
 
 _DECLARED = re.compile(rb"""<\?xml\s[^>]*?(\s*encoding\s*=\s*["']([^"'>]*)["'])""")
@@ -18,9 +20,6 @@ _WIDE_MARKS = tuple(mark for mark, _ in _WIDE)
 _ESCAPED_BYTES = re.compile("[\udc80-\udcff]+")
 _MULTIBYTE = re.compile("[\x80-\ud7ff\ue000-\U0010ffff]")
 _SURROGATE_PAIR = re.compile(rb"\xed[\xa0-\xaf][\x80-\xbf]\xed[\xb0-\xbf][\x80-\xbf]")
-_HIGH_RUN = re.compile(rb"[\x80-\xff]+")
-_HIGH_IN_WORD = re.compile(rb"(?<=[A-Za-z])[\x80-\x90\x98-\x9f\xa1-\xb3\xb5\xb6\xb8-\xff]+")
-_WORD = re.compile(rb"[^\s<>]+")
 
 
 def to_utf8(data: bytes, charset: str | None = None) -> tuple[bytes, tuple[str, ...]]:
@@ -60,7 +59,7 @@ def mend_utf8(data: bytes) -> bytes:
         return data
     text = data.decode("utf-8", "surrogateescape")
     if not _is_mostly_utf8(data):
-        return data.decode(_likeliest_code_page(data), "replace").encode()
+        return data.decode(guess_code_page(data), "replace").encode()
     return _ESCAPED_BYTES.sub(_as_western, text).encode()
 
 
@@ -96,20 +95,3 @@ def _join_surrogates(match: re.Match[bytes]) -> bytes:
 
 def _as_western(match: re.Match[str]) -> str:
     return match[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace")
-
-
-def _likeliest_code_page(data: bytes) -> str:
-    runs = _HIGH_RUN.findall(data)
-    if len(runs) > 1 and sum(map(len, runs)) > 3 * len(runs):
-        # Whole words outside ASCII: not the Latin script.
-        from charset_normalizer import from_bytes
-
-        words = (word for word in _WORD.findall(data[:200_000]) if not word.isascii())
-        if best := from_bytes(b" ".join(words)).best():
-            return best.encoding
-    # Detectors confuse the Latin code pages; the right one puts letters inside words.
-    inside = b"".join(_HIGH_IN_WORD.findall(data))
-    return max(
-        ("cp1252", "cp1250", "iso8859-2"),
-        key=lambda page: sum(map(str.isalpha, inside.decode(page, "replace"))),
-    )

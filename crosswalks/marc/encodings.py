@@ -5,9 +5,9 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 from unicodedata import combining, normalize
 
-from crosswalks.code_pages import guess_code_page
 from crosswalks.marc.marc8 import UNKNOWN, ansel_table, decode_iso5426, decode_marc8, iso5426_table
 from crosswalks.marc.record import MarcError
+from schemas.code_pages import guess_code_page
 
 __all__ = ["CODE_PAGE", "ISO5426", "MARC8", "UTF8", "Verdict", "decode", "is_utf8", "judge"]
 

@@ -6,12 +6,12 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from typing import BinaryIO
 
-from crosswalks.code_pages import guess_code_page
 from crosswalks.decoding import codec_name, open_utf8, wide_encoding
 from crosswalks.marc.encodings import CODE_PAGE, ISO5426, MARC8, UTF8, Verdict, is_utf8, judge
 from crosswalks.readers.base import Reading
 from crosswalks.streams import chunks_of, look_ahead
 from schemas import Item
+from schemas.code_pages import guess_code_page
 
 __all__ = ["split_with_encodings"]
 
