@@ -1,15 +1,17 @@
 """From an item to its outcome: parse the original, choose a mapping, apply it."""
 
+from collections.abc import Sequence
 from os import PathLike
 
+from crosswalks.mapping.amending import amended
 from crosswalks.mapping.loading import builtin_mapping, load_mapping
 from crosswalks.mapping.plan import Plan
 from crosswalks.mapping.rules import Mapping
 from crosswalks.mapping.syntax import Document, RecordError, XmlChoice, syntax_for_format
 from crosswalks.outcome import Outcome, Status
-from schemas import DEFAULT_ATTRIBUTES, AttributeSchema, GatewayError, Item, Original, Record
+from schemas import DEFAULT_ATTRIBUTES, AttributeSchema, GatewayError, Item, Original, Record, Value
 
-__all__ = ["Crosswalk"]
+__all__ = ["Crosswalk", "unused_mapping"]
 
 _HOW_TO_START = "To draft one, run `gateway mapping start FILE`, or with `--source NAME`."
 _UNEDITED: frozenset[str] = frozenset()
@@ -35,6 +37,7 @@ class Crosswalk:
         self.mapping = mapping
         self._chosen = Plan(mapping, attributes) if mapping else None
         self._plans: dict[tuple[str, str | None], Plan | None] = {}
+        self._for_exports: Plan | None = None
         self._xml_choice = None
         if mapping and mapping.syntax == "xml":
             base = mapping.name if mapping.builtin else next(iter(mapping.bases), None)
@@ -79,22 +82,42 @@ class Crosswalk:
 
     def _map(self, original: Original, identifier: str | None, repairs: tuple[str, ...]) -> Outcome:
         document = self.parse(original)
-        values, name, found = document.exact_values(self.attributes), "", None
-        if values is None and (plan := self.plan_for(document)):
-            name = plan.mapping.name
+        values, name, found, chosen = document.exact_values(self.attributes), "", None, False
+        plan = self.plan_for(document) if values is None or self.mapping else None
+        if plan and (values is None or plan is self._chosen):
+            name, chosen = plan.mapping.name, plan is self._chosen
             try:
-                values, found = plan.apply(document)
+                values, found = (
+                    plan.apply(document) if values is None else self._amend(document, values, plan)
+                )
             except RecordError as error:
                 record = Record((), identifier or document.identifier, original)
-                return Outcome("quarantined", record, str(error), repairs, name)
+                return Outcome("quarantined", record, str(error), repairs, name, chosen)
         identifier = identifier or found or document.identifier
         if document.repairs:
             repairs = tuple(dict.fromkeys((*repairs, *document.repairs)))
         if values and not document.deleted and not document.skipped:
             record = _new(Record, (tuple(values), identifier, original, _UNEDITED))
-            return _new(Outcome, ("live", record, "", repairs, name))
+            return _new(Outcome, ("live", record, "", repairs, name, chosen))
         status, reason = _verdict(document, name, mapped=values is not None)
-        return Outcome(status, Record((), identifier, original), reason, repairs, name)
+        return Outcome(status, Record((), identifier, original), reason, repairs, name, chosen)
+
+    def _amend(
+        self, export: Document, exact: Sequence[Value], plan: Plan
+    ) -> tuple[Sequence[Value], str | None]:
+        if self._for_exports is None:
+            self._for_exports = Plan(builtin_mapping(export.syntax), self.attributes)
+        wanted, identifier = plan.apply(export)
+        return amended(exact, self._for_exports.apply(export)[0], wanted), identifier
+
+
+def unused_mapping(mapping: Mapping) -> str:
+    """The warning for a run in which records were read, but none of them through `mapping`."""
+    kinds = f"{mapping.bases[0]} records" if mapping.bases else f"the syntax {mapping.syntax}"
+    return (
+        f"The mapping {mapping.name!r} was not used: it is for {kinds}, and fits none of these "
+        "records, so the built-in mappings were. `gateway mapping preview` names the one to extend."
+    )
 
 
 def _is_meant_for(chosen: Mapping, fitting: Mapping | None) -> bool:

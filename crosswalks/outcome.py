@@ -22,3 +22,5 @@ class Outcome(NamedTuple):
     """The item's repairs, and those made while decoding it."""
     mapping: str = ""
     """The name of the mapping that was applied."""
+    chosen: bool = False
+    """Whether that is the mapping that was asked for, and not one that stood in for it."""

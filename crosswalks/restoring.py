@@ -1,18 +1,19 @@
 """The values of one of our own exports, made whole again from its layout."""
 
 import re
+from collections.abc import Mapping
 
 from crosswalks.layout import Placed
 from crosswalks.normalisers import language_tag
 from crosswalks.normalisers.roles import normaliser_for
 from schemas import ROLES, AttributeSchema, Value, clean_text
 
-__all__ = ["UNKNOWN_ATTRIBUTE", "noted_attribute", "restore"]
+__all__ = ["UNKNOWN_ATTRIBUTE", "is_tag", "normal_offset", "noted_attribute", "restore"]
 
 UNKNOWN_ATTRIBUTE = "unknown-attribute"
 """The repair that marks a record with values that this library has no attribute for."""
 
-_is_tag = re.compile(r"[A-Za-z]{1,8}(?:-[A-Za-z0-9]{1,8})*").fullmatch
+is_tag = re.compile(r"[A-Za-z]{1,8}(?:-[A-Za-z0-9]{1,8})*").fullmatch
 
 
 def noted_attribute(placed: Placed, attributes: AttributeSchema) -> str | None:
@@ -24,12 +25,18 @@ def noted_attribute(placed: Placed, attributes: AttributeSchema) -> str | None:
     return attribute.id if attribute else None
 
 
+def normal_offset(notes: Mapping[str, str]) -> int | None:
+    """Where the normal form begins, if a slot notes that it is the end of the text."""
+    offset = notes.get("o", "")
+    return int(offset) if offset.isdecimal() and len(offset) < 10 else None
+
+
 def restore(value: Value, placed: Placed, attributes: AttributeSchema) -> Value:
     """`value` with what its slot notes. An edited or added text is normalised anew."""
     notes = placed.slot.notes if placed.slot else {}
     scheme, uri, normal = notes.get("s"), notes.get("u"), value.normal or notes.get("n")
-    if (offset := notes.get("o", "")).isdecimal() and len(offset) < 10:
-        normal = value.text[int(offset) :]
+    if (offset := normal_offset(notes)) is not None:
+        normal = value.text[offset:]
     if not placed.intact:
         # A scheme beside a normal form was recognised from the old text.
         scheme, uri = None if normal else scheme, None
@@ -42,7 +49,7 @@ def restore(value: Value, placed: Placed, attributes: AttributeSchema) -> Value:
     return Value(
         value.attribute,
         value.text,
-        None if not lang else lang if _is_tag(lang) else language_tag(lang),
+        None if not lang else lang if is_tag(lang) else language_tag(lang),
         _cleaned(scheme),
         _cleaned(uri),
         _cleaned(normal),

@@ -94,6 +94,7 @@ def _parse(text: str, name: str, file: str, *, builtin: bool) -> Mapping:
         builtin=builtin,
         bases=(base.name, *base.bases) if base.name else (),
         rules=_merge(_remaining(base.rules, top), own_rules),
+        inherited=base.rules,
         record_path=top.get("record", str) or base.record_path,
         identifier=top.texts("identifier") or base.identifier,
         match_names=base.match_names if match_names is None else match_names,

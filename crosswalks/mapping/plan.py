@@ -58,6 +58,11 @@ class Plan:
                     self._add(rule, *target)
         with _located(f"{mapping.name}, 'identifier'"):
             self._identifiers = [self._compiler.probe(path) for path in mapping.identifier]
+        self._spoken_for = set(self._by_key)
+        if mapping.match_names:  # What a removed rule read must not come back in by its name.
+            for rule in mapping.inherited:
+                for path in rule.paths:
+                    self._spoken_for.update(self._compiler.selector(path, rule).keys)
         self._router = Router(self._by_key, syntax_named(mapping.syntax))
         self._plain = [slot.plain for slot in self._slots]
         probes = self._compiler.probes.values()
@@ -130,7 +135,7 @@ class Plan:
 
     def named_values(self, document: Document, key: str, field: Any, fields: Fields) -> list[Value]:
         """The values of a field that no rule selects and that is named after an attribute."""
-        if key in self._by_key or not self.mapping.match_names:
+        if key in self._spoken_for or not self.mapping.match_names:
             return []
         values = []
         for attribute, hit in document.named_hits(key, field, self._attributes):

@@ -95,6 +95,8 @@ class Mapping:
     bases: tuple[str, ...] = ()
     """The built-in mappings that it extends, nearest first."""
     rules: tuple[Rule, ...] = field(default=(), repr=False)
+    inherited: tuple[Rule, ...] = field(default=(), repr=False)
+    """The rules of the mapping that it extends, with those that it removes or replaces."""
     record_path: str | None = None
     """Where records lie in XML of no known kind."""
     identifier: tuple[str, ...] = ()

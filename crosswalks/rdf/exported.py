@@ -12,7 +12,7 @@ from crosswalks.restoring import noted_attribute, restore
 from crosswalks.tables.headings import match_heading
 from schemas import ROLES, AttributeSchema, Value, clean_text
 
-__all__ = ["LAYOUT", "exported_values", "slot_key"]
+__all__ = ["LAYOUT", "exported_values", "filed", "slot_key"]
 
 LAYOUT = f"<{PREFIXES['gateway']}layout>"
 
@@ -53,7 +53,7 @@ def exported_values(
             values[-1] = values[-1]._replace(uri=text)  # the authority of the value before
             continue
         previous = None
-        if (blank := _filed(name, placed, attributes)) is None:
+        if (blank := filed(name, placed, attributes)) is None:
             complete = False
             continue
         spelled = slot.notes.get("l", "") if slot else ""
@@ -70,7 +70,7 @@ def _same(spelled: str, lang: str | None) -> bool:
     return lang is not None and spelled.lower() == lang.lower()
 
 
-def _filed(name: str, placed: Placed, attributes: AttributeSchema) -> Value | None:
+def filed(name: str, placed: Placed, attributes: AttributeSchema) -> Value | None:
     """A value without text, under the attribute that the property `name` stands for."""
     prefix, _, local_name = name.rpartition(":")
     qualifier = _DETAIL_OF.get(name)

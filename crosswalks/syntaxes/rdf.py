@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Container, Iterable, Iterator, Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from crosswalks.mapping.syntax import (
@@ -24,6 +25,7 @@ from crosswalks.rdf.ntriples import match_triple
 from crosswalks.rdf.paths import key_of, parse_path
 from crosswalks.rdf.rdfxml import RdfXmlParser
 from crosswalks.rdf.terms import Batch
+from crosswalks.rdf.untouched import Untouched, read_untouched
 from crosswalks.rdf.vocabularies import attribute_name, short_name
 from crosswalks.readers.base import Reading
 from crosswalks.restoring import UNKNOWN_ATTRIBUTE
@@ -212,8 +214,45 @@ class RdfSyntax(Syntax):
 SYNTAX = RdfSyntax()
 
 
+class _UntouchedDocument(Document):
+    """A record that `read_untouched` has read. It gets a graph only if one is asked for."""
+
+    syntax, mapping, kind = RdfDocument.syntax, RdfDocument.mapping, RdfDocument.kind
+
+    def __init__(self, element: "etree._Element", record: Untouched) -> None:
+        self._element, self._record = element, record
+        self.identifier = record.identifier
+
+    @cached_property
+    def _whole(self) -> Document:
+        return _from_graph(self._element)
+
+    def exact_values(self, attributes: AttributeSchema) -> Sequence[Value] | None:
+        values: Sequence[Value] | None = self._record.values(attributes)
+        if values is None:
+            values = self._whole.exact_values(attributes)
+            self.repairs = (*self.repairs, *self._whole.repairs)
+        return values
+
+    def fields(self, keys: Container[str] | None) -> Iterable[tuple[str, Any]]:
+        return self._whole.fields(keys)
+
+    def parts(self, key: str, field: Node) -> Iterable[Part]:
+        return self._whole.parts(key, field)
+
+    def named_hits(
+        self, key: str, field: Node, attributes: AttributeSchema
+    ) -> Iterable[tuple[str, str | Hit]]:
+        return self._whole.named_hits(key, field, attributes)
+
+
 def document_from_element(element: "etree._Element") -> Document:
     """The record in an ``rdf:RDF`` element, such as a harvested payload. Of several, the first."""
+    record = read_untouched(element)
+    return _UntouchedDocument(element, record) if record else _from_graph(element)
+
+
+def _from_graph(element: "etree._Element") -> Document:
     items = cut([Batch(RdfXmlParser().parse(element), 1)], Reading("the RDF"))
     item = next(items, None)
     if item and item.problem:

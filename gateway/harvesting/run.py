@@ -237,7 +237,7 @@ class SourceRun:
         return report
 
     def _all_warnings(self, complete: bool) -> Sequence[str]:
-        warnings = list(dict.fromkeys(self._warnings))
+        warnings = list(dict.fromkeys([*self._warnings, *self._ingest.warnings]))
         if complete and self._standing.held:
             warnings.append(f"{self._standing.held} deletions are held. {self._how_to_confirm}")
         return warnings

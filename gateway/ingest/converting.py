@@ -7,6 +7,7 @@ from operator import attrgetter
 from typing import BinaryIO
 
 from crosswalks import Crosswalk, Mapping
+from crosswalks.crosswalk import unused_mapping
 from crosswalks.writers import WriteError, Writer, writer_for
 from gateway.counts import Counts
 from gateway.ingest.batches import batched
@@ -26,6 +27,7 @@ class Conversion:
     counts: Counts = field(default_factory=Counts)
     rejections: list[str] = field(default_factory=list)
     """The position and reason of the first records that could not be converted."""
+    mapping_used: bool = False
 
     def reject(self, position: str, reason: str) -> None:
         self.counts.quarantined += 1
@@ -44,6 +46,7 @@ class _Converter:
             outcome = self.crosswalk.apply(item)
             account.counts.note_repairs(outcome.repairs)
             if outcome.status == "live":
+                account.mapping_used |= outcome.chosen
                 try:
                     written.append(self.writer.write(outcome.record))
                 except WriteError as error:
@@ -81,11 +84,14 @@ def convert_files(
                 output.write(writer.separator if total.counts.added else writer.begin())
                 output.write(written)
             total.counts += account.counts
+            total.mapping_used |= account.mapping_used
             total.rejections = (total.rejections + account.rejections)[:_MOST_REJECTIONS]
             if on_progress:
                 on_progress(total.counts, inputs.share_read)
     if total.counts.added:
         output.write(writer.end())
+        if mapping and not total.mapping_used:
+            inputs.notes.append(unused_mapping(mapping))
     elif inputs.verdict(total.counts) != "failed":
         output.write(writer.begin() + writer.end())
     return total

@@ -90,7 +90,7 @@ def import_files(
             inputs.verdict(ingest.counts),
             ingest.counts,
             inputs.errors,
-            [*inputs.notes, *_collision_warnings(ingest, source)],
+            [*inputs.notes, *ingest.warnings, *_collision_warnings(ingest, source)],
             [str(rejection) for rejection in ingest.rejections],
         )
         if run.id:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from operator import attrgetter
 from typing import TYPE_CHECKING, NamedTuple
 
+from crosswalks.crosswalk import unused_mapping
 from gateway.counts import Counts
 from gateway.ingest import collisions
 from gateway.ingest.batches import Batch, batched
@@ -78,6 +79,7 @@ class Ingest:
         self._collections = collections
         self._fresh = fresh
         self._on_progress = on_progress
+        self._by_chosen_mapping: set[bool] = set()
         self._waiting: dict[str, _Arrival] = {}
         self._adopt_attributes()
         self._sink = (StoreSink if run.id else DrySink)(gateway.store, run)
@@ -87,6 +89,11 @@ class Ingest:
 
     def __exit__(self, *_: object) -> None:
         self._sink.close()
+
+    @property
+    def warnings(self) -> list[str]:
+        unused = self._by_chosen_mapping == {False}
+        return [unused_mapping(self._mapping)] if self._mapping and unused else []
 
     def add(self, items: Iterable[Item]) -> None:
         self.feed(batched(items))
@@ -129,6 +136,9 @@ class Ingest:
             if batch.checkpoint:
                 batch.checkpoint()
         self.counts = counts
+        if self._mapping:
+            live = (each for each in prepared if each.status == "live")
+            self._by_chosen_mapping.update(each.by_chosen_mapping for each in live)
         if self._on_progress:
             self._on_progress(counts)
 

@@ -27,6 +27,7 @@ class Prepared(NamedTuple):
     values_json: bytes = b""
     oai_dc: bytes = b""
     openaire: int = 0
+    by_chosen_mapping: bool = False
 
 
 class Preparer:
@@ -52,4 +53,6 @@ class Preparer:
             return Prepared(status, identifier, "", repairs, checksum)
         values_json, oai_dc = _encode(record.values), self._oai_dc.write(record)
         openaire = int(self._openaire.accepts(record))
-        return Prepared(status, identifier, "", repairs, checksum, values_json, oai_dc, openaire)
+        return Prepared(
+            status, identifier, "", repairs, checksum, values_json, oai_dc, openaire, outcome.chosen
+        )
