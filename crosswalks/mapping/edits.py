@@ -1,13 +1,12 @@
 """What a rule does to a text: replace, clean, look up."""
 
-import html
-import re
 from collections.abc import Callable, Mapping
 from functools import lru_cache
 
 from crosswalks.mapping.patterns import Pattern
 from crosswalks.mapping.rules import Edits, MappingError
 from crosswalks.normalisers import normal_date, normal_language, trim_isbd
+from crosswalks.normalisers.markup import strip_evident_html, strip_html
 from schemas import clean_text
 from schemas.errors import nearest
 
@@ -15,15 +14,6 @@ __all__ = ["STEPS", "Edit", "compile_edits"]
 
 Edit = Callable[[str], str]
 """Takes clean text and gives clean text. An empty result drops the value."""
-
-_BLOCK_TAG = re.compile(r"</?(?:p|br|div|li|ul|ol|t[rdh]|h[1-6]|jats:(?:p|title))\b[^<>]*>", re.I)
-_TAG = re.compile(r"</?[A-Za-z][\w:-]*(?:\s[^<>]*)?/?>")
-
-
-def _strip_html(text: str) -> str:
-    if "<" in text:
-        text = _TAG.sub("", _BLOCK_TAG.sub(" ", text))
-    return clean_text(html.unescape(text))
 
 
 def _trim_brackets(text: str) -> str:
@@ -41,7 +31,8 @@ STEPS: Mapping[str, Edit] = {
     "trim_isbd": trim_isbd,
     "trim_brackets": _trim_brackets,
     "trim_punctuation": lambda text: text.strip(" .,:;/=+-"),
-    "strip_html": _strip_html,
+    "strip_html": strip_html,
+    "strip_evident_html": strip_evident_html,
     "lower": lambda text: clean_text(text.lower()),
     "upper": lambda text: clean_text(text.upper()),
     "capitalise": lambda text: clean_text(text[:1].upper() + text[1:]),

@@ -5,7 +5,13 @@ import re
 from functools import cache, lru_cache
 from unicodedata import normalize
 
-__all__ = ["ansel_table", "decode_iso5426", "decode_marc8", "iso5426_table"]
+__all__ = [
+    "ansel_table",
+    "decode_iso5426",
+    "decode_marc8",
+    "decode_without_escapes",
+    "iso5426_table",
+]
 
 UNKNOWN = "\ufffd"
 _ASCII, _ANSEL, _EACC = 0x42, 0x45, 0x31
@@ -17,6 +23,7 @@ _SUBFIELD_WITH_ESCAPE = re.compile(rb"(\x1b[^\x1e\x1f\r\n]*)")
 _ESCAPE = re.compile(rb"\x1b(?:([gbps])|(\$?[(,)\-]|\$)!?([0-~])|[$(,)\-!]*)")
 # Innovative's systems write a character that they cannot export as its code in braces.
 _EACC_UNIT = re.compile(rb"\{([0-9a-fA-F]{6})\}|[!-\x7f][ -\x7f]{2}|.", re.DOTALL)
+_EACC_WITHOUT_ESCAPES = re.compile(r"\$1((?:[!-~][ -~]{2}| ){1,3400}?)\(B")
 
 _ISO5426_UPPER_HALF = (
     "\xa0¡„£$¥†§′‘“«♭©℗®"
@@ -77,6 +84,20 @@ def decode_marc8(data: bytes, repairs: list[str]) -> str:
     pieces = _SUBFIELD_WITH_ESCAPE.split(data)
     text = "".join(_decode_escaped(piece, repairs) for piece in pieces)
     return normalize("NFC", _composed(text, repairs))
+
+
+def decode_without_escapes(text: str, repairs: list[str]) -> str:
+    """Restores East Asian text that lost its escape characters, as it does on a way through XML."""
+
+    def restored(match: re.Match[str]) -> str:
+        decoded = _decode_east_asian(match[1].encode())
+        # A price and a bracket can look the same, but do not spell characters throughout.
+        if decoded.isspace() or re.search(f"[!-~{UNKNOWN}]", decoded):
+            return match[0]
+        repairs.append("marc8-escape")
+        return decoded
+
+    return _EACC_WITHOUT_ESCAPES.sub(restored, text)
 
 
 def decode_iso5426(data: bytes, repairs: list[str]) -> str:

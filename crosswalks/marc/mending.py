@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from unicodedata import normalize
 
+from crosswalks.marc.marc8 import decode_without_escapes
 from crosswalks.marc.record import FIELD_END, SUBFIELD, Field, MarcError, MarcRecord, subfields
 
 __all__ = ["assemble", "from_fields", "plain"]
@@ -16,6 +17,8 @@ _ODD_START = re.compile("\x1e(?![^\x1e\x1f][^\x1e]\x1f)")
 # A cataloguer with a Cyrillic keyboard types the code that looks right.
 _LOOK_ALIKES = dict(zip("асеорху", "aceopxy", strict=True))
 _REFERENCE = re.compile(r"&#(?:[xX]([0-9a-fA-F]{2,6})|([0-9]{2,7}));")
+_ENTITY = re.compile("&(?:amp;)*(amp|lt|gt|quot|apos);")
+_ENTITIES = {"amp": "&", "lt": "<", "gt": ">", "quot": '"', "apos": "'"}
 
 _WINDOWS_CONTROLS = {
     ord(char): byte
@@ -52,8 +55,10 @@ def assemble(leader: str, tags: Sequence[str], body: str, repairs: list[str]) ->
         raise MarcError("The record has no fields.")
     if not body.isascii() and _TWICE_ENCODED.search(body):
         body = FIELD_END.join([_decode_again(each, repairs) for each in body.split(FIELD_END)])
-    if "&" in body and "&#" in body:
+    if "&" in body:
         body = _resolve_references(body, repairs)
+    if "$" in body and "$1" in body:
+        body = decode_without_escapes(body, repairs)
     if _ODD_CODE.search(body) or body.endswith(SUBFIELD):
         repairs.append("subfield-code")
         body = FIELD_END.join(map(_mend_codes, body.split(FIELD_END)))
@@ -106,7 +111,10 @@ def _resolve_references(body: str, repairs: list[str]) -> str:
         repairs.append("character-reference")
         return chr(point)
 
-    return _REFERENCE.sub(character, body)
+    body, entities = _ENTITY.subn(lambda match: _ENTITIES[match[1]], body)
+    if entities:
+        repairs.append("character-reference")
+    return _REFERENCE.sub(character, body) if "&#" in body else body
 
 
 def _mend_codes(content: str) -> str:

@@ -15,6 +15,7 @@ _Years = tuple[int, int]
 _DASHES = str.maketrans(dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212~", "-"))
 _ISO = re.compile(r"(\d{4})-\d\d-\d\d(?:[T ]\d\d:[\d:.,]+ ?(?:Z|[+-][\d:]+)?|Z)?")
 _COMPACT = re.compile(r"(\d{4})(?:0\d|1[0-2])(?:[0-3]\d(?:T?\d{4,6}(?:\.\d+)?Z?)?)?")
+_GROUPED = re.compile(r"([12])[,.'’ ](\d{3})(?:[.,]00?)?")  # A spreadsheet took it for an amount.
 _TIME = re.compile(r"T?\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[+-]\d\d:?\d\d(?![\d-]))?")
 _TYPED_ONE = re.compile(r"(?<![a-bd-z])l(?=[4-9]\d\d(?!\d))")  # Typewriters had no figure 1.
 _CORRECTION = re.compile(r"\b(?:i\. ?e\b\.?|właśc\.|recte\b|vielm\.|d\. ?h\.|c\.-à-d\.)", re.I)
@@ -90,6 +91,8 @@ def _years(text: str) -> _Years | None:
     if match := _ISO.fullmatch(text) or _COMPACT.fullmatch(text):
         # Databases write the year 1 for no date.
         return None if match[1] == "0001" else (int(match[1]), int(match[1]))
+    if match := _GROUPED.fullmatch(text):
+        return int(match[1] + match[2]), int(match[1] + match[2])
     if _BEFORE_OUR_ERA.search(text):
         return None
     *given, corrected = _CORRECTION.split(text)

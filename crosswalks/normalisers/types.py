@@ -5,7 +5,7 @@ import tomllib
 from functools import cache, lru_cache
 from pathlib import Path
 
-__all__ = ["DCMI_TYPES", "normal_type"]
+__all__ = ["DCMI_TYPES", "is_version", "normal_type"]
 
 DCMI_TYPES = (
     *("Collection", "Dataset", "Event", "Image", "InteractiveResource", "MovingImage"),
@@ -14,6 +14,14 @@ DCMI_TYPES = (
 
 _LONGEST = 200
 _WORD = re.compile(r"[^\W_]+")
+_VERSION = re.compile(
+    r"(?i:(?:info:eu-repo/semantics/)?(?:draft|(?:submitted|accepted|published|updated) ?version))"
+)
+
+
+def is_version(text: str) -> bool:
+    """Whether a type only tells the stage of publication, which OpenAIRE asks for in that place."""
+    return _VERSION.fullmatch(text) is not None
 
 
 def _key(text: str) -> str:

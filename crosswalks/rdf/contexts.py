@@ -49,7 +49,12 @@ _OPEN_DATA = _context(
         "name": "foaf:name",
     },
 )
+_OMEKA_S = {
+    **{prefix: PREFIXES[prefix] for prefix in ("bibo", "dcterms", "foaf", "o", "schema")},
+    "display_title": PREFIXES["o"] + "label",
+}
 _BY_URL = (
+    (r"[^?#]+/api-context", _OMEKA_S),
     (r"schema\.org(/(docs/jsonldcontext\.json(ld)?|version/.*)?)?", _SCHEMA_ORG),
     (r"w3id\.org/(ro/crate/[\d.]+/context|codemeta/.*)", _SCHEMA_ORG),
     (r"doi\.org/10\.5063/schema/codemeta-[\d.]+", _SCHEMA_ORG),

@@ -105,6 +105,9 @@ def _offline(value: Any, depth: int) -> Any:
         return [each if type(each) is str else _offline(each, depth + 1) for each in value]
     if not isinstance(value, dict):
         return value
+    if "@value" in value:
+        # Omeka S puts keys of its own beside a value, and the parser would then drop the value.
+        value = {key: each for key, each in value.items() if key.startswith("@")}
     result = {
         key: each if type(each) is str else _offline(each, depth + 1) for key, each in value.items()
     }

@@ -64,6 +64,7 @@ LABELS = (
     "name",
     "schema:url",
     "schema:contentUrl",
+    "o:label",
 )
 """Where the text that stands for a node is looked for, best first."""
 

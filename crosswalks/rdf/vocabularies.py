@@ -31,6 +31,7 @@ PREFIXES = {
     "edm": "http://www.europeana.eu/schemas/edm/",
     "fabio": "http://purl.org/spar/fabio/",
     "foaf": "http://xmlns.com/foaf/0.1/",
+    "o": "http://omeka.org/s/vocabs/o#",
     "frbr": "http://purl.org/vocab/frbr/core#",
     "gndo": "http://d-nb.info/standards/elementset/gnd#",
     "isbd": "http://iflastandards.info/ns/isbd/elements/",

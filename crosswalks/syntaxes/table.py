@@ -41,7 +41,11 @@ _NO_VALUE = re.compile(r"#(?:N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)|NaN|NULL|
 _TOTAL = re.compile(r"(?i:(?:grand |sub)?totals?|summe|gesamt|razem|итого):?(?: [\d.,]+)*")
 _LISTED = ("creator", "contributor", "subject", "language")
 # ISBD's semicolon has a space before it, and one within brackets belongs to a heading.
-_LIST_SEPARATOR = re.compile(r"(?<! );(?![^()]{0,200}\))|\n")
+# Koha lists with a bar and Omeka with two carets.
+_LIST_SEPARATOR = re.compile(r"(?<! );(?![^()]{0,200}\))|\n| \| |\^\^")
+_NUMBER_SEPARATOR = re.compile(r" \| |\^\^")
+# DSpace's batch export puts an authority key and a confidence after the text.
+_AUTHORITY = re.compile(r"(?<=\S)::(?:[^:]|:(?!:)){1,200}::(?:-1|0|[1-6]00)$")
 
 
 class _Cell(NamedTuple):
@@ -76,14 +80,15 @@ class TableDocument(Document):
             return ()  # Beside a title, a name is somebody's.
         hits = [target.applied_to(hit) for hit in field.hits]
         element = attributes.elements.get(target.attribute)
+        hits = [_without_authority(hit) if "::" in hit.text else hit for hit in hits]
         if len(hits) == 1 and element in _LISTED:
             hits = _listed(hits[0])
         elif element in ("date", "identifier"):
+            hits = [h._replace(text=text) for h in hits for text in _NUMBER_SEPARATOR.split(h.text)]
             hits = [hit._replace(text=_FLOATED.sub(r"\1", hit.text)) for hit in hits]
-        if attributes.roles.get(target.attribute) == "title" and field is self._title():
-            hits[0] = hits[0]._replace(
-                text=" : ".join([hits[0].text, *self._subtitles(attributes)])
-            )
+        is_title = attributes.roles.get(target.attribute) == "title" and field is self._title()
+        if is_title and (subtitles := self._subtitles(attributes)):
+            hits[0] = hits[0]._replace(text=" : ".join([hits[0].text.rstrip(" :"), *subtitles]))
         return [(target.attribute, hit) for hit in hits]
 
     def _title(self) -> _Cell | None:
@@ -124,6 +129,10 @@ class TableDocument(Document):
             value = Value(target.attribute, text, *target.applied_to(hit)[1:-1])
             values.append(restore(value, placed, attributes))
         return values
+
+
+def _without_authority(hit: Hit) -> Hit:
+    return hit._replace(text=_AUTHORITY.sub("", hit.text))
 
 
 def _listed(hit: Hit) -> list[Hit]:
@@ -178,6 +187,8 @@ def _cells(heading: str, value: Any, depth: int) -> Iterator[_Cell]:
     elif isinstance(value, dict) and isinstance(value.get("text"), str):
         facets = {name: value[name] for name in _FACETS if isinstance(value.get(name), str)}
         yield _Cell(heading, [Hit(value["text"], **facets)])
+    elif isinstance(value, dict) and standard_role(heading) and (whole := _composed(value)):
+        yield _Cell(heading, [Hit(whole)])
     elif isinstance(value, dict):
         for key, each in value.items():
             # The name of an author, a publisher or a subject is that thing's text.
@@ -186,6 +197,18 @@ def _cells(heading: str, value: Any, depth: int) -> Iterator[_Cell]:
     elif value is not None:
         text = value if isinstance(value, str) else json.dumps(value)
         yield _Cell(heading, [Hit(text, heading_language(heading))])
+
+
+def _composed(value: dict[str, Any]) -> str:
+    """A name or a date in parts, as reference managers and Crossref write them."""
+    match value:
+        case {"family": str(family), "given": str(given)} if given and "name" not in value:
+            return f"{family}, {given}"
+        case {"family": str(whole)} | {"literal": str(whole)} if "name" not in value:
+            return whole
+        case {"date-parts": [[*parts], *_]}:
+            return "-".join(part.zfill(2) for part in parts if isinstance(part, str))
+    return ""
 
 
 class TableSyntax(Syntax):

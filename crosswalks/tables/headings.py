@@ -21,7 +21,16 @@ __all__ = [
     "standard_role",
 ]
 
-KEY_HEADINGS = ("gatewayid", "id", "recordid", "recordnumber", "controlnumber", "itemid", "uuid")
+KEY_HEADINGS = (
+    "gatewayid",
+    "id",
+    "recordid",
+    "recordnumber",
+    "controlnumber",
+    "itemid",
+    "uuid",
+    "biblionumber",
+)
 """The keys of the columns that may hold a record's own identifier, best first."""
 SUBTITLE_HEADINGS = (
     "subtitle",
@@ -37,6 +46,7 @@ _TERM = re.compile(
     r"(?:dc|dct|dcterms|dublin core)[.:_ ]+([a-z]+)(?:[.:_]([\w-]+))?|([a-z]+)\.([\w-]+)",
     re.IGNORECASE,
 )
+_NOT_A_NAME = re.compile("e-?mail|orcid|lattes|^id$|identifier|affiliation")
 _UNACCENTED = str.maketrans({"ł": "l", "ø": "o", "đ": "d", "ı": "i"})
 _ROLES = {name.lower(): name for name in ROLES}
 _DSPACE = {
@@ -155,7 +165,7 @@ def _qualified(role: str, refinement: str) -> Target:
     if refinement in ("", "other", "none"):
         return Target(role)
     if role in ("contributor", "creator"):
-        return Target(role, qualifier=refinement)
+        return Target("" if _NOT_A_NAME.search(refinement) else role, qualifier=refinement)
     return Target(role, refinement.upper() if role == "subject" else None)
 
 

@@ -67,6 +67,8 @@ def items_of(
             f"{place} {header.number} is taken as the header; what is above is not read."
         )
     _report_unknown(headings, reading, f"{place} {header.number}")
+    # Where rows are as wide as the header, even an empty cell too many hints at a stray separator.
+    watch_width = may_shift and any(len(row.cells) == len(headings) for row in sample[start + 1 :])
     for cells, number, repairs, problem in chain(sample[start + 1 :], rows):
         if cells == header.cells:  # repeated on each page, or where files were joined
             continue
@@ -74,6 +76,12 @@ def items_of(
             problem = (
                 f"The row has {len(cells)} cells and the header {len(headings)}. "
                 "Put quotes around any cell that holds the separator, or name the extra column."
+            )
+        elif watch_width and len(cells) > len(headings):
+            watch_width = False
+            reading.notify(
+                f"{place} {number} has more cells than the header, though the last are empty. In "
+                "such rows, check that no separator within a cell has moved the values along."
             )
         pairs = [
             ((headings[index] if index < len(headings) else "") or f"column {index + 1}", text)

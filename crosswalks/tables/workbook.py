@@ -2,6 +2,7 @@
 
 import re
 import warnings
+import zipfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from datetime import date, datetime, time, timedelta
@@ -21,6 +22,9 @@ _DECORATION = re.compile(r'\[[^\]]*\]|"[^"]*"|[_*].|\\')
 _DAY_FIRST = re.compile(r"(d{1,2})([./-])(m{1,2})\2yyyy")
 _DIGIT_PICTURE = re.compile(r"0[0 -]*0")
 _ESCAPED = re.compile(r"_x(00[01][0-9A-Fa-f])_")
+_UNCALCULATED = re.compile(
+    rb'<c r="([A-Z]+\d+)"(?![^<>]* t="str")[^<>]*><f[^<>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
+)
 _ROUNDING = Context(prec=400, rounding=ROUND_HALF_UP)
 
 
@@ -29,6 +33,12 @@ def workbook_items(file: BinaryIO, reading: Reading) -> Iterator[Item]:
     with _reporting(reading), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about styles and extensions, which are not read
         workbook = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
+        uncalculated = _first_uncalculated(file)
+    if uncalculated:
+        reading.notify(
+            f"{reading.name} has formulas with no saved result, the first in cell {uncalculated}. "
+            "They are read as empty: open the file in a spreadsheet program and save it again."
+        )
     with closing(workbook):
         sheets = [sheet for sheet in workbook.worksheets if any(_sample(sheet, reading))]
         visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"] or sheets
@@ -44,6 +54,20 @@ def workbook_items(file: BinaryIO, reading: Reading) -> Iterator[Item]:
             else:
                 why = "has no header with standard names" if sheet in visible else "is hidden"
                 reading.notify(f"{place} {why}, and is not read. To read it, save it by itself.")
+
+
+def _first_uncalculated(file: BinaryIO) -> str | None:
+    """Programs write formulas without calculating them, and openpyxl shows those as empty cells."""
+    with zipfile.ZipFile(file) as archive:
+        for name in archive.namelist():
+            if name.startswith("xl/worksheets/") and name.endswith(".xml"):
+                with archive.open(name) as sheet:
+                    text = b""
+                    while chunk := sheet.read(1 << 20):
+                        text = text[-10_000:] + chunk
+                        if b"<f" in text and (found := _UNCALCULATED.search(text)):
+                            return found[1].decode()
+    return None
 
 
 @contextmanager

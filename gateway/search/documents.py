@@ -8,6 +8,7 @@ from zlib import crc32
 import msgspec
 
 from crosswalks.normalisers import year_range
+from crosswalks.normalisers.types import is_version
 from gateway.audience import Visibility
 from gateway.search.folding import LONGEST_KEY, abridge, fold, fold_all, key_of, to_key
 from gateway.search.layout import HIDDEN, UNKNOWN, Slot, filing, own_slot, role_slot
@@ -131,6 +132,8 @@ def _add_special(
         slot, normal = role_slot(role), value.normal
         document["value"].append(slot.code + to_key(folded))
         if role in ("type", "language"):
+            if not normal and is_version(value.text):
+                continue
             key = _key_of(normal or value.text)
             if key not in (keys := document.setdefault(role, [])):
                 keys.append(key)

@@ -1,0 +1,51 @@
+"""Plain text from the HTML that repositories put in descriptions."""
+
+import re
+from html import unescape
+from html.entities import html5
+
+from schemas import clean_text
+
+__all__ = ["strip_evident_html", "strip_html"]
+
+_BLOCKS = "p|br|hr|div|li|ul|ol|d[ltd]|t[rdh]|table|tbody|thead|h[1-6]|blockquote|pre"
+_INLINE = "a|b|i|u|em|strong|span|font|su[bp]|code|small|img|italic|bold|jats:[\\w-]+"
+_ATTRIBUTES = r"""(?:\s+[\w:-]+=(?:"[^"<>]*"|'[^'<>]*'|[^\s"'<>]+))*"""
+
+_BLOCK_TAG = re.compile(rf"</?(?:{_BLOCKS}|jats:(?:p|title))\b[^<>]*>", re.I)
+_ANY_TAG = re.compile(r"</?[A-Za-z][\w:-]*(?:\s[^<>]*)?/?>")
+_KNOWN_TAG = re.compile(rf"</?(?:({_BLOCKS}|jats:p|jats:title)|{_INLINE}){_ATTRIBUTES}\s*/?>", re.I)
+_EVIDENCE = re.compile(rf"</(?:{_BLOCKS}|{_INLINE})>|<br ?/?>|^<p>", re.I)
+_ENTITY = re.compile(r"&(?:#\d{1,7};|#[xX][0-9a-fA-F]{1,6};|(\w{2,30};))")
+_INDEX = re.compile(r"<(su[bp])>([-−+\d]{1,9})</\1>", re.I)
+_FIGURES = {
+    "sup": str.maketrans("0123456789+-−", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻"),
+    "sub": str.maketrans("0123456789+-−", "₀₁₂₃₄₅₆₇₈₉₊₋₋"),
+}
+
+
+def strip_html(text: str) -> str:
+    """For text that is known to be HTML: every tag goes."""
+    if "<" in text:
+        text = _ANY_TAG.sub("", _BLOCK_TAG.sub(" ", _with_indexes(text)))
+    return clean_text(unescape(text))
+
+
+def strip_evident_html(text: str) -> str:
+    """For text that may be HTML, even escaped once too often. "The letter <i>" and "a<b" stay."""
+    if "<" not in text and "&" not in text:
+        return text
+    for _ in range(2):
+        if _EVIDENCE.search(text):
+            text = _KNOWN_TAG.sub(lambda tag: " " if tag[1] else "", _with_indexes(text))
+        text = _ENTITY.sub(_character, text)
+    return clean_text(text)
+
+
+def _with_indexes(text: str) -> str:
+    """Without its tags, ten to the fifth would read as 105."""
+    return _INDEX.sub(lambda index: index[2].translate(_FIGURES[index[1].lower()]), text)
+
+
+def _character(entity: re.Match[str]) -> str:
+    return html5.get(entity[1], entity[0]) if entity[1] else unescape(entity[0])
