@@ -22,6 +22,8 @@ __all__ = [
 ]
 
 _PROLOGUE = re.compile(rb"(\xef\xbb\xbf)?\s*(<\?xml\s.*?\?>)?\s*", re.DOTALL)
+_RECORD_START = b"<record><header><identifier>"
+_RECORD_END = b"</metadata></record>\n"
 
 
 def envelope(
@@ -104,21 +106,22 @@ def headers(entries: Iterable[Entry]) -> Iterator[tuple[int, bytes]]:
 
 
 def records(entries: Iterable[Entry]) -> Iterator[tuple[int, bytes]]:
-    """Each entry's change number and ``record``."""
+    """Each entry's change number and ``record``. Neighbours mostly share the rest of a header."""
+    shared_datestamp, shared_sets, middle = None, None, b""
     for change, identifier, datestamp, metadata, sets, deleted, about in entries:
-        header = _header(identifier, datestamp, sets, deleted)
         if deleted:
-            yield change, b"<record>%b</record>\n" % header
-        elif metadata:
-            if metadata[0] != 0x3C or metadata[1] == 0x3F:  # not "<", or "<?"
-                metadata = _PROLOGUE.sub(b"", metadata, count=1)
-            end = b"</metadata></record>\n"
-            if about:
-                end = b"</metadata><about>%b</about></record>\n" % about
-            yield change, b"".join((b"<record>", header, b"<metadata>", metadata, end))
-        else:
+            yield change, b"<record>%b</record>\n" % _header(identifier, datestamp, sets, True)
+            continue
+        if not metadata:
             # Passing over it would end a list early, and nobody would know.
             raise ValueError(f"The entry {identifier!r} is listed, but has no metadata.")
+        if datestamp is not shared_datestamp or sets is not shared_sets:
+            shared_datestamp, shared_sets = datestamp, sets
+            middle = f"{_header_end(datestamp, tuple(sets))}<metadata>".encode()
+        if metadata[0] != 0x3C or metadata[1] == 0x3F:  # not "<", or "<?"
+            metadata = _PROLOGUE.sub(b"", metadata, count=1)
+        end = b"</metadata><about>%b</about></record>\n" % about if about else _RECORD_END
+        yield change, b"".join((_RECORD_START, xml_uri(identifier).encode(), middle, metadata, end))
 
 
 def _header(identifier: str, datestamp: datetime, sets: tuple[str, ...], deleted: bool) -> bytes:

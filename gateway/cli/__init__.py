@@ -8,6 +8,7 @@ import click
 from gateway import __version__
 from gateway.cli import commands
 from gateway.cli.kit import Commands, add_home_option
+from gateway.tuning import tune_process
 
 __all__ = ["main"]
 
@@ -20,6 +21,7 @@ __all__ = ["main"]
 @click.version_option(__version__, prog_name="oai-gateway")
 def main() -> None:
     """Import, harvest, provide and search library metadata."""
+    tune_process()
 
 
 # Command modules are light: each imports what it needs only when it runs.

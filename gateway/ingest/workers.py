@@ -17,6 +17,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing, suppress
 from typing import IO, Any, Generic, TypeVar
 
+from gateway.tuning import tune_process
 from schemas import GatewayError, Item
 
 B = TypeVar("B")
@@ -141,6 +142,7 @@ def _send(message: object, stream: IO[bytes]) -> None:
 
 def _serve() -> None:
     """The life of a worker process."""
+    tune_process()
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, signal.SIG_IGN)
     requests, answers = sys.stdin.buffer, sys.stdout.buffer

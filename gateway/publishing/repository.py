@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
 import msgspec
@@ -28,6 +28,7 @@ __all__ = ["StoreRepository"]
 _PREFIXES = ("oai_dc", "qdc", "marc21", "mods", "rdf", "oai_openaire")
 _HEADER = ("change", "id", "datestamp", "deleted", "visibility", "set_list")
 _READY_MADE = (*_HEADER, "oai_dc", "identifier", "origin_json")
+_new = tuple.__new__  # Several times faster than calling a named tuple's class.
 _decode_origin = msgspec.json.Decoder(Origin).decode
 
 
@@ -49,6 +50,10 @@ class StoreRepository(Repository):
         return _moment(self._store.changes.now())
 
     def numbering(self) -> str:
+        return self._numbering
+
+    @cached_property
+    def _numbering(self) -> str:
         return self._store.changes.state().identity
 
     def identity(self) -> Identity:
@@ -100,14 +105,16 @@ class StoreRepository(Repository):
             yield Entry(change, self._oai_prefix + id_, _moment(datestamp), None, sets, gone)
 
     def _ready_made(self, rows: list[Any]) -> Iterator[Entry]:
-        start, barred = self._oai_prefix, self._audience.barred
+        start, last_datestamp, last_set_list = self._oai_prefix, None, None
         for change, id_, datestamp, deleted, visibility, set_list, xml, key, origin in rows:
-            sets, admitted = _view(set_list, barred)
+            if datestamp != last_datestamp or set_list != last_set_list:
+                last_datestamp, last_set_list = datestamp, set_list
+                moment, (sets, admitted) = _moment(datestamp), self._view(set_list)
             if deleted or visibility or not admitted:
-                yield Entry(change, start + id_, _moment(datestamp), None, sets, True)
+                yield Entry(change, start + id_, moment, None, sets, True)
             else:
                 about = _about(key, origin) if origin else None
-                yield Entry(change, start + id_, _moment(datestamp), xml, sets, False, about)
+                yield _new(Entry, (change, start + id_, moment, xml, sets, False, about))
 
     def _written(self, stored: StoredRecord, writer: XmlWriter) -> Entry:
         sets, admitted = self._view(stored.set_list)

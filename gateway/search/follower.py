@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING
 
 from gateway.search.folder import Folder
 from gateway.search.writing import LONG_JOB, Indexer
+from gateway.tuning import tune_process
 from schemas import GatewayError
 
 if TYPE_CHECKING:
@@ -66,6 +67,7 @@ def main() -> None:
     """The life of the child: follow the store until standard input closes."""
     from gateway.application import Gateway
 
+    tune_process()
     home, settings = json.loads(sys.stdin.buffer.readline())
     ended = threading.Event()
 

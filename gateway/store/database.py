@@ -31,7 +31,6 @@ _PRAGMAS = (
     f"busy_timeout = {_WAIT_MS}",
     "synchronous = FULL",
     "foreign_keys = ON",
-    "cache_size = -32768",
     "wal_autocheckpoint = 16384",
     "journal_size_limit = 134217728",
 )
@@ -175,6 +174,7 @@ def _sqlite(path: Path) -> Engine:
         URL.create("sqlite", database=str(path)),
         connect_args={"isolation_level": None},
         max_overflow=-1,
+        pool_use_lifo=True,
     )
 
     @event.listens_for(engine, "connect")
