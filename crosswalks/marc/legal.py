@@ -2,17 +2,18 @@
 
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from crosswalks.marc.record import FIELD_END, SUBFIELD, Field
 
-__all__ = ["legal_fields", "legal_leader"]
+__all__ = ["LegalFields", "legal_fields", "legal_leader"]
 
 _DATA_TAG = re.compile(
     r"0[1-9A-Z][0-9A-Z]|0[1-9a-z][0-9a-z]|[1-9A-Z][0-9A-Z]{2}|[1-9a-z][0-9a-z]{2}"
 )
 _NUMERIC_TAGS = frozenset(f"{number:03}" for number in range(10, 1000))
-_NUMERIC_STARTS = frozenset(a + b + SUBFIELD for a in " 0123456789" for b in " 0123456789")
-_CONTROL_TAG = re.compile(r"00[1-9]")
+_CONTROL_TAGS = frozenset(f"{number:03}" for number in range(1, 10))
+_ODD_START = re.compile("\x1e(?![ 0-9][ 0-9]\x1f)")
 _NOT_IN_LEADER = re.compile(r"[^0-9A-Za-z ]")
 _CONTROLS = bytes(byte for byte in range(0x1E) if byte not in b"\t\n")
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b-\x1d\ufffe\uffff]")
@@ -25,22 +26,38 @@ def legal_leader(leader: str) -> str:
     return f"{length}{leader[5]}{leader[6].strip() or 'a'}{leader[7:9]}a22{base}{leader[17:20]}4500"
 
 
-def legal_fields(tags: Sequence[str], contents: Sequence[str]) -> tuple[list[Field], list[Field]]:
-    """The control fields and the data fields of a sound record, each in their order."""
+class LegalFields(NamedTuple):
+    """The fields of a record in their order, except that control fields come first."""
+
+    tags: Sequence[str]
+    contents: Sequence[str]
+    controls: int
+    """How many of them are control fields."""
+
+
+def legal_fields(tags: Sequence[str], contents: Sequence[str]) -> LegalFields:
+    """The fields of a sound record, made legal."""
     body = FIELD_END.join(contents)
     data = body.encode()
     if len(data.translate(None, _CONTROLS)) < len(data) or "\ufffe" in body or "\uffff" in body:
-        contents = _NOT_IN_XML.sub(" ", body).split(FIELD_END)
+        body = _NOT_IN_XML.sub(" ", body)
+        contents = body.split(FIELD_END)
+    # Nearly every record is legal as it stands, which can be seen without a look at each field.
+    end = body.rfind(FIELD_END, 0, body.find(SUBFIELD) + 1)
+    if end >= 0 and not _ODD_START.search(body, end):
+        controls = body.count(FIELD_END, 0, end) + 1
+        if _CONTROL_TAGS.issuperset(tags[:controls]) and _NUMERIC_TAGS.issuperset(tags[controls:]):
+            return LegalFields(tags, contents, controls)
     control_fields, data_fields = [], []
-    for field in zip(tags, contents, strict=True):
-        tag, content = field
-        if tag in _NUMERIC_TAGS and content[:3] in _NUMERIC_STARTS:
-            data_fields.append(field)
-        elif SUBFIELD not in content and _CONTROL_TAG.fullmatch(tag):
-            control_fields.append(field)
+    for tag, content in zip(tags, contents, strict=True):
+        if tag in _CONTROL_TAGS and SUBFIELD not in content:
+            control_fields.append((tag, content))
         else:
             data_fields.append(_legal_data_field(tag, content))
-    return control_fields, data_fields
+    fields = control_fields + data_fields
+    return LegalFields(
+        [tag for tag, _ in fields], [text for _, text in fields], len(control_fields)
+    )
 
 
 def _legal_data_field(tag: str, content: str) -> Field:

@@ -1,15 +1,16 @@
 """MARC 21, as MARCXML and as ISO 2709."""
 
 import re
+from collections.abc import Sequence
 from functools import cached_property
 
 from crosswalks.mapping.syntax import RecordError
 from crosswalks.marc.building import build
 from crosswalks.marc.editing import Editor
 from crosswalks.marc.iso2709 import serialise
-from crosswalks.marc.legal import legal_fields, legal_leader
+from crosswalks.marc.legal import LegalFields, legal_fields, legal_leader
 from crosswalks.marc.mending import plain
-from crosswalks.marc.record import FIELD_END, Field, MarcError, MarcRecord
+from crosswalks.marc.record import FIELD_END, MarcError, MarcRecord
 from crosswalks.syntaxes.marc import marc_record
 from crosswalks.writers.base import WriteError, Writer, XmlWriter
 from crosswalks.writers.markup import DECLARATION
@@ -32,11 +33,11 @@ _NEXT_SUBFIELD = {
 class _MarcWriter(Writer):
     uses_original = True
 
-    def _legal_parts(self, record: Record, uri: str | None) -> tuple[str, list[Field], list[Field]]:
-        """The leader, the control fields and the data fields."""
+    def _legal_parts(self, record: Record, uri: str | None) -> tuple[str, LegalFields]:
+        """The leader and the fields."""
         marc = _marc21_original(record)
         if marc and not record.edited:
-            return legal_leader(marc.leader), *legal_fields(marc.tags, marc.contents)
+            return legal_leader(marc.leader), legal_fields(marc.tags, marc.contents)
         if marc:
             leader, fields = self._editor.apply(marc, record)
         else:
@@ -44,7 +45,7 @@ class _MarcWriter(Writer):
             spoken = [(role, each) for each in record.values if (role := roles.get(each.attribute))]
             leader, fields = build(spoken, plain(record.identifier or ""), uri and plain(uri))
         tags, contents = [tag for tag, _ in fields], [content for _, content in fields]
-        return legal_leader(leader), *legal_fields(tags, contents)
+        return legal_leader(leader), legal_fields(tags, contents)
 
     @cached_property
     def _editor(self) -> Editor:
@@ -80,27 +81,27 @@ class MarcXmlWriter(_MarcWriter, XmlWriter):
         return b"</collection>\n"
 
     def _content(self, record: Record, uri: str | None) -> str:
-        leader, control_fields, data_fields = self._legal_parts(record, uri)
+        leader, (tags, contents, controls) = self._legal_parts(record, uri)
         control = [
             f'<controlfield tag="{tag}">{escape_text(text)}</controlfield>'
-            for tag, text in control_fields
+            for tag, text in zip(tags, contents[:controls], strict=False)
         ]
-        return f"<leader>{leader}</leader>{''.join(control)}{_data_fields_xml(data_fields)}"
+        data = _data_fields_xml(tags[controls:], contents[controls:])
+        return f"<leader>{leader}</leader>{''.join(control)}{data}"
 
 
-def _data_fields_xml(fields: list[Field]) -> str:
+def _data_fields_xml(tags: Sequence[str], contents: Sequence[str]) -> str:
     """Escapes and opens all subfields at once, which is several times faster than one by one."""
-    if not fields:
+    if not tags:
         return ""
-    pieces = _ESCAPED_CODE.split(escape_text(FIELD_END.join([content for _, content in fields])))
+    pieces = _ESCAPED_CODE.split(escape_text(FIELD_END.join(contents)))
     pieces[1::2] = map(_NEXT_SUBFIELD.__getitem__, pieces[1::2])
-    contents = "".join(pieces).split(FIELD_END)
-    # Each content is now its indicators, one "</subfield>" too many, and its subfields.
+    # Each field is now its indicators, one "</subfield>" too many, and its subfields.
     return "".join(
         [
             f'<datafield tag="{tag}" ind1="{xml[0]}" ind2="{xml[1]}">{xml[13:]}'
             "</subfield></datafield>"
-            for (tag, _), xml in zip(fields, contents, strict=True)
+            for tag, xml in zip(tags, "".join(pieces).split(FIELD_END), strict=True)
         ]
     )
 
@@ -112,9 +113,9 @@ class Iso2709Writer(_MarcWriter):
     media_type = "application/marc"
 
     def write(self, record: Record, uri: str | None = None) -> bytes:
-        leader, control_fields, data_fields = self._legal_parts(record, uri)
+        leader, fields = self._legal_parts(record, uri)
         try:
-            return serialise(leader, control_fields + data_fields)
+            return serialise(leader, zip(fields.tags, fields.contents, strict=True))
         except MarcError as error:
             name = record.identifier or self.attributes.title(record) or "without an identifier"
             raise WriteError(

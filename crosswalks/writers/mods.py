@@ -8,7 +8,7 @@ from crosswalks.normalisers import marc_language
 from crosswalks.writers.markup import CollectionWriter, is_uri, is_w3c_date, leaf, wrap
 from schemas import DETAILS, ROLES, Record, Value
 from schemas.namespaces import MODS, XSI
-from schemas.text import is_web_link, legal_utf8
+from schemas.text import escape_text, is_web_link, legal_utf8
 
 __all__ = ["ModsWriter"]
 
@@ -40,7 +40,12 @@ _RELATED_TYPES = {
 }
 # MODS has one type for both directions of these, or none; otherType keeps the role.
 _OTHER_TYPES = ("hasVersion", "isFormatOf", "requires", "isRequiredBy", "conformsTo")
+_AUTHORITIES = {"Handle": "hdl", "DCMIType": "dct"}
 _CLASSIFICATIONS = ("DDC", "LCC", "UDC")
+
+_Write = Callable[[Value], str]
+# For the roles in which a whole catalogue has few different values.
+_remembered = lru_cache(maxsize=512)
 
 
 def _uri(value: Value) -> str | None:
@@ -48,13 +53,22 @@ def _uri(value: Value) -> str | None:
 
 
 def _authority(value: Value) -> str | None:
-    return value.scheme and {"Handle": "hdl", "DCMIType": "dct"}.get(
-        value.scheme, value.scheme.lower()
-    )
+    return value.scheme and (_AUTHORITIES.get(value.scheme) or value.scheme.lower())
 
 
-def _plain(tag: str, value: Value, **attributes: str) -> str:
-    return leaf(tag, value.text, value.lang, **attributes)
+def _plain(tag: str, **attributes: str) -> _Write:
+    """Writes a value as one element. Its tags are made once, since most values have no language."""
+    start, _, end = wrap(tag, "\0", None, **attributes).partition("\0")
+
+    def write(value: Value) -> str:
+        if value.lang:
+            return leaf(tag, value.text, value.lang, **attributes)
+        return f"{start}{escape_text(value.text)}{end}"
+
+    return write
+
+
+_place_term = _plain("placeTerm", type="text")
 
 
 def _title(value: Value, type: str | None = None) -> str:
@@ -68,26 +82,29 @@ def _title(value: Value, type: str | None = None) -> str:
 
 
 @lru_cache(maxsize=256)
-def _role(term: str) -> str:
-    return wrap("role", leaf("roleTerm", term, type="text"))
+def _roles(role: str, relator: str | None) -> str:
+    terms = [relator or role]
+    if role == "creator" and terms[0] not in ("author", "creator"):
+        terms.append(role)
+    return "".join(wrap("role", leaf("roleTerm", term, type="text")) for term in terms)
 
 
 def _name(role: str, value: Value) -> str:
-    terms = [value.qualifier or role]
-    if role == "creator" and terms[0] not in ("author", "creator"):
-        terms.append(role)
-    roles = "".join(map(_role, terms))
-    return wrap("name", leaf("namePart", value.text) + roles, value.lang, valueURI=_uri(value))
+    parts = leaf("namePart", value.text) + _roles(role, value.qualifier)
+    return wrap("name", parts, value.lang, valueURI=_uri(value))
 
 
+@_remembered
 def _date(tag: str, value: Value, type: str | None = None) -> str:
     return leaf(tag, value.text, encoding="w3cdtf" if is_w3c_date(value.text) else None, type=type)
 
 
+@_remembered
 def _genre(value: Value) -> str:
     return leaf("genre", value.text, value.lang, authority=_authority(value), valueURI=_uri(value))
 
 
+@_remembered
 def _language(value: Value) -> str:
     code = marc_language(value.normal) if value.normal else None
     terms = leaf("languageTerm", code, type="code", authority="iso639-2b")
@@ -106,7 +123,7 @@ def _subject(tag: str, value: Value) -> str:
 
 def _format(value: Value) -> str:
     is_media_type = value.text.count("/") == 1 and " " not in value.text
-    return _plain("internetMediaType" if is_media_type else "form", value)
+    return leaf("internetMediaType" if is_media_type else "form", value.text, value.lang)
 
 
 def _is_link(value: Value) -> bool:
@@ -115,8 +132,8 @@ def _is_link(value: Value) -> bool:
 
 def _identifier(value: Value) -> str:
     if _is_link(value) and value.scheme in (None, "URI"):
-        access = "preview" if value.qualifier == "thumbnail" else None
-        return wrap("location", leaf("url", value.text, access=access))
+        access = ' access="preview"' if value.qualifier == "thumbnail" else ""
+        return f"<location><url{access}>{escape_text(value.text)}</url></location>"
     return leaf("identifier", value.text, type=_authority(value))
 
 
@@ -141,14 +158,9 @@ def _pages(value: Value) -> str:
     return wrap("extent", leaf("list", value.text), unit="pages")
 
 
-_Write = Callable[[Value], str]
-
 # By role or detail: the section that the element goes in, and what writes it.
 _ELEMENTS: dict[str, tuple[str, _Write]] = {
-    **{
-        name: ("notes", partial(_plain, "note", displayLabel=role.label))
-        for name, role in ROLES.items()
-    },
+    **{name: ("notes", _plain("note", displayLabel=role.label)) for name, role in ROLES.items()},
     **{
         name: ("related", partial(_related, name))
         for name, role in ROLES.items()
@@ -159,8 +171,8 @@ _ELEMENTS: dict[str, tuple[str, _Write]] = {
     "creator": ("names", partial(_name, "creator")),
     "contributor": ("names", partial(_name, "contributor")),
     "type": ("genres", _genre),
-    "place": ("originInfo", lambda value: wrap("place", _plain("placeTerm", value, type="text"))),
-    "publisher": ("originInfo", partial(_plain, "publisher")),
+    "place": ("originInfo", lambda value: wrap("place", _place_term(value))),
+    "publisher": ("originInfo", _plain("publisher")),
     "date": ("originInfo", partial(_date, "dateOther")),
     "issued": ("originInfo", partial(_date, "dateIssued")),
     "created": ("originInfo", partial(_date, "dateCreated")),
@@ -170,28 +182,28 @@ _ELEMENTS: dict[str, tuple[str, _Write]] = {
     "available": ("originInfo", partial(_date, "dateOther", type="available")),
     "dateAccepted": ("originInfo", partial(_date, "dateOther", type="accepted")),
     "dateSubmitted": ("originInfo", partial(_date, "dateOther", type="submitted")),
-    "edition": ("originInfo", partial(_plain, "edition")),
-    "accrualPeriodicity": ("originInfo", partial(_plain, "frequency")),
+    "edition": ("originInfo", _plain("edition")),
+    "accrualPeriodicity": ("originInfo", _plain("frequency")),
     "language": ("languages", _language),
     "format": ("physicalDescription", _format),
-    "extent": ("physicalDescription", partial(_plain, "extent")),
-    "medium": ("physicalDescription", partial(_plain, "form")),
-    "abstract": ("notes", partial(_plain, "abstract")),
-    "tableOfContents": ("notes", partial(_plain, "tableOfContents")),
-    "audience": ("notes", partial(_plain, "targetAudience")),
-    "educationLevel": ("notes", partial(_plain, "targetAudience")),
-    "description": ("notes", partial(_plain, "note")),
-    "provenance": ("notes", partial(_plain, "note", type="ownership")),
-    "bibliographicCitation": ("notes", partial(_plain, "note", type="preferred citation")),
+    "extent": ("physicalDescription", _plain("extent")),
+    "medium": ("physicalDescription", _plain("form")),
+    "abstract": ("notes", _plain("abstract")),
+    "tableOfContents": ("notes", _plain("tableOfContents")),
+    "audience": ("notes", _plain("targetAudience")),
+    "educationLevel": ("notes", _plain("targetAudience")),
+    "description": ("notes", _plain("note")),
+    "provenance": ("notes", _plain("note", type="ownership")),
+    "bibliographicCitation": ("notes", _plain("note", type="preferred citation")),
     "subject": ("subjects", partial(_subject, "topic")),
     "coverage": ("subjects", partial(_subject, "topic")),
     "spatial": ("subjects", partial(_subject, "geographic")),
     "temporal": ("subjects", partial(_subject, "temporal")),
     "identifier": ("identifiers", _identifier),
-    "rights": ("rights", partial(_plain, "accessCondition", type="use and reproduction")),
-    "accessRights": ("rights", partial(_plain, "accessCondition", type="restriction on access")),
-    "license": ("rights", partial(_plain, "accessCondition", type="license")),
-    "rightsHolder": ("rights", partial(_plain, "accessCondition", type="rights holder")),
+    "rights": ("rights", _plain("accessCondition", type="use and reproduction")),
+    "accessRights": ("rights", _plain("accessCondition", type="restriction on access")),
+    "license": ("rights", _plain("accessCondition", type="license")),
+    "rightsHolder": ("rights", _plain("accessCondition", type="rights holder")),
     "volume": ("part", partial(_detail, "volume")),
     "issue": ("part", partial(_detail, "issue")),
     "pages": ("part", _pages),
