@@ -121,7 +121,7 @@ class _Workers(Generic[R]):
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
-            start_new_session=True,  # Ctrl-C is for the parent to handle.
+            process_group=0,  # Ctrl-C is for the parent to handle.
         )
         assert child.stdin
         _send(self._task, child.stdin)
@@ -143,6 +143,9 @@ def _send(message: object, stream: IO[bytes]) -> None:
 def _serve() -> None:
     """The life of a worker process."""
     tune_process()
+    if sys.platform != "win32":
+        # Storing and indexing cannot be shared out, so they go first, as do a server's readers.
+        os.nice(5)
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, signal.SIG_IGN)
     requests, answers = sys.stdin.buffer, sys.stdout.buffer

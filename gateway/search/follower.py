@@ -55,7 +55,7 @@ def _run_child(gateway: "Gateway", ended: threading.Event) -> None:
         [sys.executable, "-P", "-c", f"import {__name__} as follower; follower.main()"],
         stdin=subprocess.PIPE,
         env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
-        start_new_session=True,  # Ctrl-C is for the parent to handle.
+        process_group=0,  # Ctrl-C is for the parent to handle.
     ) as child:
         assert child.stdin
         child.stdin.write(json.dumps([str(gateway.home), settings]).encode() + b"\n")

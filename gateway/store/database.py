@@ -31,6 +31,8 @@ _PRAGMAS = (
     f"busy_timeout = {_WAIT_MS}",
     "synchronous = FULL",
     "foreign_keys = ON",
+    # A batch stays in memory until it commits. A larger cache instead would slow every scan.
+    "cache_spill = 8192",
     "wal_autocheckpoint = 16384",
     "journal_size_limit = 134217728",
 )
