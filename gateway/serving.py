@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any
 from waitress import wasyncore
 from waitress.server import create_server
 
+from gateway.processes import Pool
+from gateway.publishing.rendering import render_all
 from gateway.web import create_app
 from schemas import GatewayError
 
@@ -34,6 +36,7 @@ def serving(gateway: "Gateway") -> Iterator[str]:
     """
     settings = gateway.settings
     app = create_app(gateway)
+    renderers = app.extensions["renderers"] = Pool(render_all, settings.processes)
     listener = _listen(settings.host, settings.port)
     channels: dict[int, Any] = {}
     server: Any = create_server(
@@ -61,6 +64,7 @@ def serving(gateway: "Gateway") -> Iterator[str]:
         loop.join(settings.shutdown_seconds)
         if loop.is_alive():
             log.warning("Requests that outlasted shutdown_seconds are cut off.")
+        renderers.close()
 
 
 def _run(server: Any, channels: dict[int, Any], stopping: threading.Event) -> None:

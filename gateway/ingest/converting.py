@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
-from operator import attrgetter
 from typing import BinaryIO
 
 from crosswalks import Crosswalk, Mapping
@@ -78,7 +77,7 @@ def convert_files(
     writer = writer_for(to, attributes)
     converter = _Converter(Crosswalk(attributes, mapping), writer)
     batches, total = batched(inputs.items(mapping)), Conversion()
-    with closing(in_order(converter, batches, attrgetter("items"), processes)) as results:
+    with closing(in_order(converter, batches, processes)) as results:
         for _, (written, account) in results:
             if account.counts.added:
                 output.write(writer.separator if total.counts.added else writer.begin())

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
-from operator import attrgetter
 from typing import TYPE_CHECKING, NamedTuple
 
 from crosswalks.crosswalk import unused_mapping
@@ -104,7 +103,7 @@ class Ingest:
         `batches` is drawn in another thread, a few ahead of what is committed.
         """
         preparer, processes = self._preparer, self._gateway.settings.processes
-        with closing(in_order(preparer, batches, attrgetter("items"), processes)) as results:
+        with closing(in_order(preparer, batches, processes)) as results:
             for batch, prepared in results:
                 self._commit(batch, prepared, preparer)
         if waiting := list(self._waiting.values()):

@@ -1,24 +1,24 @@
 """The store as an OAI-PMH repository."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import UTC, datetime
 from functools import cached_property, lru_cache
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
 import msgspec
 
-from crosswalks.writers import XmlWriter, writer_for
-from crosswalks.writers.openaire import OpenAireWriter
 from gateway.audience import Audience
 from gateway.publishing.identifiers import oai_prefix
 from gateway.publishing.identity import identity_of, public_address
+from gateway.publishing.rendering import CONTENT, Renderers, Work, render, xml_writer
 from gateway.publishing.set_names import public_sets
 from gateway.sets import OPENAIRE
 from gateway.store import Store
 from gateway.store.listings import Listings
-from gateway.store.stored import Origin, StoredRecord
+from gateway.store.stored import Origin
 from provider import Entry, Format, Identity, Repository, Selection, Set, provenance
-from schemas import DEFAULT_ATTRIBUTES, AttributeSchema
+from schemas import DEFAULT_ATTRIBUTES
 
 if TYPE_CHECKING:
     from gateway.application import Gateway
@@ -27,7 +27,7 @@ __all__ = ["StoreRepository"]
 
 _PREFIXES = ("oai_dc", "qdc", "marc21", "mods", "rdf", "oai_openaire")
 _HEADER = ("change", "id", "datestamp", "deleted", "visibility", "set_list")
-_READY_MADE = (*_HEADER, "oai_dc", "identifier", "origin_json")
+_HEADING = (*_HEADER, "identifier", "origin_json")
 _new = tuple.__new__  # Several times faster than calling a named tuple's class.
 _decode_origin = msgspec.json.Decoder(Origin).decode
 
@@ -38,7 +38,14 @@ class StoreRepository(Repository):
     A record that is withheld for any reason is a tombstone, since a harvester may have it already.
     """
 
-    def __init__(self, gateway: "Gateway", audience: Audience, record_url: str) -> None:
+    def __init__(
+        self,
+        gateway: "Gateway",
+        audience: Audience,
+        record_url: str,
+        renderers: Renderers | None = None,
+    ) -> None:
+        self._renderers = renderers
         self._gateway = gateway
         self._store = gateway.store
         self._listings = Listings(gateway.store.database)
@@ -60,7 +67,7 @@ class StoreRepository(Repository):
         return identity_of(self._gateway, self._audience)
 
     def formats(self) -> Sequence[Format]:
-        writers = (_writer(prefix, DEFAULT_ATTRIBUTES) for prefix in _PREFIXES)
+        writers = (xml_writer(prefix, DEFAULT_ATTRIBUTES) for prefix in _PREFIXES)
         return [Format(writer.name, writer.namespace, writer.schema) for writer in writers]
 
     def sets(self) -> Sequence[Set]:
@@ -78,11 +85,10 @@ class StoreRepository(Repository):
         if selection.headers_only and prefix != "oai_openaire":
             return self._headers(self._listings.page(span, limit, _HEADER))
         if prefix == "oai_dc":
-            return self._ready_made(self._listings.page(span, limit, _READY_MADE))
-        writer = _writer(prefix, self._gateway.attributes)
-        columns = StoredRecord._fields if writer.uses_original else StoredRecord._fields[:-1]
-        rows = self._listings.page(span, limit, columns)
-        return (self._written(StoredRecord(*row), writer) for row in rows)
+            return self._entries(self._listings.page(span, limit, (*_HEADING, "oai_dc")))
+        whole = xml_writer(prefix, DEFAULT_ATTRIBUTES).uses_original
+        columns = (*_HEADING, *(CONTENT if whole else CONTENT[:-1]))
+        return self._written(self._listings.page(span, limit, columns), prefix)
 
     def get(self, identifier: str, prefix: str) -> Entry | None:
         if not identifier.startswith(self._oai_prefix):
@@ -92,11 +98,9 @@ class StoreRepository(Repository):
             return None
         if prefix == "oai_openaire" and not stored.openaire:
             return Entry(stored.change, identifier, _moment(stored.datestamp))
-        entry = self._written(stored, _writer(prefix, self._gateway.attributes))
-        if prefix == "oai_dc" and not entry.deleted:
-            # While a change of roles is being applied, only the stored form fits the datestamp.
-            return entry._replace(metadata=stored.oai_dc)
-        return entry
+        if prefix == "oai_dc":
+            return next(self._entries([attrgetter(*_HEADING, "oai_dc")(stored)]))
+        return next(self._written([attrgetter(*_HEADING, *CONTENT)(stored)], prefix))
 
     def _headers(self, rows: list[Any]) -> Iterator[Entry]:
         for change, id_, datestamp, deleted, visibility, set_list in rows:
@@ -104,31 +108,25 @@ class StoreRepository(Repository):
             gone = bool(deleted or visibility or not admitted)
             yield Entry(change, self._oai_prefix + id_, _moment(datestamp), None, sets, gone)
 
-    def _ready_made(self, rows: list[Any]) -> Iterator[Entry]:
+    def _written(self, rows: Sequence[Any], prefix: str) -> Iterator[Entry]:
+        middle = len(_HEADING)
+        contents = [row[middle:] for row in rows]
+        work = Work(prefix, self._gateway.attributes, self._record_url, contents)
+        written = zip(rows, render(work, self._renderers), strict=True)
+        return self._entries((*row[:middle], xml) for row, xml in written)
+
+    def _entries(self, rows: Iterable[Any]) -> Iterator[Entry]:
+        """A record with no metadata no longer meets the format, so harvesters must drop it."""
         start, last_datestamp, last_set_list = self._oai_prefix, None, None
-        for change, id_, datestamp, deleted, visibility, set_list, xml, key, origin in rows:
+        for change, id_, datestamp, deleted, visibility, set_list, key, origin, xml in rows:
             if datestamp != last_datestamp or set_list != last_set_list:
                 last_datestamp, last_set_list = datestamp, set_list
                 moment, (sets, admitted) = _moment(datestamp), self._view(set_list)
-            if deleted or visibility or not admitted:
+            if deleted or visibility or not (admitted and xml):
                 yield Entry(change, start + id_, moment, None, sets, True)
             else:
                 about = _about(key, origin) if origin else None
                 yield _new(Entry, (change, start + id_, moment, xml, sets, False, about))
-
-    def _written(self, stored: StoredRecord, writer: XmlWriter) -> Entry:
-        sets, admitted = self._view(stored.set_list)
-        header = (stored.change, self._oai_prefix + stored.id, _moment(stored.datestamp))
-        if stored.deleted or stored.visibility or not admitted:
-            return Entry(*header, None, sets, True)
-        record = stored.record
-        if isinstance(writer, OpenAireWriter) and not writer.accepts(record):
-            # It once met the format, or it would not be asked for. Harvesters must drop their copy.
-            return Entry(*header, None, sets, True)
-        about = _about(stored.identifier, stored.origin_json) if stored.origin_json else None
-        return Entry(
-            *header, writer.element(record, self._record_url + stored.id), sets, False, about
-        )
 
     def _view(self, set_list: str) -> tuple[tuple[str, ...], bool]:
         return _view(set_list, self._audience.barred)
@@ -159,13 +157,6 @@ def _bounds(selection: Selection) -> tuple[tuple[str, ...], int | None, int | No
     specs = (selection.set, OPENAIRE if selection.prefix == "oai_openaire" else None)
     start, end = (int(at.timestamp()) if at else None for at in (selection.start, selection.end))
     return tuple(filter(None, specs)), start, end
-
-
-@lru_cache(maxsize=32)
-def _writer(prefix: str, attributes: AttributeSchema) -> XmlWriter:
-    writer = writer_for(prefix, attributes)
-    assert isinstance(writer, XmlWriter)
-    return writer
 
 
 def _about(identifier: str, origin_json: str) -> bytes | None:

@@ -22,7 +22,13 @@ from gateway.search.clauses import (
 from gateway.search.documents import CLASS_NUMBER, SOURCE_IDENTIFIER
 from gateway.search.folding import fold, key_of, to_key
 from gateway.search.layout import EVERYWHERE, SCHEMA, Slot, role_slot, slots_named
-from gateway.search.limits import MAX_CLAUSES, MAX_EXPANSIONS, MAX_NESTING, MAX_PREFIXES
+from gateway.search.limits import (
+    MAX_CLAUSES,
+    MAX_EXPANSIONS,
+    MAX_NESTING,
+    MAX_PREFIXES,
+    SHORT_PREFIX_COST,
+)
 from gateway.search.numbers import NUMBER_FIELDS, standard_numbers
 from gateway.search.parsing import count_clauses, parse_years
 from gateway.search.query import And, Exact, Not, Or, Phrase, Query, SearchError, Words, Years
@@ -244,15 +250,15 @@ class Compiler:
         words = fold(text).split()[:_LONGEST_PHRASE]
         if not words:
             return None
-        is_prefix = text.endswith("*") and self._may_expand()
+        is_prefix = text.endswith("*") and self._may_expand(words[-1])
         forms = [words]
         # "Gor'kii", "e-mail" and "U.S.A." may each be one word in the record.
         if len(words) > 1 and (joined := fold(_JOINERS.sub("", text)).split()) != words:
             forms.append(joined[:_LONGEST_PHRASE])
         return best_of([(self._prefix if is_prefix else self.run)(form, slots) for form in forms])
 
-    def _may_expand(self) -> bool:
-        self._prefixes += 1
+    def _may_expand(self, prefix: str = "") -> bool:
+        self._prefixes += SHORT_PREFIX_COST if 0 < len(prefix) < 3 else 1
         return self._prefixes <= MAX_PREFIXES
 
     def run(self, words: Sequence[str], slots: Sequence[Slot]) -> Clause:

@@ -6,7 +6,6 @@ start: whatever it leaves undone, `catch_up` does afterwards.
 
 import json
 import os
-import subprocess
 import sys
 import threading
 import time
@@ -14,6 +13,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
+from gateway.processes import start_python
 from gateway.search.folder import Folder
 from gateway.search.writing import LONG_JOB, Indexer
 from gateway.tuning import tune_process
@@ -51,12 +51,7 @@ def _watch(gateway: "Gateway", start: int, ended: threading.Event) -> None:
 
 def _run_child(gateway: "Gateway", ended: threading.Event) -> None:
     settings = {name: getattr(gateway.settings, name) for name in ("database_url", "index_memory")}
-    with subprocess.Popen(
-        [sys.executable, "-P", "-c", f"import {__name__} as follower; follower.main()"],
-        stdin=subprocess.PIPE,
-        env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
-        process_group=0,  # Ctrl-C is for the parent to handle.
-    ) as child:
+    with start_python("-c", f"import {__name__} as follower; follower.main()") as child:
         assert child.stdin
         child.stdin.write(json.dumps([str(gateway.home), settings]).encode() + b"\n")
         child.stdin.flush()

@@ -18,6 +18,9 @@ __all__ = ["Freshness"]
 
 log = logging.getLogger(__name__)
 
+_LARGE_BACKLOG = 500
+_BRIEF_SECONDS = 0.5
+
 
 class _CatchingUp(threading.Thread):
     """In a thread, so that a search can stop waiting, and outside the caller's transaction."""
@@ -61,6 +64,9 @@ class Freshness:
                 return position
             if position and folder.is_busy():
                 return position
+            if position and state.change - position.change > _LARGE_BACKLOG:
+                # An import is under way. Searches that waited for it would fill every thread.
+                patience = min(patience, _BRIEF_SECONDS)
             if not (thread and (thread.is_alive() or thread.error)):
                 thread = self._catching_up()
             # Once a catch-up has proved to be long, later searches do not wait for it again.

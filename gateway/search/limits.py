@@ -10,6 +10,7 @@ __all__ = [
     "MAX_PAGE_SIZE",
     "MAX_PREFIXES",
     "MAX_QUERY_LENGTH",
+    "SHORT_PREFIX_COST",
 ]
 
 MAX_QUERY_LENGTH = 1000
@@ -19,6 +20,8 @@ MAX_CLAUSES = 100
 MAX_NESTING = 20
 MAX_PREFIXES = 10
 """Further words that end in a star are searched without it."""
+SHORT_PREFIX_COST = 4
+"""A prefix of one or two letters matches nearly every record, and counts as this many."""
 MAX_EXPANSIONS = 1000
 """A prefix stands for this many of the commonest words of each field that begin with it."""
 MAX_FILTERS = 50

@@ -21,6 +21,6 @@ class CoreSettings:
     threads: Annotated[int, Meta(ge=1)] = 8
     """How many requests one server process answers at once."""
     processes: Annotated[int, Meta(ge=0)] = 0
-    """How many processes map records during a large job; 0 is one a core, up to eight."""
+    """How many processes map and write records in bulk; 0 is one a core, up to eight."""
     claim_seconds: Annotated[int, Meta(ge=2)] = 60
     """How long after a process dies its work may be taken over from another machine."""

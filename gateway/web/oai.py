@@ -1,6 +1,6 @@
 """OAI-PMH at /oai."""
 
-from flask import Flask, request
+from flask import Flask, current_app, request
 
 from gateway.publishing.repository import StoreRepository
 from gateway.web.context import current_audience, current_gateway
@@ -16,4 +16,7 @@ def register(app: Flask) -> None:
 
 
 def _repository() -> StoreRepository:
-    return StoreRepository(current_gateway(), current_audience(), f"{request.url_root}record/")
+    # Only our own server has child processes to write with.
+    renderers = current_app.extensions.get("renderers")
+    record_url = f"{request.url_root}record/"
+    return StoreRepository(current_gateway(), current_audience(), record_url, renderers)

@@ -24,6 +24,8 @@ from tests.gateway.stocking import item, stock
         ('"river boys"', ""),
         ('"adventures of huck*"', "finn"),
         ("missis* twain", "finn life"),
+        ("mi* tw* riv*", "finn life"),
+        ("mi* tw* ri*", ""),
         ("twain NOT finn", "life"),
         ("(finn OR lodz) AND NOT twain", "lodz"),
         ("NOT year:1..3000", "note dream"),

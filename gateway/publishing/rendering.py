@@ -1,0 +1,66 @@
+"""Writing a page's records in a format that is not stored ready to send."""
+
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from crosswalks.writers import XmlWriter, writer_for
+from crosswalks.writers.openaire import OpenAireWriter
+from gateway.processes import Pool, ProcessError
+from gateway.store.stored import StoredRecord
+from schemas import AttributeSchema
+
+CONTENT = (
+    *("id", "identifier", "deleted", "visibility", "correction_json", "values_json"),
+    *("original_format", "original_encoding", "original_data"),
+)
+"""The fields of `StoredRecord` that writing needs. Sending a child the rest would be costly."""
+
+_WORTH_SHARING = 200
+
+
+class Work(NamedTuple):
+    prefix: str
+    attributes: AttributeSchema
+    record_url: str
+    """What stands before the id in a permanent link."""
+    rows: Sequence[tuple[Any, ...]]
+    """Of each record, the fields in `CONTENT`; the last may be left out."""
+
+
+Renderers = Pool[Work, list[bytes | None]]
+
+
+def render(work: Work, pool: Renderers | None = None) -> Iterable[bytes | None]:
+    """Each row's metadata; None for one that is withheld, or no longer meets the format."""
+    if pool and pool.size > 1 and len(work.rows) >= _WORTH_SHARING:
+        share = -(-len(work.rows) // pool.size)
+        starts = range(0, len(work.rows), share)
+        parts = [pool.submit(work._replace(rows=work.rows[at : at + share])) for at in starts]
+        with suppress(ProcessError):
+            return [element for part in parts for element in part.result()]
+    writer = xml_writer(work.prefix, work.attributes)
+    return (_element(row, writer, work.record_url) for row in work.rows)
+
+
+def render_all(work: Work) -> list[bytes | None]:
+    """The task of `Renderers`."""
+    return list(render(work))
+
+
+@lru_cache(maxsize=32)
+def xml_writer(prefix: str, attributes: AttributeSchema) -> XmlWriter:
+    writer = writer_for(prefix, attributes)
+    assert isinstance(writer, XmlWriter)
+    return writer
+
+
+def _element(row: tuple[Any, ...], writer: XmlWriter, record_url: str) -> bytes | None:
+    stored = StoredRecord(0, source="", **dict(zip(CONTENT, row, strict=False)))
+    if stored.deleted or stored.visibility:
+        return None
+    record = stored.record
+    if isinstance(writer, OpenAireWriter) and not writer.accepts(record):
+        return None
+    return writer.element(record, record_url + stored.id)
