@@ -4,7 +4,7 @@ from tempfile import TemporaryDirectory
 
 import click
 
-from benchmarks import scale, throughput
+from benchmarks import scale, stages, throughput
 from benchmarks.bench import Bench
 
 # `load` adds to the large store, so it comes last.
@@ -13,6 +13,7 @@ JOBS = {
     "import": throughput.import_,
     "provide": throughput.provide,
     "harvest": throughput.harvest,
+    "stages": stages.stages,
     "growth": scale.growth,
     "search": scale.search,
     "depth": scale.depth,

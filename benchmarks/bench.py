@@ -8,6 +8,7 @@ from functools import cached_property
 from pathlib import Path
 
 from benchmarks.catalogue import Catalogue
+from benchmarks.client import Client
 from benchmarks.processes import GATEWAY, Timing, server, timed
 from benchmarks.results import Results
 
@@ -60,6 +61,19 @@ class Bench:
         path = self.folder / "oai_dc.xml"
         timed(*GATEWAY, "convert", self.marc(self.size), "--to", "oai_dc", "--output", path)
         return path
+
+    @cached_property
+    def saved_pages(self) -> Path:
+        """A gateway's answers to a harvester, each in a file named for what asks for it."""
+        pages = self.empty_home("pages")
+        pages.mkdir()
+        with self.serving(self.size) as address:
+            client = Client(address)
+            for verb in ("Identify", "ListMetadataFormats", "ListSets"):
+                (pages / f"{verb}.xml").write_bytes(client.get("/oai", verb=verb))
+            for token, page in client.pages("oai_dc"):
+                (pages / f"{token or 'ListRecords'}.xml").write_bytes(page)
+        return pages
 
     @staticmethod
     def expect(found: object, wanted: object) -> None:

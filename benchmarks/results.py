@@ -30,6 +30,7 @@ class Race:
 class Results:
     races: list[Race] = field(default_factory=list)
     facts: list[tuple[str, str]] = field(default_factory=list)
+    stages: list[tuple[str, float]] = field(default_factory=list)
 
     def markdown(self) -> str:
         lines = [
@@ -49,6 +50,9 @@ class Results:
         if self.facts:
             lines += ["", "| Measure | Result |", "|---|---|"]
             lines += [f"| {measure} | {result} |" for measure, result in self.facts]
+        if self.stages:
+            lines += ["", "| Stage | µs of CPU a record |", "|---|--:|"]
+            lines += [f"| {stage} | {cost:.0f} |" for stage, cost in self.stages]
         return "\n".join(lines)
 
     def chart(self) -> str:

@@ -1,6 +1,7 @@
 """A large store: how import grows, searching, deep paging, and all of it under load."""
 
 import json
+import os
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -26,6 +27,11 @@ def growth(bench: Bench) -> None:
         timing = bench.imports[size]
         pace, memory = timing.seconds / size * 1e6, timing.peak_bytes / 1e6
         facts.append((f"Import of {size:,}", f"{pace:.0f} µs a record, {memory:.0f} MB at most"))
+    for size in (bench.size, bench.large):
+        file = bench.marc(size)
+        timing = timed(*GATEWAY, "convert", file, "--to", "oai_dc", "--output", os.devnull)
+        what = f"`convert` of {file.stat().st_size / 1e9:.1f} GB of MARC"
+        facts.append((what, f"{timing.peak_bytes / 1e6:.0f} MB at most"))
     store = sum(file.stat().st_size for file in home.glob("gateway.sqlite*"))
     sizes = (store, _bytes_in(home) - store, bench.marc(bench.large).stat().st_size)
     facts.append(

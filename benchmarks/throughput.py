@@ -72,15 +72,6 @@ def provide(bench: Bench) -> None:
 
 
 def harvest(bench: Bench) -> None:
-    pages = bench.empty_home("pages")
-    pages.mkdir()
-    with bench.serving(bench.size) as address:
-        client = Client(address)
-        for verb in ("Identify", "ListMetadataFormats", "ListSets"):
-            (pages / f"{verb}.xml").write_bytes(client.get("/oai", verb=verb))
-        for token, page in client.pages("oai_dc"):
-            (pages / f"{token or 'ListRecords'}.xml").write_bytes(page)
-
     def ours(url: str) -> float:
         home = bench.empty_home("harvested")
         timed(*GATEWAY, "source", "add", "replay", url, "--prefix", "oai_dc", "--home", home)
@@ -88,6 +79,6 @@ def harvest(bench: Bench) -> None:
         bench.expect(reported(timing)["added"], bench.size)
         return timing.seconds
 
-    with server(*PEER, "replay", pages) as url:
+    with server(*PEER, "replay", bench.saved_pages) as url:
         job, name = "`harvest`: mapped, stored, searchable", "Sickle, only reading `.metadata`"
         _race(bench, job, name, 0.75, partial(ours, url), partial(_peer, bench, "sickle", url))
