@@ -8,6 +8,7 @@ from pathlib import Path
 
 import click
 import pytest
+from click.testing import CliRunner
 
 from gateway.cli import main
 from gateway.settings import Settings
@@ -68,3 +69,21 @@ def test_help_loads_no_heavy_library():
     }
     assert "click" in loaded
     assert loaded.isdisjoint(heavy | {"rich", "openpyxl", "babel", "pycountry", "regex"})
+
+
+def test_help_lists_each_command_once_under_a_topic():
+    listed = re.findall(r"(?m)^  ([a-z][a-z-]+)  ", help_page())
+    assert sorted(listed) == sorted(main.commands)
+
+
+def test_no_summary_is_cut_off_or_wrapped_in_eighty_columns():
+    groups = [name for name, command in main.commands.items() if isinstance(command, click.Group)]
+    lists = [help_page().split("\nStart:")[1]]
+    lists += [help_page(name).split("\nCommands:")[1] for name in groups]
+    lines = "".join(lists).splitlines()
+    assert [line for line in lines if line.endswith("...") or line.startswith("   ")] == []
+
+
+def help_page(*command):
+    # Click leaves two columns of a terminal free.
+    return CliRunner().invoke(main, [*command, "--help"], terminal_width=78).output

@@ -7,7 +7,8 @@ import click
 
 from gateway import __version__
 from gateway.cli import commands
-from gateway.cli.kit import Commands, add_home_option
+from gateway.cli.kit import add_home_option
+from gateway.cli.topics import CommandsByTopic
 from gateway.tuning import tune_process
 
 __all__ = ["main"]
@@ -15,7 +16,7 @@ __all__ = ["main"]
 
 @click.group(
     "gateway",
-    cls=Commands,
+    cls=CommandsByTopic,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="oai-gateway")

@@ -1,4 +1,4 @@
-"""Settings for signing in, and for what the gateway takes from whom."""
+"""Settings for signing in, proxies and the size of requests."""
 
 from dataclasses import dataclass
 from typing import Annotated

@@ -25,7 +25,7 @@ rule_option = click.option(
 
 @click.group()
 def user() -> None:
-    """Manage the accounts that sign in to /admin/ or hold tokens."""
+    """Manage the accounts that sign in or hold tokens."""
 
 
 @user.command("add")
@@ -106,7 +106,7 @@ def set_user_password(name: str, password_stdin: bool) -> None:
 @user.command("disable")
 @click.argument("name")
 def disable_user(name: str) -> None:
-    """Keep an account out: its sessions end, and its tokens stop working."""
+    """Keep an account out: end its sessions and stop its tokens."""
     from gateway.access.accounts import set_disabled
     from gateway.access.identity import OPERATOR
 
@@ -221,7 +221,7 @@ def remove_group(name: str) -> None:
 
 @click.group()
 def token() -> None:
-    """Manage the tokens by which programs and partners act as an account."""
+    """Manage the tokens by which programs act as an account."""
 
 
 @token.command("add")

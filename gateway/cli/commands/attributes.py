@@ -26,7 +26,7 @@ label_option = click.option(
 
 @click.group()
 def attributes() -> None:
-    """List and change the library's attributes and their roles."""
+    """List and change the library's attributes and roles."""
 
 
 @attributes.command("list")
@@ -69,7 +69,7 @@ def list_(as_json: bool) -> None:
 @attributes.command()
 @kit.json_option
 def roles(as_json: bool) -> None:
-    """List the roles, and the attribute in which the values of each are filed."""
+    """List the roles, and the attribute that holds each one's values."""
     schema = kit.open_gateway(create=False).attributes
     rows = []
     for role in ROLES.values():

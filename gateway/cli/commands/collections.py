@@ -18,7 +18,7 @@ def choosing_records(command: Callable[..., None]) -> Callable[..., None]:
 
 @click.group()
 def collection() -> None:
-    """Arrange records in collections, which harvesters see as sets.
+    """Arrange records in collections, which are OAI-PMH sets.
 
     A COLLECTION is a setSpec, such as maps:poland, or a name.
     """

@@ -63,7 +63,10 @@ def edit(name: str, pairs: tuple[str, ...], note: str) -> None:
 @name_argument
 @click.argument("attributes", metavar="[ATTRIBUTE]...", nargs=-1)
 def uncorrect(name: str, attributes: tuple[str, ...]) -> None:
-    """Drop the correction of some attributes, or of all, so that they follow the source again."""
+    """Drop the correction of some attributes, or of all.
+
+    They then follow the source again.
+    """
     from gateway.editing.records import drop_correction
     from gateway.publishing.identifiers import one_record
 
@@ -97,7 +100,10 @@ def history(name: str, as_json: bool) -> None:
 @click.option("--as-of", metavar="DATE", help="The version of this day or time, in UTC.")
 @note_option
 def restore(name: str, restored: int | None, as_of: str | None, note: str) -> None:
-    """Bring back an earlier version of a record, deleted or not, as a new version."""
+    """Bring back an earlier version of a record, deleted or not.
+
+    It is stored as a new version.
+    """
     from gateway.editing.history import parse_moment, restore_version, version_as_of
     from gateway.publishing.identifiers import one_record
 

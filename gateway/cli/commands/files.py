@@ -58,7 +58,7 @@ def import_(
     dry_run: bool,
     as_json: bool,
 ) -> None:
-    """Import records from files, folders, archives or standard input (-)."""
+    """Import files, folders, archives or standard input (-)."""
     from gateway.ingest.importing import Inputs, import_files
 
     gateway = kit.open_gateway(create=not dry_run)
@@ -96,7 +96,7 @@ def convert(
     to: str,
     output: Path | None,
 ) -> None:
-    """Convert files to one document in another format, storing nothing."""
+    """Convert files to another format, storing nothing."""
     from crosswalks import load_mapping
     from gateway.ingest.converting import convert_files
     from gateway.ingest.inputs import Inputs

@@ -56,7 +56,10 @@ def harvest(names: tuple[str, ...], as_json: bool, **choices: bool) -> None:
 @click.option("--limit", type=click.IntRange(1, 10**6), default=20, show_default=True)
 @kit.json_option
 def runs(which: str | None, source: str | None, limit: int, as_json: bool) -> None:
-    """List harvests, imports and other runs, newest first, or show one by its number."""
+    """List harvests, imports and other runs, or show one.
+
+    The newest comes first. Give a run's number to show it.
+    """
     from gateway.harvesting.reports import describe_run
 
     gateway = kit.open_gateway(create=False)

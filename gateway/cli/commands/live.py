@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 @click.group()
 def live() -> None:
-    """Partners that are searched over SRU when a reader asks, and not stored."""
+    """Manage partners that are searched live, over SRU."""
 
 
 def _target_options(command: Callable[..., None]) -> Callable[..., None]:
@@ -115,7 +115,7 @@ def list_targets(as_json: bool) -> None:
 @click.argument("names", nargs=-1, metavar="[NAME]...")
 @kit.json_option
 def search(query: str, names: tuple[str, ...], as_json: bool) -> None:
-    """Ask the partners as the results page does, and say why any of them fails."""
+    """Search the partners, and say why any of them fails."""
     from gateway.live.enquiries import Switchboard
     from gateway.live.targets import all_targets, get_target
 

@@ -90,7 +90,7 @@ def _record_path(mapping: "Mapping | None") -> str | None:
 
 @click.group()
 def mapping() -> None:
-    """Draft, try and keep the mappings from source fields to attributes."""
+    """Draft, try and store mappings of source fields."""
 
 
 @mapping.command()
@@ -180,7 +180,7 @@ def _short(text: str) -> str:
 @click.option("--limit", type=click.IntRange(1, 10**9), help="Look at only this many records.")
 @kit.json_option
 def coverage(sample: _Sample, mapping: str | None, limit: int | None, as_json: bool) -> None:
-    """List the source fields that no rule reads, with counts and examples."""
+    """List the fields that no rule reads, with counts and examples."""
     from crosswalks.mapping import inspection
 
     crosswalk = sample.crosswalk(mapping)
@@ -261,7 +261,10 @@ def show(name: str) -> None:
 @click.option("--name", help="What to call it, if not after the file.")
 @click.option("--replace", is_flag=True, help="Replace the stored mapping of that name.")
 def add(file: Path, name: str | None, replace: bool) -> None:
-    """Check a mapping file and store it, for sources and imports to choose by name."""
+    """Check a mapping file and store it.
+
+    Sources and imports can then choose it by name.
+    """
     from crosswalks import load_mapping
     from gateway.mappings import add_mapping
 

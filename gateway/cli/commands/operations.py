@@ -46,7 +46,7 @@ def verify(repair: bool, as_json: bool) -> None:
 @click.argument("target", metavar="FILE|FOLDER", type=click.Path())
 @kit.json_option
 def backup(target: str, as_json: bool) -> None:
-    """Write the store and settings to one file, while serving."""
+    """Write the store and settings to one file."""
     from gateway.operations.backing_up import back_up
 
     gateway = _existing_gateway()
@@ -93,7 +93,7 @@ def restore(file: Path, redate: bool, dry_run: bool, as_json: bool) -> None:
 @click.argument("url")
 @kit.json_option
 def move_to_postgresql(url: str, as_json: bool) -> None:
-    """Move this home's SQLite store into a PostgreSQL database."""
+    """Move this home's SQLite store into PostgreSQL."""
     from gateway.operations import moving
 
     with progress("Moving") as show:

@@ -40,7 +40,7 @@ def reveal(names: tuple[str, ...], source: str | None) -> None:
 @click.command()
 @kit.json_option
 def hidden(as_json: bool) -> None:
-    """List the sources and records that are hidden or kept out of OAI-PMH."""
+    """List what is hidden or kept out of OAI-PMH."""
     from gateway.publishing.visibility import withheld_records
 
     gateway = kit.open_gateway(create=False)
@@ -75,7 +75,7 @@ def record() -> None:
 @click.option("--version", type=int, help="An earlier version, by its number.")
 @click.option("--as-of", metavar="DATE", help="The version of this day or time, in UTC.")
 def show(name: str, form: str, version: int | None, as_of: str | None) -> None:
-    """Print a record, hidden or not, in any format of `gateway convert`."""
+    """Print a record, hidden or not, in any output format."""
     from gateway.editing.history import live_version
     from gateway.publishing.links import record_document
 

@@ -151,7 +151,7 @@ def show(entry_id: int, original: bool, as_json: bool) -> None:
 def retry(
     ids: tuple[int, ...], source: str | None, mapping: str | None, dry_run: bool, as_json: bool
 ) -> None:
-    """Take in the entries that can now be mapped: those named, or else all."""
+    """Take in the named entries, or all, if they can now be mapped."""
     from gateway import quarantine
     from gateway.mappings import choose_mapping
 

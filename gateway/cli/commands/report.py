@@ -26,7 +26,10 @@ _UNMAPPED_SHOWN = 25
 def report(
     names: tuple[str, ...], key: str | None, thorough: bool, as_csv: bool, as_json: bool
 ) -> None:
-    """Report what the records of some sources, or of all, lack and what cannot be read in them."""
+    """Report gaps and unreadable values in records.
+
+    With no source named, it covers them all.
+    """
     from gateway.quality.exports import reports_csv
 
     if as_csv and as_json:

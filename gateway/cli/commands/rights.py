@@ -105,7 +105,7 @@ def list_rights(as_json: bool, **who: str | None) -> None:
 @choosing_target
 @kit.json_option
 def restrict(collection: str | None, source: str | None, as_json: bool) -> None:
-    """Close a collection or source to all who may not view it. With neither, list those closed."""
+    """Close a collection or source to those without view. With neither, list those closed."""
     from gateway.access.policy import current_policy
 
     if collection is None and source is None:
@@ -118,7 +118,7 @@ def restrict(collection: str | None, source: str | None, as_json: bool) -> None:
 @click.command()
 @choosing_target
 def release(collection: str | None, source: str | None) -> None:
-    """Open a restricted collection or source to everybody again."""
+    """Open a restricted collection or source to everybody."""
     if collection is None and source is None:
         raise click.UsageError("Give --collection or --source.")
     _set_restricted(collection, source, restricted=False)

@@ -92,7 +92,10 @@ def _short(text: str, length: int) -> str:
 @hidden_option
 @kit.json_option
 def browse(field: str, start: str, limit: int, hidden: bool, as_json: bool) -> None:
-    """List an attribute's values in alphabetical order, from START on."""
+    """List an attribute's values in alphabetical order.
+
+    The list begins at START.
+    """
     import msgspec
 
     from gateway.audience import Audience

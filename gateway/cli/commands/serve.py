@@ -30,7 +30,10 @@ port_option = click.option(
 @port_option
 @click.option("--no-worker", is_flag=True, help="Leave schedules and jobs to `gateway worker`.")
 def serve(host: str | None, port: int | None, no_worker: bool) -> None:
-    """Serve the web site, OAI-PMH, feeds, SRU and the API, and run scheduled work."""
+    """Serve the site, OAI-PMH, feeds, SRU and the API.
+
+    It also runs schedules and jobs.
+    """
     from gateway.access.accounts import first_account_advice
     from gateway.operations.agreement import disagreement
     from gateway.publishing.identity import warnings
@@ -50,7 +53,7 @@ def serve(host: str | None, port: int | None, no_worker: bool) -> None:
 
 @click.command()
 def worker() -> None:
-    """Run scheduled harvests and other background work, with no web server."""
+    """Run schedules and jobs, with no web server."""
     from gateway.worker import all_duties, working
 
     gateway, tell = _start()

@@ -61,7 +61,7 @@ source_options = _options(
 
 @click.group()
 def source() -> None:
-    """Add, inspect and remove the repositories that are harvested."""
+    """Manage the repositories that are harvested."""
 
 
 @source.command()
@@ -174,7 +174,7 @@ def remove(name: str, keep_records: bool, yes: bool) -> None:
 )
 @kit.json_option
 def check(url: str, as_json: bool, **options: Any) -> None:
-    """Report a repository's protocol faults and metadata gaps, storing nothing."""
+    """Report a repository's faults and gaps, storing nothing."""
     from gateway.harvesting.checking import check_repository
 
     gateway = kit.open_gateway(create=False)

@@ -23,14 +23,14 @@ def _print(groups: "list[SynonymGroup]") -> None:
 
 @click.group()
 def synonyms() -> None:
-    """Join values, so that any spelling finds them all and facets show one."""
+    """Join values, so that any spelling finds them all."""
 
 
 @synonyms.command()
 @click.argument("preferred")
 @click.argument("others", metavar="OTHER...", nargs=-1, required=True)
 def add(preferred: str, others: tuple[str, ...]) -> None:
-    """Join values into a group, together with any groups that they are in."""
+    """Join values, and any groups that they are in, into one group."""
     _print(_synonyms().join([(preferred, *others)]))
 
 

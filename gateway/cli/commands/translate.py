@@ -8,7 +8,7 @@ from gateway.cli import kit
 @click.command()
 @click.argument("language")
 def translate(language: str) -> None:
-    """Start or update a translation of the pages, such as de or pt-BR."""
+    """Start or update a translation, such as de or pt-BR."""
     from gateway.web.catalogues import write_catalogue
 
     path, missing = write_catalogue(kit.home(), language)

@@ -11,14 +11,14 @@ _records = click.argument("names", metavar="RECORD...", nargs=-1, required=True)
 
 @click.group()
 def works() -> None:
-    """See why records are grouped as one work, and overrule it."""
+    """Explain and overrule the grouping of duplicates."""
 
 
 @works.command()
 @click.argument("name", metavar="RECORD")
 @kit.json_option
 def explain(name: str, as_json: bool) -> None:
-    """List the records that one was compared with, and what agrees or differs."""
+    """Show a record's comparisons, and what agrees or differs."""
     from gateway import duplicates
     from gateway.audience import Audience
     from gateway.publishing.identifiers import live_record

@@ -1,0 +1,31 @@
+"""The first page of help, where related commands stand together."""
+
+import sys
+
+import click
+
+from gateway.cli.kit import Commands
+
+TOPICS = {
+    "Start": ("demo", "serve", "worker"),
+    "Files": ("import", "convert", "export"),
+    "Partners": ("source", "harvest", "live"),
+    "Runs and quality": ("runs", "undo", "quarantine", "report"),
+    "Mapping": ("mapping", "remap", "attributes"),
+    "Records": ("record", "collection", "hide", "reveal", "hidden"),
+    "Search and the site": ("search", "browse", "synonyms", "works", "translate"),
+    "Access": ("user", "group", "rights", "token", "range", "restrict", "release", "audit"),
+    "Upkeep": ("verify", "backup", "restore", "reindex", "move-to-postgresql"),
+}
+
+
+class CommandsByTopic(Commands):
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        width = max(map(len, self.commands))
+        for topic, names in TOPICS.items():
+            with formatter.section(topic):
+                formatter.write_dl([(name.ljust(width), self._summary(name)) for name in names])
+
+    def _summary(self, name: str) -> str:
+        """The first sentence of a command's help, which a narrow terminal wraps and never cuts."""
+        return self.commands[name].get_short_help_str(limit=sys.maxsize)
