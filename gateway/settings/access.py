@@ -39,7 +39,7 @@ class AccessSettings:
     ldap_filter: Annotated[str, Meta(pattern=r"^\(.+\)\Z")] = "(objectClass=*)"
     """Only people whose entries match may sign in."""
     cas_url: Annotated[str, Meta(pattern=r"^(https?://[^\s/?#@;,']+[^\s?#]*)?\Z")] = ""
-    """The CAS server's address, up to /login, such as https://sso.example.org/cas."""
+    """The CAS server's address, without /login, such as https://sso.example.org/cas."""
     cas_version: Annotated[int, Meta(ge=2, le=3)] = 3
     """The version of the CAS protocol."""
     cas_ca_file: str = ""

@@ -27,6 +27,10 @@ A variable overrules the file. Its name is `GATEWAY_` and the setting's name in 
 names the nearest one. Other software sets `GATEWAY_*` variables too, so an unknown variable is an
 error only if it resembles one of ours. Restart `serve` and `worker` after a change.
 
+The workbench's Settings page lists the settings in force, with secrets masked. `name`, `tagline`,
+`colour`, `admin_email` and the logo can be changed there. Those changes are kept in the store,
+apply to every machine at once, and overrule the file and the variables until the field is emptied.
+
 This page is written by `python -m gateway.settings.documenting`."""
 
 
