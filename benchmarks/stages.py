@@ -17,7 +17,7 @@ from gateway import Gateway
 from gateway.ingest.batches import batched
 from gateway.ingest.pipeline import Ingest
 from gateway.ingest.preparing import Preparer
-from gateway.running import running
+from gateway.ingest.running import running
 from gateway.search.documents import DocumentMaker
 from gateway.tuning import tune_process
 from harvester import Client, Harvest

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 import msgspec
 
 from crosswalks import Crosswalk
+from gateway.crosswalking.remapping import mapping_for
 from gateway.editing.values import by_attribute, drafts_of
 from gateway.ingest.revising import corrected, with_values
-from gateway.remapping import mapping_for
 from gateway.store.stored import StoredRecord
 from schemas import Header, Item, Value
 

@@ -14,7 +14,7 @@ from gateway.following import following
 from gateway.harvesting.options import KIND as HARVEST
 from gateway.harvesting.sources import claim_name
 from gateway.harvesting.standing import Standing
-from gateway.running import running
+from gateway.ingest.running import running
 from gateway.store.claims import ClaimError
 from gateway.store.runs import Run
 from gateway.store.stored import StoredRecord

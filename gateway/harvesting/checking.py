@@ -5,9 +5,9 @@ from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from crosswalks import Crosswalk
+from gateway.crosswalking.mappings import mapping_named
 from gateway.harvesting.options import KIND, Options, client_for
 from gateway.harvesting.probing import Sample, choose_format, take_sample, vet_choice
-from gateway.mappings import mapping_named
 from gateway.publishing.links import content_url
 from harvester import Identity, protocol_faults, survey
 from harvester.errors import FAULTS

@@ -10,6 +10,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from gateway.counts import Counts
+from gateway.crosswalking.mappings import mapping_named
 from gateway.following import following
 from gateway.harvesting.options import KIND, Options, client_for
 from gateway.harvesting.reports import HarvestReport, utc
@@ -17,8 +18,7 @@ from gateway.harvesting.run import SourceRun
 from gateway.harvesting.sources import claim_name, harvested_source
 from gateway.harvesting.standing import Standing, next_run
 from gateway.ingest.pipeline import Ingest
-from gateway.mappings import mapping_named
-from gateway.running import running
+from gateway.ingest.running import running
 from gateway.store import StoreError
 from gateway.store.claims import Claim, ClaimError
 from gateway.store.sources import Source

@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any
 import msgspec
 
 from crosswalks import Crosswalk
+from gateway.crosswalking.mappings import mapping_named
 from gateway.following import catch_up
 from gateway.harvesting.options import KIND, Options, client_for
 from gateway.harvesting.probing import choose_format, vet_choice
 from gateway.harvesting.standing import Standing
 from gateway.ingest.revising import revise_set
-from gateway.mappings import mapping_named
 from gateway.sets import source_set
 from gateway.store.claims import Claim, ClaimError
 from gateway.store.sightings import Sightings

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from gateway.counts import Counts
+from gateway.crosswalking.mappings import choose_mapping, mapping_named
 from gateway.following import following
 from gateway.ingest.inputs import Inputs, Progress
 from gateway.ingest.pipeline import Ingest
-from gateway.mappings import choose_mapping, mapping_named
+from gateway.ingest.running import running
 from gateway.publishing.collections import ensure_collection
-from gateway.running import running
 from gateway.store.sources import Source, SourceError, check_source_name
 
 if TYPE_CHECKING:

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 from lxml import etree
 
 from crosswalks import Crosswalk
+from gateway.crosswalking.mappings import mapping_named
 from gateway.live.queries import plain_cql, to_cql
 from gateway.live.targets import VERSIONS, Target
-from gateway.mappings import mapping_named
 from gateway.search import Query
 from harvester.errors import HarvestError
 from harvester.options import Access, Limits

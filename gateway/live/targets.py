@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Self
 from urllib.parse import urlsplit, urlunsplit
 
 from gateway.audience import Audience, Visibility
-from gateway.mappings import mapping_named
+from gateway.crosswalking.mappings import mapping_named
 from gateway.sets import source_set
 from gateway.store.sources import Source, SourceError
 from harvester.addresses import base_url

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import msgspec
 
 from gateway.access.policy import current_policy
-from gateway.mappings import list_mappings
+from gateway.crosswalking.mappings import list_mappings
 from gateway.operations.examining import RESTORE, examine
 from gateway.operations.findings import Finding, Verification, keep_verification
 from gateway.publishing.collections import Collections

@@ -10,7 +10,7 @@ from gateway.audience import Audience
 from gateway.editing.history import is_open_to
 from gateway.editing.undoing import undoable
 from gateway.jobs import Job, submit_job
-from gateway.overview import record_counts
+from gateway.operations.overview import record_counts
 from gateway.publishing.collections import CollectionError, Collections
 from gateway.sets import source_set
 from gateway.store.runs import Run

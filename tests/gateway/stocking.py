@@ -6,7 +6,7 @@ import pytest
 
 from gateway.following import catch_up
 from gateway.ingest.pipeline import Ingest
-from gateway.running import running
+from gateway.ingest.running import running
 from gateway.store.stored import public_id
 from schemas import Header, Item, Original
 from schemas.namespaces import DC, DCTERMS, QDC

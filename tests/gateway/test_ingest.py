@@ -7,7 +7,7 @@ from lxml import etree
 
 from gateway.ingest.batches import Batch
 from gateway.ingest.pipeline import Ingest
-from gateway.running import running
+from gateway.ingest.running import running
 from schemas import Item
 from tests.gateway.stocking import deletion, item, on_both_databases, stock
 

@@ -104,7 +104,7 @@ def convert(
     from schemas import DEFAULT_ATTRIBUTES
 
     if kit.has_store():
-        from gateway.mappings import choose_mapping
+        from gateway.crosswalking.mappings import choose_mapping
 
         gateway = kit.open_gateway()
         attributes, chosen = gateway.attributes, choose_mapping(gateway, mapping, keep=False)

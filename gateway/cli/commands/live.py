@@ -42,7 +42,7 @@ def _target_options(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def _with_options(gateway: "Gateway", target: "Target", options: dict[str, Any]) -> "Target":
-    from gateway.mappings import choose_mapping
+    from gateway.crosswalking.mappings import choose_mapping
 
     changes = {name: value for name, value in options.items() if value is not None}
     if not all("=" in pair for pair in options["indexes"]):

@@ -226,7 +226,7 @@ def dump() -> None:
 
 def _given(gateway: "Gateway", name: str | None, options: dict[str, Any]) -> dict[str, Any]:
     """The options that were typed, in the shapes that the application takes."""
-    from gateway.mappings import choose_mapping
+    from gateway.crosswalking.mappings import choose_mapping
 
     origin = click.get_current_context().get_parameter_source
     given = {key: value for key, value in options.items() if origin(key) != ParameterSource.DEFAULT}

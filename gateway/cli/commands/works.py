@@ -19,9 +19,9 @@ def works() -> None:
 @kit.json_option
 def explain(name: str, as_json: bool) -> None:
     """Show a record's comparisons, and what agrees or differs."""
-    from gateway import duplicates
     from gateway.audience import Audience
     from gateway.publishing.identifiers import live_record
+    from gateway.search import duplicates
 
     gateway, audience = kit.open_gateway(create=False), Audience(sees_hidden=True)
     row = live_record(gateway, name)

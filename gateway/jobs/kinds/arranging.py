@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from gateway.attributes import assign_role, move_attribute, remove_attribute
 from gateway.audience import Audience
+from gateway.crosswalking.attributes import assign_role, move_attribute, remove_attribute
 from gateway.jobs.work import Kind, Work
 from gateway.publishing.membership import chosen_ids, put_records, remove_collection, take_records
 from gateway.sets import source_set, with_ancestors

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any, BinaryIO
 from crosswalks import Crosswalk, archives
 from crosswalks.decoding import readable_head
 from crosswalks.readers import READER_NAMES, ReadError, detect_reader, reader_for
+from gateway.crosswalking.mappings import mapping_named
 from gateway.ingest.importing import Inputs, import_files
 from gateway.jobs.uploads import Upload, find_upload, open_upload
 from gateway.jobs.work import Kind, Work
-from gateway.mappings import mapping_named
 from gateway.store.jobs import Job
 
 if TYPE_CHECKING:

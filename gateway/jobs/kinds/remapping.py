@@ -2,14 +2,14 @@
 
 from typing import TYPE_CHECKING, Any
 
-from gateway import quarantine
 from gateway.counts import Counts
+from gateway.crosswalking import quarantine
+from gateway.crosswalking.mappings import mapping_named
+from gateway.crosswalking.remapping import remap
+from gateway.crosswalking.trials import tried_mapping
 from gateway.jobs.work import Kind, Work
-from gateway.mappings import mapping_named
 from gateway.publishing.membership import collection_size
-from gateway.remapping import remap
 from gateway.sets import source_set
-from gateway.trials import tried_mapping
 
 if TYPE_CHECKING:
     from gateway.application import Gateway

@@ -3,7 +3,7 @@
 from flask import Blueprint, abort, render_template, request
 from werkzeug import Response
 
-from gateway.attributes import (
+from gateway.crosswalking.attributes import (
     AttributeInUseError,
     add_attribute,
     attribute_tree,

@@ -3,7 +3,7 @@
 from flask import Blueprint, render_template, request
 from werkzeug import Response
 
-from gateway.overview import record_counts
+from gateway.operations.overview import record_counts
 from gateway.publishing.collections import Collection, Collections
 from gateway.publishing.membership import add_collection, edit_collection
 from gateway.sets import source_set

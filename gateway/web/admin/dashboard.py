@@ -3,7 +3,7 @@
 from flask import Blueprint, render_template
 
 from gateway.jobs import open_jobs
-from gateway.overview import health_of, recent_failures
+from gateway.operations.overview import health_of, recent_failures
 from gateway.web.admin.navigation import WORK, Link
 from gateway.web.admin.reach import sources_for
 from gateway.web.context import current_audience, current_gateway

@@ -3,7 +3,7 @@
 from flask import Blueprint, render_template, request
 from werkzeug import Response
 
-from gateway.duplicates import explain, find_groups
+from gateway.search.duplicates import explain, find_groups
 from gateway.search.rulings import Rulings
 from gateway.web.admin.forms import back, notify
 from gateway.web.admin.navigation import CATALOGUE, Link

@@ -7,9 +7,9 @@ from flask import Blueprint, abort, render_template, request
 from werkzeug import Response
 
 from crosswalks.readers import reader_for
+from gateway.crosswalking.mappings import mapping_named
 from gateway.jobs import cancel_job
 from gateway.jobs.uploads import Upload, find_upload, keep_upload, remove_upload
-from gateway.mappings import mapping_named
 from gateway.publishing.collections import Collections
 from gateway.store.sources import check_source_name
 from gateway.web.admin.forms import done, noticing

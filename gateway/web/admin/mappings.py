@@ -7,10 +7,10 @@ from flask import Blueprint, abort, render_template, request
 from werkzeug import Response
 
 from crosswalks import Crosswalk
-from gateway import trials
 from gateway.access.errors import DeniedError
-from gateway.mappings import list_mappings, mapping_named, remove_mapping
-from gateway.remapping import usual_mapping
+from gateway.crosswalking import trials
+from gateway.crosswalking.mappings import list_mappings, mapping_named, remove_mapping
+from gateway.crosswalking.remapping import usual_mapping
 from gateway.web.admin.forms import done, noticing
 from gateway.web.admin.imports import own_upload
 from gateway.web.admin.jobs import own_job, start_job

@@ -3,8 +3,8 @@
 from flask import Blueprint, abort, render_template, request
 from werkzeug import Response
 
-from gateway import quarantine
-from gateway.mappings import mapping_named
+from gateway.crosswalking import quarantine
+from gateway.crosswalking.mappings import mapping_named
 from gateway.store.quarantine import Quarantined
 from gateway.web.admin.forms import done
 from gateway.web.admin.jobs import start_job

@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from gateway.mappings import list_mappings
+from gateway.crosswalking.mappings import list_mappings
 from gateway.publishing.identifiers import live_record
 from gateway.sets import source_set
 from gateway.store.quarantine import Quarantined

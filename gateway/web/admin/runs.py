@@ -2,7 +2,7 @@
 
 from flask import Blueprint, render_template, request
 
-from gateway.overview import as_it_stands
+from gateway.operations.overview import as_it_stands
 from gateway.web.admin.navigation import WORK, Link
 from gateway.web.admin.paging import page_of
 from gateway.web.admin.reach import sources_for

@@ -6,9 +6,9 @@ from flask import Blueprint, Response, abort, request, url_for
 from msgspec import Meta, Struct
 
 from crosswalks.readers import reader_for
+from gateway.crosswalking.mappings import mapping_named
 from gateway.jobs import Job, find_job, submit_job
 from gateway.jobs.uploads import keep_upload
-from gateway.mappings import mapping_named
 from gateway.store.sources import check_source_name
 from gateway.web.api.operations import answer, arguments, operation
 from gateway.web.context import current_gateway

@@ -3,8 +3,8 @@ from hashlib import sha256
 
 import pytest
 
-from gateway.attributes import add_attribute, remove_attribute
 from gateway.audience import Audience, Visibility
+from gateway.crosswalking.attributes import add_attribute, remove_attribute
 from gateway.editing.errors import EditError
 from gateway.editing.history import (
     checksum_of,

@@ -9,6 +9,8 @@ from hypothesis import strategies as st
 import gateway.demo as demo
 from crosswalks.writers import WRITER_NAMES
 from gateway.audience import Audience, Visibility
+from gateway.crosswalking.mappings import add_mapping
+from gateway.crosswalking.remapping import remap
 from gateway.editing.errors import ConflictError, EditError
 from gateway.editing.records import (
     create_record,
@@ -19,9 +21,7 @@ from gateway.editing.records import (
 )
 from gateway.editing.values import MAX_TEXT, Draft, DraftError, drafts_of, settle
 from gateway.harvesting.harvests import harvest_source
-from gateway.mappings import add_mapping
 from gateway.publishing.links import record_document
-from gateway.remapping import remap
 from gateway.search import Search
 from gateway.store.stored import public_id
 from schemas import DEFAULT_ATTRIBUTES, Value

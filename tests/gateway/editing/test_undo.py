@@ -3,6 +3,8 @@ import json
 import pytest
 
 from gateway.audience import Audience
+from gateway.crosswalking.mappings import add_mapping
+from gateway.crosswalking.remapping import remap
 from gateway.editing.errors import EditError
 from gateway.editing.records import delete_record
 from gateway.editing.undoing import left_alone, preview_undo, undo_run
@@ -10,10 +12,8 @@ from gateway.following import catch_up
 from gateway.harvesting.harvests import harvest_source
 from gateway.harvesting.sources import claim_name, remove_source
 from gateway.ingest.pipeline import Ingest
-from gateway.mappings import add_mapping
+from gateway.ingest.running import running
 from gateway.publishing.membership import add_collection, remove_collection
-from gateway.remapping import remap
-from gateway.running import running
 from gateway.search import Search
 from gateway.store import versions
 from tests.gateway.editing.conftest import edit, last_run, texts

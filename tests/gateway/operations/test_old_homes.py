@@ -8,11 +8,11 @@ import pytest
 
 from gateway import Gateway
 from gateway.access.signing_in import check_password
+from gateway.crosswalking.remapping import remap
 from gateway.harvesting.standing import Standing
 from gateway.operations.restoring import restore
 from gateway.operations.verifying import verify
 from gateway.publishing.collections import Collections
-from gateway.remapping import remap
 from gateway.search import Search
 from gateway.store.migrate import FORMAT
 from gateway.store.stored import public_id

@@ -3,8 +3,8 @@ from flask import g
 
 from gateway.audience import Audience, Visibility
 from gateway.ingest.pipeline import Ingest
+from gateway.ingest.running import running
 from gateway.publishing.visibility import set_record_visibility
-from gateway.running import running
 from gateway.store.stored import public_id
 from gateway.web import create_app
 from schemas import DEFAULT_ATTRIBUTES, Attribute, AttributeSchema, Item, Original

@@ -2,8 +2,8 @@ import io
 
 import pytest
 
+from gateway.crosswalking.mappings import add_mapping, mapping_named
 from gateway.ingest.importing import Inputs, import_files
-from gateway.mappings import add_mapping, mapping_named
 from gateway.search import Search
 
 RECORDS = "".join(

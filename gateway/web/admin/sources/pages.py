@@ -6,7 +6,7 @@ from werkzeug import Response
 from gateway.audience import Visibility
 from gateway.harvesting.sources import harvested_source, partner_sets
 from gateway.jobs import open_jobs
-from gateway.overview import health_of
+from gateway.operations.overview import health_of
 from gateway.sets import source_set
 from gateway.web.admin.jobs import start_job
 from gateway.web.admin.reach import sources_for

@@ -6,16 +6,16 @@ from dataclasses import replace
 import pytest
 from click.testing import _NamedTextIOWrapper
 
-from gateway import refiling
-from gateway.attributes import (
+from gateway.crosswalking import refiling
+from gateway.crosswalking.attributes import (
     add_attribute,
     assign_role,
     move_attribute,
     remove_attribute,
     rename_attribute,
 )
+from gateway.crosswalking.mappings import add_mapping, mapping_named
 from gateway.ingest.revising import corrected, revise, with_values
-from gateway.mappings import add_mapping, mapping_named
 from gateway.web import create_app
 from schemas import ROLES, AttributeSchema, GatewayError, Value
 from tests.gateway.stocking import item, on_both_databases, stock

@@ -12,10 +12,10 @@ from crosswalks.files import read_items
 from crosswalks.mapping.drafting import draft_mapping
 from crosswalks.mapping.inspection import Preview, preview
 from crosswalks.readers.xml import UnknownXmlError
+from gateway.crosswalking.mappings import add_mapping, list_mappings, mapping_named
+from gateway.crosswalking.quarantine import entries
+from gateway.crosswalking.remapping import stored_items
 from gateway.jobs.uploads import Upload, open_upload
-from gateway.mappings import add_mapping, list_mappings, mapping_named
-from gateway.quarantine import entries
-from gateway.remapping import stored_items
 from gateway.store.quarantine import Quarantined
 from gateway.store.stored import StoredRecord
 from schemas import Item

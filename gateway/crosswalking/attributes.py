@@ -8,8 +8,8 @@ from itertools import count
 from typing import TYPE_CHECKING
 
 from crosswalks.normalisers import language_tag
-from gateway.mappings import retarget_mappings
-from gateway.refiling import (
+from gateway.crosswalking.mappings import retarget_mappings
+from gateway.crosswalking.refiling import (
     Refiling,
     count_holders,
     finish_refiling,

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 
 from crosswalks import Mapping
 from gateway.counts import Counts
+from gateway.crosswalking.mappings import mapping_named
+from gateway.crosswalking.refiling import finish_refiling
 from gateway.following import following
 from gateway.ingest.pipeline import Ingest
-from gateway.mappings import mapping_named
-from gateway.refiling import finish_refiling
-from gateway.running import running
+from gateway.ingest.running import running
 from gateway.sets import source_set
 from gateway.store.mapping_use import mappings_of_source
 from gateway.store.runs import Run

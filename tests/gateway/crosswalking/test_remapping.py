@@ -3,10 +3,10 @@ from pathlib import Path
 
 import pytest
 
-from gateway import remapping
+from gateway.crosswalking import remapping
+from gateway.crosswalking.mappings import mapping_named
 from gateway.ingest.pipeline import Ingest
-from gateway.mappings import mapping_named
-from gateway.running import running
+from gateway.ingest.running import running
 from gateway.store.sources import Source
 from gateway.store.stored import public_id
 from schemas import GatewayError, Header

@@ -8,11 +8,11 @@ from operator import attrgetter
 from typing import TYPE_CHECKING
 
 from crosswalks import Mapping
+from gateway.crosswalking.remapping import RemapReport, concluded, mapping_for, stored_items
 from gateway.following import following
 from gateway.ingest.batches import Batch, batched
 from gateway.ingest.pipeline import Ingest
-from gateway.remapping import RemapReport, concluded, mapping_for, stored_items
-from gateway.running import running
+from gateway.ingest.running import running
 from gateway.store.quarantine import Quarantined
 from gateway.store.retries import settle_retried
 from gateway.store.runs import Run
