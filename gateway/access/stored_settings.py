@@ -6,12 +6,12 @@ from collections.abc import Mapping
 from hashlib import sha256
 from pathlib import Path
 from typing import TYPE_CHECKING
-from uuid import uuid4
 
 from gateway.access.errors import AccessError
 from gateway.access.identity import Identity
 from gateway.access.names import checked_label
 from gateway.access.policy import change_policy, current_policy
+from gateway.drafts import replacing
 from gateway.settings import SettingsError, load_settings
 
 if TYPE_CHECKING:
@@ -66,9 +66,8 @@ def logo_file(gateway: "Gateway", name: str) -> Path:
     path = gateway.home / "cache" / f"logo-{name}"
     if not path.exists():
         path.parent.mkdir(exist_ok=True)
-        draft = path.with_name(uuid4().hex)
-        draft.write_bytes(base64.b64decode(gateway.store.documents.get(_LOGO) or ""))
-        draft.replace(path)
+        with replacing(path, contested=True) as file:
+            file.write(base64.b64decode(gateway.store.documents.get(_LOGO) or ""))
     return path
 
 

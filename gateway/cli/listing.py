@@ -1,11 +1,10 @@
 """Printing one list either as a table or as JSON."""
 
-import time
 from collections.abc import Mapping, Sequence
 
 from gateway.cli import kit
 
-__all__ = ["moment", "print_rows"]
+__all__ = ["print_rows"]
 
 
 def print_rows(rows: Sequence[Mapping[str, object]], as_json: bool, *columns: str) -> None:
@@ -15,11 +14,6 @@ def print_rows(rows: Sequence[Mapping[str, object]], as_json: bool, *columns: st
     else:
         headings = [column.replace("_", " ") for column in columns]
         kit.print_table(headings, ([_cell(row[column]) for column in columns] for row in rows))
-
-
-def moment(seconds: int) -> str | None:
-    """A stored time in ISO 8601. Zero is never."""
-    return time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime(seconds)) if seconds else None
 
 
 def _cell(value: object) -> object:

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import asdict, dataclass, field
-from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Self
 
 from gateway.audience import Audience
@@ -18,6 +17,7 @@ from gateway.ingest.running import running
 from gateway.store.claims import ClaimError
 from gateway.store.runs import Run
 from gateway.store.stored import StoredRecord
+from gateway.times import iso_time
 from schemas import AttributeSchema
 
 if TYPE_CHECKING:
@@ -52,7 +52,7 @@ class LeftAlone:
 
     @classmethod
     def of(cls, row: StoredRecord, attributes: AttributeSchema) -> Self:
-        when = f"{datetime.fromtimestamp(row.modified, UTC):%Y-%m-%dT%H:%M:%SZ}"
+        when = iso_time(row.modified)
         title = attributes.title(row.record) or ""
         run = row.run or None
         return cls(row.id, row.identifier, title, row.version, when, row.actor, row.reason, run)

@@ -13,7 +13,7 @@ from gateway.counts import Counts
 from gateway.crosswalking.mappings import mapping_named
 from gateway.following import following
 from gateway.harvesting.options import KIND, Options, client_for
-from gateway.harvesting.reports import HarvestReport, utc
+from gateway.harvesting.reports import HarvestReport
 from gateway.harvesting.run import SourceRun
 from gateway.harvesting.sources import claim_name, harvested_source
 from gateway.harvesting.standing import Standing, next_run
@@ -22,6 +22,7 @@ from gateway.ingest.running import running
 from gateway.store import StoreError
 from gateway.store.claims import Claim, ClaimError
 from gateway.store.sources import Source
+from gateway.times import iso_time_if_any
 from schemas import GatewayError
 
 if TYPE_CHECKING:
@@ -197,8 +198,8 @@ def _still_deferred(source: Source) -> HarvestReport | None:
         source.name,
         "deferred",
         held=standing.held,
-        not_before=utc(standing.not_before),
-        error=f"The repository asked us to wait until {utc(standing.not_before)}.",
+        not_before=iso_time_if_any(standing.not_before),
+        error=f"The repository asked us to wait until {iso_time_if_any(standing.not_before)}.",
         advice="Harvest again after that, or now with --force.",
     )
 

@@ -12,11 +12,12 @@ from gateway.harvesting.standing import Standing, next_run
 from gateway.store.runs import Run
 from gateway.store.sightings import Sightings
 from gateway.store.sources import Source
+from gateway.times import iso_time_if_any
 
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["HarvestReport", "describe_run", "describe_source", "overall_status", "utc"]
+__all__ = ["HarvestReport", "describe_run", "describe_source", "overall_status"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,8 +70,8 @@ def describe_run(gateway: "Gateway", run: Run) -> dict[str, Any]:
         "kind": run.kind,
         "source": run.source,
         "actor": run.actor,
-        "started": utc(run.started),
-        "ended": utc(run.ended),
+        "started": iso_time_if_any(run.started),
+        "ended": iso_time_if_any(run.ended),
         "status": status,
         **run.counts.as_json(),
         **details,
@@ -103,16 +104,14 @@ def describe_source(gateway: "Gateway", source: Source, *, runs: int = 1) -> dic
             "running": store.claims.held(claim_name(source.name)),
             "resumable": standing.resume is not None,
             "since": standing.since,
-            "last_complete": utc(standing.last_complete),
-            "last_sweep": utc(standing.last_sweep),
-            "next_run": None if due is None else utc(max(due, datetime.now(UTC).timestamp())),
-            "not_before": utc(standing.not_before),
+            "last_complete": iso_time_if_any(standing.last_complete),
+            "last_sweep": iso_time_if_any(standing.last_sweep),
+            "next_run": None
+            if due is None
+            else iso_time_if_any(max(due, datetime.now(UTC).timestamp())),
+            "not_before": iso_time_if_any(standing.not_before),
             "held": standing.held,
             "held_examples": list(standing.held_examples),
         }
     latest = store.runs.latest(source=source.name, limit=runs)
     return described | {"runs": [describe_run(gateway, run) for run in latest]}
-
-
-def utc(seconds: float | None) -> str | None:
-    return f"{datetime.fromtimestamp(seconds, UTC):%Y-%m-%dT%H:%M:%SZ}" if seconds else None

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from gateway.counts import Counts
 from gateway.harvesting.echoes import Echoes
 from gateway.harvesting.options import Options
-from gateway.harvesting.reports import HarvestReport, utc
+from gateway.harvesting.reports import HarvestReport
 from gateway.harvesting.sources import keep_survey, partner_sets, probe
 from gateway.harvesting.standing import Standing, Sweep, sweep_is_due
 from gateway.ingest.batches import Batch, batched
@@ -18,6 +18,7 @@ from gateway.store.claims import Claim
 from gateway.store.runs import Run
 from gateway.store.sightings import Sightings
 from gateway.store.sources import Source
+from gateway.times import iso_time_if_any
 from harvester import (
     Client,
     Deferred,
@@ -224,7 +225,7 @@ class SourceRun:
             received=verdict.received,
             announced=verdict.announced,
             held=standing.held,
-            not_before=utc(standing.not_before),
+            not_before=iso_time_if_any(standing.not_before),
             error=verdict.problem,
             advice=verdict.advice or (_SEE_QUARANTINE if counts.quarantined else ""),
             warnings=self._all_warnings(complete),

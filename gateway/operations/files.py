@@ -8,6 +8,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
+from gateway.drafts import put_in_place
+
 __all__ = ["private_file", "write_privately"]
 
 
@@ -23,7 +25,7 @@ def private_file(path: Path) -> Iterator[BinaryIO]:
             os.fsync(file.fileno())
             if not os.path.samestat(os.fstat(file.fileno()), draft.stat()):
                 raise OSError(errno.EBUSY, "Another process is writing the same file")
-        draft.replace(path)
+        put_in_place(draft, path)
     finally:
         draft.unlink(missing_ok=True)
     if sys.platform != "win32":

@@ -71,7 +71,7 @@ def _is_loaded(database: Database, home: Path) -> bool:
     if (database.path and not database.path.exists()) or is_unused(database):
         return False
     with suppress(FileNotFoundError):
-        identity = (home / _UNFINISHED).read_text()
+        identity = (home / _UNFINISHED).read_text(encoding="utf-8")
         if known_format(database) and identity == Changes(database).state().identity:
             return True
     elsewhere = "a new home with --home" if database.path else "an empty database in database_url"

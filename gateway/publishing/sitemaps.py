@@ -3,12 +3,12 @@
 Each part covers a fixed range of change numbers, so it is found by one seek in a store of any size.
 """
 
-import time
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
 from gateway.audience import Audience
 from gateway.store.listings import Listings
+from gateway.times import iso_time
 from schemas.text import escape_text
 
 if TYPE_CHECKING:
@@ -36,8 +36,7 @@ def sitemap_part(gateway: "Gateway", audience: Audience, number: int, root: str)
         return _document("urlset", f"<url><loc>{root}</loc></url>")
     rows = Listings(gateway.store.database).shown((number - 1) * PART_SIZE, number * PART_SIZE)
     lines = [
-        f"<url><loc>{root}record/{record_id}</loc>"
-        f"<lastmod>{time.strftime('%Y-%m-%dT%H:%M:%SZ', time.gmtime(datestamp))}</lastmod></url>"
+        f"<url><loc>{root}record/{record_id}</loc><lastmod>{iso_time(datestamp)}</lastmod></url>"
         for record_id, datestamp, set_list in rows
         if audience.admits(tuple(set_list.split()))
     ]

@@ -20,6 +20,7 @@ import msgspec
 from filelock import BaseFileLock, FileLock
 from tantivy import Index, TextAnalyzerBuilder, Tokenizer
 
+from gateway.drafts import replacing
 from gateway.search.layout import FORMAT, SCHEMA, SORT_KEY, filing
 from gateway.store import Store
 from schemas import AttributeSchema, GatewayError
@@ -88,14 +89,8 @@ class Folder:
 
     def save(self, position: Position) -> None:
         """Only the holder of the write lock may."""
-        draft = self._position.with_suffix(".new")
-        draft.write_bytes(msgspec.json.encode(position))
-        for _ in range(100):
-            with suppress(PermissionError):  # Windows refuses while someone is reading.
-                draft.replace(self._position)
-                return
-            time.sleep(0.01)
-        draft.replace(self._position)
+        with replacing(self._position) as file:
+            file.write(msgspec.json.encode(position))
 
     def discard(self, generation: str) -> None:
         """Stop using a generation, unless it has been replaced already."""

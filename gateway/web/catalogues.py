@@ -7,6 +7,7 @@ from babel.messages import Catalog
 from babel.messages.extract import DEFAULT_KEYWORDS, extract_from_dir
 from babel.messages.pofile import write_po
 
+from gateway.drafts import replacing
 from gateway.web.site.names import LABELS
 from gateway.web.translations import LOCALES, parse_locale, read_catalogue
 
@@ -50,10 +51,8 @@ def write_catalogue(home: Path, tag: str) -> tuple[Path, int]:
             blank = ("",) * catalogue.num_plurals if message.pluralizable else ""
             catalogue.add(message.id, blank, auto_comments=message.auto_comments)
     path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_suffix(".new")
-    with draft.open("wb") as file:
+    with replacing(path) as file:
         write_po(file, catalogue, width=100)
-    draft.replace(path)
     files = [*LOCALES.glob(f"{folder}/*.po"), *path.parent.glob("*.po")]
     done = {
         message.id

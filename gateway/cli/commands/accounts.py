@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 import click
 
 from gateway.cli import kit
-from gateway.cli.listing import moment, print_rows
+from gateway.cli.listing import print_rows
+from gateway.times import iso_time_if_any
 
 if TYPE_CHECKING:
     from gateway.store.accounts import Account
@@ -82,7 +83,7 @@ def list_users(as_json: bool) -> None:
             "origin": account.origin,
             "state": _state(account),
             "groups": [each.name for each in policy.groups_of(account)],
-            "signed_in": moment(account.signed_in),
+            "signed_in": iso_time_if_any(account.signed_in),
         }
         for account in all_accounts(gateway)
     ]
@@ -254,8 +255,8 @@ def list_tokens(account: str | None, as_json: bool) -> None:
             "user": each.account,
             "label": each.label,
             "access": "write" if each.writes else "read",
-            "expires": moment(each.expires),
-            "used": moment(each.used),
+            "expires": iso_time_if_any(each.expires),
+            "used": iso_time_if_any(each.used),
         }
         for each in all_tokens(kit.open_gateway(create=False), account)
     ]

@@ -12,6 +12,7 @@ from crosswalks.readers import READER_NAMES
 from crosswalks.writers import WRITER_NAMES
 from gateway.cli import kit
 from gateway.cli.progress import progress
+from gateway.drafts import replacing
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -184,13 +185,8 @@ def _writing_to(path: Path | None) -> Iterator[BinaryIO]:
         with path.open("wb") as device:
             yield device
     else:
-        unfinished = path.with_name(f".{path.name}.part")
-        try:
-            with unfinished.open("wb") as file:
-                yield file
-            unfinished.replace(path)
-        finally:
-            unfinished.unlink(missing_ok=True)
+        with replacing(path) as file:
+            yield file
 
 
 COMMANDS = [import_, convert, export]

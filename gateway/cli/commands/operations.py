@@ -9,6 +9,7 @@ import click
 
 from gateway.cli import kit
 from gateway.cli.progress import progress
+from gateway.times import iso_time_if_any
 from schemas import GatewayError
 from schemas.text import legal_xml
 
@@ -25,7 +26,6 @@ def verify(repair: bool, as_json: bool) -> None:
     """Check the originals, the database and the index."""
     import msgspec
 
-    from gateway.harvesting.reports import utc
     from gateway.operations import verifying
 
     gateway = _existing_gateway()
@@ -34,7 +34,7 @@ def verify(repair: bool, as_json: bool) -> None:
             gateway, repair=repair, on_progress=lambda read: show(f"{read:,} records", None)
         )
     if as_json:
-        times = {"started": utc(report.started), "ended": utc(report.ended)}
+        times = {"started": iso_time_if_any(report.started), "ended": iso_time_if_any(report.ended)}
         status = "damaged" if report.damaged else "sound"
         kit.print_json({"status": status, **msgspec.to_builtins(report), **times})
     else:
@@ -128,10 +128,9 @@ def _print_verification(report: "Verification") -> None:
 
 
 def _described(manifest: "Manifest") -> dict[str, object]:
-    from gateway.harvesting.reports import utc
 
     return {
-        "made": utc(manifest.made),
+        "made": iso_time_if_any(manifest.made),
         "release": manifest.release,
         "format": manifest.format,
         "tables": manifest.counts,

@@ -2,7 +2,6 @@
 
 import sys
 from collections.abc import Sequence
-from datetime import UTC, datetime
 from itertools import islice
 from typing import TYPE_CHECKING
 
@@ -10,6 +9,7 @@ import click
 
 from gateway.cli import kit
 from gateway.cli.progress import progress
+from gateway.times import iso_time
 from schemas.text import legal_xml
 
 if TYPE_CHECKING:
@@ -89,7 +89,7 @@ def _facts(entry: "Quarantined") -> dict[str, object]:
         "reason": entry.reason,
         "repairs": list(entry.item.repairs),
         "run": entry.run,
-        "arrived": f"{datetime.fromtimestamp(entry.arrived, UTC):%Y-%m-%dT%H:%M:%SZ}",
+        "arrived": iso_time(entry.arrived),
         "format": entry.item.original.format if entry.item.original else None,
     }
 

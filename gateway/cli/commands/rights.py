@@ -9,7 +9,8 @@ import click
 
 from gateway.access.rights import GATEWAY_RIGHTS, LEVELS, Holder
 from gateway.cli import kit
-from gateway.cli.listing import moment, print_rows
+from gateway.cli.listing import print_rows
+from gateway.times import iso_time_if_any
 
 if TYPE_CHECKING:
     from gateway.application import Gateway
@@ -191,7 +192,7 @@ def audit(
     log = AuditLog(kit.open_gateway(create=False).store.database)
     start = int(since.replace(tzinfo=UTC).timestamp()) if since else 0
     entries = log.newest(limit, since=start, outcome=outcome or "", text=text)
-    rows = [asdict(entry) | {"time": moment(entry.time)} for entry in entries]
+    rows = [asdict(entry) | {"time": iso_time_if_any(entry.time)} for entry in entries]
     print_rows(rows, as_json, "time", "actor", "address", "action", "target", "outcome", "details")
 
 
