@@ -6,8 +6,6 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from importlib import import_module
-from pkgutil import iter_modules
 from typing import TYPE_CHECKING
 
 from schemas import GatewayError
@@ -34,11 +32,20 @@ class Duty:
 
 
 def all_duties() -> list[Duty]:
-    """The `DUTY` of each module in `gateway.duties`."""
-    from gateway import duties
+    """Every duty, in the order in which their threads start: what readers wait for is first."""
+    # Imported here, because each of them imports `Duty`.
+    from gateway.duties import (
+        clearing,
+        indexing,
+        jobs,
+        query_sets,
+        restrictions,
+        schedules,
+        verifying,
+    )
 
-    names = (module.name for module in iter_modules(duties.__path__))
-    return [import_module(f"{duties.__name__}.{name}").DUTY for name in names]
+    modules = (indexing, restrictions, query_sets, jobs, schedules, verifying, clearing)
+    return [module.DUTY for module in modules]
 
 
 @contextmanager

@@ -4,11 +4,8 @@ import threading
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
-from importlib import import_module
-from pkgutil import iter_modules
 from typing import TYPE_CHECKING, Any
 
-from gateway.jobs import kinds
 from gateway.store.jobs import Job
 from schemas import GatewayError
 
@@ -53,5 +50,8 @@ class Kind:
 
 @cache
 def all_kinds() -> dict[str, Kind]:
-    modules = (import_module(f"{kinds.__name__}.{m.name}") for m in iter_modules(kinds.__path__))
+    # Imported here, because each of them imports `Kind`.
+    from gateway.jobs.kinds import arranging, importing, records, remapping, sources
+
+    modules = (importing, sources, remapping, records, arranging)
     return {kind.name: kind for module in modules for kind in module.KINDS}

@@ -2,6 +2,7 @@
 
 from importlib import import_module
 from pkgutil import iter_modules
+from types import ModuleType
 from typing import TYPE_CHECKING
 
 from flask import Flask
@@ -18,9 +19,40 @@ def create_app(gateway: "Gateway") -> Flask:
     """The application for any WSGI server. Background duties are not part of it."""
     app = Flask(__name__)
     app.extensions["gateway"] = gateway
-    for module in iter_modules(__path__):
-        if register := getattr(import_module(f"{__name__}.{module.name}"), "register", None):
-            register(app)
+    for part in _parts():
+        part.register(app)
     if gateway.settings.base_url:
         app.wsgi_app = at_base_url(app.wsgi_app, gateway.settings.base_url)  # type: ignore[assignment, method-assign]
     return app
+
+
+def _parts() -> list[ModuleType]:
+    # Imported here, so that using one module of this package does not load the whole site.
+    from gateway.web import (
+        admin,
+        api,
+        downloads,
+        errors,
+        feeds,
+        guard,
+        headers,
+        layout,
+        links,
+        monitoring,
+        oai,
+        opensearch,
+        site,
+        sitemaps,
+        sru,
+        theme,
+        translations,
+        write_api,
+    )
+
+    # Hooks run in this order before a view, and in reverse after it. So the guard sees a request
+    # first, and has the last word on who may cache the response.
+    around_every_request = [guard, headers, monitoring, translations]
+    frame = [errors, layout, theme]
+    for_readers = [site, opensearch, links, downloads, sitemaps, feeds]
+    for_programs = [oai, sru, api, write_api]
+    return [*around_every_request, *frame, *for_readers, *for_programs, admin]

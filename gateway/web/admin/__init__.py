@@ -1,7 +1,7 @@
 """The librarian's workbench, under /admin/.
 
-A module or package here is found by itself. Its `blueprint` is mounted under /admin/, with
-endpoints ``admin.BLUEPRINT.VIEW``, and its `NAVIGATION`, a list of `Link`, joins the menu.
+The `blueprint` of each part listed here is mounted under /admin/, with endpoints
+``admin.BLUEPRINT.VIEW``, and its `NAVIGATION`, a list of `Link`, joins the menu.
 """
 
 from importlib import import_module
@@ -9,21 +9,69 @@ from pkgutil import iter_modules
 
 from flask import Blueprint, Flask
 
-from gateway.web.admin import forms, navigation
+from gateway.web.admin import (
+    accounts,
+    attributes,
+    audit_log,
+    collections,
+    dashboard,
+    duplicates,
+    forms,
+    groups,
+    imports,
+    jobs,
+    mappings,
+    navigation,
+    own_account,
+    quality,
+    quarantine,
+    ranges,
+    records,
+    rights,
+    runs,
+    session,
+    settings,
+    sources,
+    synonyms,
+    tokens,
+    undo,
+    wording,
+)
 from gateway.web.guard import signed_in
 from schemas import GatewayError
+
+_IN_MENU = (
+    dashboard,
+    imports,
+    sources,
+    runs,
+    jobs,
+    quarantine,
+    records,
+    quality,
+    collections,
+    mappings,
+    attributes,
+    synonyms,
+    duplicates,
+    accounts,
+    groups,
+    rights,
+    tokens,
+    ranges,
+    settings,
+    audit_log,
+    own_account,
+)
+_NOT_IN_MENU = (session, undo, wording)
 
 
 def register(app: Flask) -> None:
     admin = Blueprint("admin", __name__, url_prefix="/admin")
     admin.add_url_rule("/", "home", signed_in(lambda: navigation.first_page()))
     admin.register_error_handler(GatewayError, forms.show_error)
-    links: list[navigation.Link] = []
-    for found in iter_modules(__path__):
-        module = import_module(f"{__name__}.{found.name}")
-        if blueprint := getattr(module, "blueprint", None):
-            admin.register_blueprint(blueprint)
-        links += getattr(module, "NAVIGATION", ())
-    app.extensions["admin_links"] = links
+    for part in (*_IN_MENU, *_NOT_IN_MENU):
+        admin.register_blueprint(part.blueprint)
+    app.extensions["admin_links"] = [link for part in _IN_MENU for link in part.NAVIGATION]
     app.jinja_env.globals["admin_menu"] = navigation.menu
     app.register_blueprint(admin)
