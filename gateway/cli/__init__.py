@@ -1,12 +1,30 @@
 """The command line. It parses, calls an application function, and prints."""
 
-from importlib import import_module
-from pkgutil import iter_modules
-
 import click
 
 from gateway import __version__
-from gateway.cli import commands
+from gateway.cli.commands import (
+    accounts,
+    attributes,
+    collections,
+    editing,
+    files,
+    harvest,
+    live,
+    mapping,
+    operations,
+    records,
+    remap,
+    report,
+    rights,
+    search,
+    serve,
+    source,
+    synonyms,
+    translate,
+    undo,
+    works,
+)
 from gateway.cli.kit import add_home_option
 from gateway.cli.topics import CommandsByTopic
 from gateway.tuning import tune_process
@@ -26,7 +44,29 @@ def main() -> None:
 
 
 # Command modules are light: each imports what it needs only when it runs.
-for _module in iter_modules(commands.__path__):
-    for _command in import_module(f"{commands.__name__}.{_module.name}").COMMANDS:
+_MODULES = (
+    serve,
+    files,
+    source,
+    harvest,
+    live,
+    undo,
+    report,
+    mapping,
+    remap,
+    attributes,
+    records,
+    editing,
+    collections,
+    search,
+    synonyms,
+    works,
+    translate,
+    accounts,
+    rights,
+    operations,
+)
+for _module in _MODULES:
+    for _command in _module.COMMANDS:
         main.add_command(_command)
 add_home_option(main)

@@ -1,7 +1,5 @@
 """The web site and its machine interfaces, as one WSGI application."""
 
-from importlib import import_module
-from pkgutil import iter_modules
 from types import ModuleType
 from typing import TYPE_CHECKING
 

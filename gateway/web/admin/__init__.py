@@ -4,9 +4,6 @@ The `blueprint` of each part listed here is mounted under /admin/, with endpoint
 ``admin.BLUEPRINT.VIEW``, and its `NAVIGATION`, a list of `Link`, joins the menu.
 """
 
-from importlib import import_module
-from pkgutil import iter_modules
-
 from flask import Blueprint, Flask
 
 from gateway.web.admin import (
