@@ -18,20 +18,6 @@ from typing import BinaryIO, NamedTuple, cast
 from crosswalks.readers.base import ReadError
 from crosswalks.streams import CHUNK_BYTES, chunks_of, stream_of
 
-__all__ = [
-    "DAMAGE",
-    "MAX_NESTING",
-    "Expansion",
-    "Member",
-    "decompressor",
-    "folder_members",
-    "is_tar",
-    "is_zip",
-    "seekable",
-    "tar_members",
-    "zip_members",
-]
-
 MAX_NESTING = 4
 MAX_RATIO = 500
 FREE_BYTES = 64 * 1024**2

@@ -11,8 +11,6 @@ from crosswalks.mapping.syntax import Document, RecordError, XmlChoice, syntax_f
 from crosswalks.outcome import Outcome, Status
 from schemas import DEFAULT_ATTRIBUTES, AttributeSchema, GatewayError, Item, Original, Record, Value
 
-__all__ = ["Crosswalk", "unused_mapping"]
-
 _HOW_TO_START = "To draft one, run `gateway mapping start FILE`, or with `--source NAME`."
 _UNEDITED: frozenset[str] = frozenset()
 

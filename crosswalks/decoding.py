@@ -16,8 +16,6 @@ from crosswalks.streams import chunks_of, look_ahead, stream_of
 from schemas.code_pages import CODE_PAGES, guess_code_page
 from schemas.errors import nearest
 
-__all__ = ["codec_name", "open_text", "open_utf8", "readable_head", "wide_encoding"]
-
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),
     (codecs.BOM_UTF32_BE, "utf-32-be"),

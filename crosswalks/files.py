@@ -22,7 +22,6 @@ from schemas import Item
 if TYPE_CHECKING:
     from _typeshed import WriteableBuffer
 
-__all__ = ["Source", "read_items", "source_size"]
 
 Source = str | os.PathLike[str] | BinaryIO
 """A file, a folder, ``-`` for standard input, or an open binary stream."""

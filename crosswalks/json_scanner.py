@@ -7,8 +7,6 @@ from typing import Any, NamedTuple, TextIO
 
 from crosswalks.readers.base import ReadError, Reading
 
-__all__ = ["MAX_DEPTH", "JsonScanner", "Scanned"]
-
 MAX_DEPTH = 64
 MAX_VALUE_BYTES = 64 * 1024 * 1024
 

@@ -14,17 +14,6 @@ from zlib import crc32
 
 from schemas import AttributeSchema, Value
 
-__all__ = [
-    "Placed",
-    "Slot",
-    "arrange",
-    "checksum",
-    "note",
-    "notes_on",
-    "read_layout",
-    "slot_heads",
-]
-
 
 class Slot(NamedTuple):
     field: str

@@ -3,8 +3,6 @@
 from collections.abc import Callable, Sized
 from typing import TypeVar
 
-__all__ = ["Memo"]
-
 K = TypeVar("K", bound=Sized)
 V = TypeVar("V")
 

@@ -4,8 +4,6 @@ from typing import Literal, NamedTuple
 
 from schemas import Record
 
-__all__ = ["Outcome", "Status"]
-
 Status = Literal["live", "deleted", "skipped", "quarantined"]
 
 

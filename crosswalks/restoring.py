@@ -8,8 +8,6 @@ from crosswalks.normalisers import language_tag
 from crosswalks.normalisers.roles import normaliser_for
 from schemas import ROLES, AttributeSchema, Value, clean_text
 
-__all__ = ["UNKNOWN_ATTRIBUTE", "is_tag", "normal_offset", "noted_attribute", "restore"]
-
 UNKNOWN_ATTRIBUTE = "unknown-attribute"
 """The repair that marks a record with values that this library has no attribute for."""
 

@@ -7,8 +7,6 @@ from posixpath import basename, dirname
 from crosswalks.archives import Member
 from schemas import Item, Original
 
-__all__ = ["group_items", "merge"]
-
 _MAIN = "dublin_core.xml"
 _OTHER_SCHEMA = re.compile(r"metadata_\w+\.xml")
 

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, BinaryIO
 if TYPE_CHECKING:
     from _typeshed import WriteableBuffer
 
-__all__ = ["CHUNK_BYTES", "chunks_of", "look_ahead", "stream_of"]
 
 CHUNK_BYTES = 256 * 1024
 

@@ -17,7 +17,6 @@ from schemas import DEFAULT_ATTRIBUTES, Attribute, AttributeSchema, GatewayError
 if TYPE_CHECKING:
     from gateway.search import SearchIndex
 
-__all__ = ["Gateway"]
 
 _ATTRIBUTES = "attributes"
 

@@ -5,8 +5,6 @@ from enum import IntEnum
 
 from gateway.sets import with_ancestors
 
-__all__ = ["Audience", "Visibility"]
-
 
 class Visibility(IntEnum):
     """How far a record or source is shown. Harvesters get a tombstone for all but `PUBLIC`."""

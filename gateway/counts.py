@@ -3,8 +3,6 @@
 from collections import Counter
 from dataclasses import asdict, dataclass, field
 
-__all__ = ["Counts"]
-
 _FATES = ("added", "updated", "unchanged", "deleted", "skipped", "quarantined")
 
 

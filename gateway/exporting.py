@@ -12,7 +12,6 @@ from gateway.store.stored import StoredRecord
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["export_records"]
 
 _PUBLIC = Audience()
 

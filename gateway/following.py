@@ -9,8 +9,6 @@ from gateway.publishing.query_sets import follow
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["catch_up", "following"]
-
 
 def catch_up(gateway: "Gateway") -> None:
     """Return when every change committed so far is searchable, and in its query sets."""

@@ -7,8 +7,6 @@ set is a collection.
 import re
 from functools import lru_cache
 
-__all__ = ["OPENAIRE", "SOURCES", "source_set", "spec_part", "with_ancestors", "within"]
-
 SOURCES = "source"
 OPENAIRE = "~openaire"
 """An unlisted set, by which the records that have the format ``oai_openaire`` are found."""

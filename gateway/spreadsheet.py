@@ -7,8 +7,6 @@ from itertools import chain
 
 from crosswalks.tables.cells import guard_cell
 
-__all__ = ["csv_lines"]
-
 
 def csv_lines(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[bytes]:
     """CSV in which no text is a formula. The byte order mark tells Excel that it is UTF-8."""

@@ -12,8 +12,6 @@ from harvester.harvest import Harvest
 from schemas import Header, Item
 from schemas.envelope import legal_set_spec
 
-__all__ = ["recheck"]
-
 _MOST_SINGLE_REQUESTS = 200
 
 

@@ -9,16 +9,6 @@ from urllib3.util import parse_url
 
 from harvester.errors import HarvestError
 
-__all__ = [
-    "Resolver",
-    "as_form",
-    "base_url",
-    "check_redirect",
-    "endpoint",
-    "may_see_secrets",
-    "request_url",
-]
-
 Resolver = Callable[[str], Iterable[str]]
 """Gives the IP addresses of a host name; raises OSError if it has none."""
 

@@ -13,8 +13,6 @@ from schemas import Item
 from schemas.envelope import legal_set_spec
 from schemas.namespaces import OAI
 
-__all__ = ["Survey", "protocol_faults", "survey"]
-
 
 @dataclass(slots=True)
 class Survey:

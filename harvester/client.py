@@ -24,8 +24,6 @@ from schemas import Item, clean_text
 from schemas.envelope import legal_datestamp
 from schemas.xml_repair import XmlError
 
-__all__ = ["Client", "Format", "Identity"]
-
 log = logging.getLogger("harvester")
 
 _MOST_SETS = 100_000

@@ -2,8 +2,6 @@
 
 import zlib
 
-__all__ = ["decompress"]
-
 _GZIP = b"\x1f\x8b"
 _ZLIB = (b"\x78\x01", b"\x78\x5e", b"\x78\x9c", b"\x78\xda")
 _MOST_LAYERS = 3

@@ -4,17 +4,6 @@ from datetime import datetime
 
 from schemas import GatewayError
 
-__all__ = [
-    "ERROR_CODES",
-    "FAULTS",
-    "BadResponse",
-    "Deferred",
-    "HarvestError",
-    "ProtocolError",
-    "Stopped",
-    "Unreachable",
-]
-
 ERROR_CODES = (
     *("badArgument", "badResumptionToken", "badVerb", "cannotDisseminateFormat"),
     *("idDoesNotExist", "noMetadataFormats", "noRecordsMatch", "noSetHierarchy"),

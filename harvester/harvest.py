@@ -10,8 +10,6 @@ from harvester.paging import Pager
 from harvester.prefetch import prefetched
 from harvester.state import Page, State, Verdict, Window
 
-__all__ = ["Harvest"]
-
 OVERLAP = 600.0
 
 _DOUBT_ADVICE = (

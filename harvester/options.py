@@ -8,8 +8,6 @@ from typing import Self
 
 from harvester.errors import HarvestError
 
-__all__ = ["Access", "Limits"]
-
 _HEADER_NAME = re.compile(r"[\w!#$%&'*+.^`|~-]+", re.ASCII)
 _HEADER_VALUE = re.compile(r"(?:[!-~](?:[ -~]*[!-~])?)?")
 

@@ -13,8 +13,6 @@ from harvester.versions import Versions
 from harvester.watch import Watch, advance, last_identifier, rewound
 from schemas import Item
 
-__all__ = ["Pager"]
-
 _EMPTY = "noRecordsMatch"
 _MOST_SPLITS = 20_000
 _MOST_SEAMS = 20

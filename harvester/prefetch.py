@@ -4,8 +4,6 @@ from collections.abc import Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
-__all__ = ["prefetched"]
-
 T = TypeVar("T")
 
 

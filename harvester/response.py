@@ -18,8 +18,6 @@ from schemas.xml_encoding import to_utf8
 from schemas.xml_repair import XmlError, find_root, parse_repaired, parse_strict, strip_junk
 from schemas.xml_salvage import Piece, salvage
 
-__all__ = ["Response", "read_response"]
-
 _ROOT = "OAI-PMH"
 _CLOSED = re.compile(rb"</(?:[\w.\-]+:)?OAI-PMH\s*>")
 _STRAY_HEADER = re.compile(rb"<(?:[\w.\-]+:)?header[\s>]")

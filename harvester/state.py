@@ -7,8 +7,6 @@ from typing import Literal, NamedTuple, Self
 
 from schemas import Item
 
-__all__ = ["Page", "Seam", "State", "Status", "Verdict", "Window"]
-
 Status = Literal["complete", "partial", "failed", "deferred"]
 
 

@@ -32,8 +32,6 @@ from harvester.compression import decompress
 from harvester.errors import HarvestError, Stopped, Unreachable
 from harvester.options import Access, Limits
 
-__all__ = ["POLL", "Reply", "Transport"]
-
 POLL = 0.1
 """Seconds between looks at the stop signal while waiting for something else."""
 

@@ -2,8 +2,6 @@
 
 from schemas import Header
 
-__all__ = ["Versions"]
-
 _GENERATION = 50_000
 
 

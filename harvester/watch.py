@@ -6,8 +6,6 @@ from harvester.response import Response
 from harvester.state import Seam, State, Window
 from schemas import Header
 
-__all__ = ["Watch", "advance", "last_identifier", "rewound"]
-
 _GENERATION = 100_000
 _MOST_DATESTAMPS = 2000
 _STALE_PAGES = 3

@@ -6,8 +6,6 @@ from harvester.errors import HarvestError
 from harvester.state import Window
 from schemas.envelope import legal_datestamp
 
-__all__ = ["as_time", "bounds", "shift", "split"]
-
 # A repository that stamps records with its local day can be this far behind UTC.
 _FURTHEST_WEST = 12 * 3600
 

@@ -7,8 +7,6 @@ from schemas.errors import GatewayError, nearest
 from schemas.record import Record, Value
 from schemas.roles import ROLES
 
-__all__ = ["DEFAULT_ATTRIBUTES", "Attribute", "AttributeSchema", "SchemaError"]
-
 
 class SchemaError(GatewayError):
     """An attribute schema breaks a rule, or lacks the attribute that was asked for."""

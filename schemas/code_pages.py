@@ -9,8 +9,6 @@ import re
 from collections.abc import Iterable
 from itertools import islice
 
-__all__ = ["CODE_PAGES", "guess_code_page"]
-
 # Each with what it costs to believe in it: the rarer in library exports, the more.
 CODE_PAGES = {
     "cp1252": 0.0,

@@ -16,16 +16,6 @@ from schemas.text import legal_xml
 from schemas.xml_repair import XmlError, parse_repaired
 from schemas.xml_salvage import Piece, salvage
 
-__all__ = [
-    "element_bytes",
-    "legal_datestamp",
-    "legal_set_spec",
-    "local_name",
-    "read_header",
-    "read_piece",
-    "read_record",
-]
-
 _DATESTAMP = re.compile(r"\d{4}-\d\d-\d\d(?:T\d\d:\d\d:\d\dZ)?", re.ASCII)
 _NOT_IN_SET_SPEC = re.compile(r"[^A-Za-z0-9\-_.!~*'()]")
 _ROOT_DECLARATIONS = re.compile(rb'<[^\s/>]+((?: xmlns[^=\s]*="[^"]*")*)')

@@ -3,8 +3,6 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
-__all__ = ["GatewayError", "nearest"]
-
 
 class GatewayError(Exception):
     """Says what happened, where, and what to do next. Shown without a traceback."""

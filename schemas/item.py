@@ -4,8 +4,6 @@ from typing import NamedTuple
 
 from schemas.record import Original
 
-__all__ = ["Header", "Item"]
-
 
 class Header(NamedTuple):
     """What an OAI-PMH envelope says about a record."""

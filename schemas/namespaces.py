@@ -1,19 +1,5 @@
 """The XML and RDF namespaces that more than one package needs."""
 
-__all__ = [
-    "DC",
-    "DCTERMS",
-    "MARCXML",
-    "MODS",
-    "OAI",
-    "OAI_DC",
-    "PROVENANCE",
-    "QDC",
-    "RDF",
-    "XML",
-    "XSI",
-]
-
 DC = "http://purl.org/dc/elements/1.1/"
 DCTERMS = "http://purl.org/dc/terms/"
 MARCXML = "http://www.loc.gov/MARC21/slim"

@@ -5,8 +5,6 @@ These are named tuples because millions are built, compared and sent between pro
 
 from typing import NamedTuple
 
-__all__ = ["DETAILS", "Original", "Record", "Value"]
-
 DETAILS = {
     "edition": "Edition",
     "place": "Place of publication",

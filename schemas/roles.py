@@ -4,8 +4,6 @@ from dataclasses import dataclass
 
 from schemas.namespaces import DC, DCTERMS
 
-__all__ = ["ELEMENTS", "ROLES", "Role"]
-
 
 @dataclass(frozen=True, slots=True)
 class Role:

@@ -3,15 +3,6 @@
 import re
 from unicodedata import normalize
 
-__all__ = [
-    "clean_text",
-    "escape_attribute",
-    "escape_text",
-    "is_web_link",
-    "legal_utf8",
-    "legal_xml",
-]
-
 # C1 controls are legal in XML, but in catalogue data they are only ever markers or debris.
 _ILLEGAL = re.compile("[\x00-\x08\x0e-\x1f\x7f-\x84\x86-\x9f\ud800-\udfff\ufeff\ufffe\uffff]")
 _ILLEGAL_BREAKS = re.compile("[\x0b\x0c]")

@@ -5,8 +5,6 @@ import re
 
 from schemas.code_pages import guess_code_page
 
-__all__ = ["mend_utf8", "to_utf8"]
-
 _DECLARED = re.compile(rb"""<\?xml\s[^>]*?(\s*encoding\s*=\s*["']([^"'>]*)["'])""")
 _WIDE = (
     (codecs.BOM_UTF32_LE, "utf-32"),

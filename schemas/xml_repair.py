@@ -16,8 +16,6 @@ from schemas import namespaces
 from schemas.errors import GatewayError
 from schemas.xml_encoding import mend_utf8, to_utf8
 
-__all__ = ["XmlError", "parse_repaired", "parse_strict", "repair_markup", "strip_junk"]
-
 _NAME = rb"[A-Za-z_\x80-\xff][\w.\-\x80-\xff]*+"
 _QNAME = _NAME + rb"(?::" + _NAME + rb")?+"
 _ATTRIBUTE = re.compile(rb"\s*+(" + _QNAME + rb""")\s*+=\s*+("[^"]*+"|'[^']*+')""")

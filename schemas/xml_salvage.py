@@ -6,8 +6,6 @@ from typing import NamedTuple
 
 from schemas.xml_repair import DOCTYPE, START_TAG, VERBATIM, attributes
 
-__all__ = ["Piece", "Salvage", "salvage"]
-
 _PREFIX = rb"(?:[\w.\-]++:)?+"
 _TAG = re.compile(START_TAG.pattern + rb"|</([^\s<>]++)\s*>|" + VERBATIM)
 

@@ -9,8 +9,6 @@ from collections.abc import Iterable, Sequence
 
 from schemas import Value
 
-__all__ = ["amended"]
-
 
 def amended(exact: Sequence[Value], usual: Sequence[Value], wanted: Sequence[Value]) -> list[Value]:
     """The `exact` values, changed in those attributes where `wanted` differs from `usual`."""

@@ -13,8 +13,6 @@ from crosswalks.normalisers import language_tag
 from crosswalks.normalisers.roles import normaliser_for
 from schemas import ROLES, Value, clean_text
 
-__all__ = ["Compiler", "Fields", "Take"]
-
 _new = tuple.__new__  # Several times faster than calling a named tuple's class.
 
 

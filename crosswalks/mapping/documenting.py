@@ -6,8 +6,6 @@ from collections.abc import Iterable, Iterator
 from crosswalks.mapping.loading import builtin_mapping, builtin_names
 from crosswalks.mapping.rules import Condition, Facet, Mapping, Rule
 
-__all__ = ["crosswalk_tables"]
-
 _INTRODUCTION = """\
 # Crosswalk tables
 

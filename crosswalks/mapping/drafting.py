@@ -10,8 +10,6 @@ from crosswalks.mapping.rules import MappingError
 from crosswalks.mapping.syntax import Document
 from schemas import DEFAULT_ATTRIBUTES, ROLES, AttributeSchema, GatewayError, Item
 
-__all__ = ["draft_mapping"]
-
 _USUAL_NAMES = {
     "title": "name maintitle titel titre titulo titolo",
     "alternative": "subtitle alttitle alternativetitle othertitle podtytuł",

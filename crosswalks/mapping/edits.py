@@ -10,8 +10,6 @@ from crosswalks.normalisers.markup import strip_evident_html, strip_html
 from schemas import clean_text
 from schemas.errors import nearest
 
-__all__ = ["STEPS", "Edit", "compile_edits"]
-
 Edit = Callable[[str], str]
 """Takes clean text and gives clean text. An empty result drops the value."""
 

@@ -12,16 +12,6 @@ from crosswalks.mapping.syntax import Document
 from crosswalks.outcome import Outcome
 from schemas import GatewayError, Item, Value, clean_text
 
-__all__ = [
-    "Coverage",
-    "FieldCoverage",
-    "FieldPreview",
-    "Preview",
-    "SourcePart",
-    "coverage",
-    "preview",
-]
-
 MAX_EXAMPLES = 3
 MAX_EXAMPLE_LENGTH = 100
 MAX_FIELD_NAMES = 10_000

@@ -13,8 +13,6 @@ from crosswalks.mapping.section import Section
 from crosswalks.mapping.syntax import SYNTAXES, syntax_named
 from schemas.errors import nearest
 
-__all__ = ["MAX_MAPPING_BYTES", "builtin_mapping", "builtin_names", "load_mapping", "parse_mapping"]
-
 MAX_MAPPING_BYTES = 1024 * 1024
 
 _BUILT_IN = Path(__file__).parents[1] / "mappings"

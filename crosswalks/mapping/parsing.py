@@ -7,8 +7,6 @@ from crosswalks.mapping.section import Section
 from schemas import ROLES
 from schemas.errors import nearest
 
-__all__ = ["parse_rule"]
-
 _EDIT_KEYS = ("replace", "clean", "lookup", "default")
 _RULE_KEYS = (
     *("id", "note", "role", "attribute", "from", "value", "first", "fallback", "if_empty"),

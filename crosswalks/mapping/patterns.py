@@ -9,8 +9,6 @@ from typing import Any
 from crosswalks.mapping.rules import MappingError
 from crosswalks.mapping.syntax import RecordError
 
-__all__ = ["Pattern"]
-
 MAX_SECONDS = 0.25
 MAX_TIMEOUTS = 20
 MAX_PATTERN_LENGTH = 2000

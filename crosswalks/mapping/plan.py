@@ -12,8 +12,6 @@ from crosswalks.mapping.syntax import Document, Selector, syntax_named
 from crosswalks.normalisers.roles import normaliser_for
 from schemas import DEFAULT_ATTRIBUTES, AttributeSchema, SchemaError, Value, clean_text
 
-__all__ = ["Plan", "Trace"]
-
 _attribute = _slot_number = itemgetter(0)
 
 

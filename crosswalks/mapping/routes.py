@@ -9,8 +9,6 @@ from crosswalks.mapping.syntax import Select, Selector, Syntax
 from crosswalks.memo import Memo
 from schemas import Value
 
-__all__ = ["Made", "Router", "Use"]
-
 # Measured: ten times as much room is no quicker, as it crowds the processor's caches.
 _MOST_MET = 2000
 _MOST_REMEMBERED = 2000

@@ -6,8 +6,6 @@ from typing import Any
 
 from schemas import GatewayError
 
-__all__ = ["FACETS", "Condition", "Edits", "Facet", "Mapping", "MappingError", "Rule"]
-
 FACETS = ("lang", "scheme", "uri", "normal", "qualifier")
 """What a rule may say about a value besides its text, in the order of `schemas.Value`."""
 

@@ -6,8 +6,6 @@ from typing import Any, TypeVar
 from crosswalks.mapping.rules import MappingError
 from schemas.errors import nearest
 
-__all__ = ["Section"]
-
 T = TypeVar("T")
 
 _KINDS: dict[type, str] = {

@@ -15,22 +15,6 @@ from typing import Any, ClassVar, NamedTuple
 
 from schemas import AttributeSchema, GatewayError, Original, Value
 
-__all__ = [
-    "SYNTAXES",
-    "Document",
-    "Hit",
-    "Part",
-    "PathContext",
-    "PathError",
-    "RecordError",
-    "Select",
-    "Selector",
-    "Syntax",
-    "XmlChoice",
-    "syntax_for_format",
-    "syntax_named",
-]
-
 SYNTAXES = ("marc", "xml", "rdf", "table")
 
 # Any other format is named after its syntax: "xml", "marc-json", "table-row".

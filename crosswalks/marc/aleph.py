@@ -6,8 +6,6 @@ from crosswalks.marc.encodings import decode
 from crosswalks.marc.mending import from_fields, plain
 from crosswalks.marc.record import SUBFIELD, MarcError, MarcRecord
 
-__all__ = ["parse"]
-
 _LINE = re.compile(r"(\d{9}) (...)(..) .(?: (.*))?", re.DOTALL)
 # Aleph cuts a long field in pieces. $$9^ marks a cut between subfields, $$9^^ one within.
 _CONTINUATION = re.compile("\x1f9\\^(?:(\\^\x1f.)|(?=\x1f))")

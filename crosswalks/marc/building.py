@@ -12,17 +12,6 @@ from crosswalks.normalisers import marc_language, year_range
 from schemas import ROLES, Value
 from schemas.text import is_web_link
 
-__all__ = [
-    "Spoken",
-    "build",
-    "coded_dates",
-    "coded_language",
-    "coded_type",
-    "data_fields",
-    "field_order",
-    "is_imprint",
-]
-
 Spoken = tuple[str, Value]
 """A value and the role that it speaks with."""
 

@@ -11,8 +11,6 @@ from crosswalks.marc.record import SUBFIELD, Field, MarcRecord, subfield
 from crosswalks.syntaxes.marc import MarcDocument, as_mapped
 from schemas import AttributeSchema, Record, Value
 
-__all__ = ["Editor"]
-
 _ORDERED_ROLES = ("title", "creator")  # Their first value has a field of its own.
 _DATE_ROLES = {"issued", "date"}
 

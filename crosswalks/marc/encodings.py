@@ -9,8 +9,6 @@ from crosswalks.marc.marc8 import UNKNOWN, ansel_table, decode_iso5426, decode_m
 from crosswalks.marc.record import MarcError
 from schemas.code_pages import guess_code_page
 
-__all__ = ["CODE_PAGE", "ISO5426", "MARC8", "UTF8", "Verdict", "decode", "is_utf8", "judge"]
-
 UTF8, MARC8, ISO5426 = "utf-8", "marc-8", "iso5426"
 CODE_PAGE = "a code page"
 

@@ -13,8 +13,6 @@ from crosswalks.streams import chunks_of, look_ahead
 from schemas import Item
 from schemas.code_pages import guess_code_page
 
-__all__ = ["split_with_encodings"]
-
 _LIBRARY_ENCODINGS = {"marc8": MARC8, "ansel": MARC8, "iso5426": ISO5426}
 _LOOK_AHEAD_BYTES = 1024 * 1024
 _SAMPLE_BYTES = 64 * 1024

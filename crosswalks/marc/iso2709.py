@@ -13,8 +13,6 @@ from crosswalks.marc.encodings import MARC8, UTF8, decode
 from crosswalks.marc.mending import assemble
 from crosswalks.marc.record import FIELD_END, SUBFIELD, Field, MarcError, MarcRecord
 
-__all__ = ["MAX_RECORD_LENGTH", "parse", "serialise"]
-
 MAX_RECORD_LENGTH = 99_999
 _MAX_FIELD_LENGTH = 9_999
 _ENTRY = 12

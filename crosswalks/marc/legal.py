@@ -6,8 +6,6 @@ from typing import NamedTuple
 
 from crosswalks.marc.record import FIELD_END, SUBFIELD, Field
 
-__all__ = ["LegalFields", "legal_fields", "legal_leader"]
-
 _DATA_TAG = re.compile(
     r"0[1-9A-Z][0-9A-Z]|0[1-9a-z][0-9a-z]|[1-9A-Z][0-9A-Z]{2}|[1-9a-z][0-9a-z]{2}"
 )

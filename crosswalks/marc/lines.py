@@ -5,8 +5,6 @@ from collections.abc import Callable, Iterator
 from crosswalks.readers.base import MAX_RECORD_BYTES
 from schemas import Item, Original
 
-__all__ = ["StartsRecord", "items_of_lines"]
-
 StartsRecord = Callable[[bytes, list[bytes], bool], bool]
 """Takes a line, the lines of the record so far, and whether a blank line lies between them."""
 

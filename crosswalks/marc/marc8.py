@@ -5,14 +5,6 @@ import re
 from functools import cache, lru_cache
 from unicodedata import normalize
 
-__all__ = [
-    "ansel_table",
-    "decode_iso5426",
-    "decode_marc8",
-    "decode_without_escapes",
-    "iso5426_table",
-]
-
 UNKNOWN = "\ufffd"
 _ASCII, _ANSEL, _EACC = 0x42, 0x45, 0x31
 

@@ -7,8 +7,6 @@ from typing import Any
 from crosswalks.marc.mending import from_fields, plain
 from crosswalks.marc.record import SUBFIELD, MarcError, MarcRecord
 
-__all__ = ["parse"]
-
 _SURROGATE = re.compile("[\ud800-\udfff]")
 
 

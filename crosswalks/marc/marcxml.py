@@ -5,8 +5,6 @@ from lxml import etree
 from crosswalks.marc.mending import from_fields
 from crosswalks.marc.record import SUBFIELD, MarcRecord
 
-__all__ = ["parse_element"]
-
 _LEADER_TYPES = {"authority": "z", "holdings": "u", "classification": "w", "community": "q"}
 
 

@@ -7,8 +7,6 @@ from unicodedata import normalize
 from crosswalks.marc.marc8 import decode_without_escapes
 from crosswalks.marc.record import FIELD_END, SUBFIELD, Field, MarcError, MarcRecord, subfields
 
-__all__ = ["assemble", "from_fields", "plain"]
-
 _DEFAULT_LEADER = "00000nam a2200000   4500"
 _BLANKS = str.maketrans("#^\\_-\xa0\x00", "       ")
 

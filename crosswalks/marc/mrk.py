@@ -8,8 +8,6 @@ from crosswalks.marc.marc8 import decode_marc8
 from crosswalks.marc.mending import from_fields, plain
 from crosswalks.marc.record import SUBFIELD, MarcError, MarcRecord
 
-__all__ = ["parse"]
-
 _NAMES_FROM_BYTE = {
     0x1B: "esc",
     0x24: "dollar",

@@ -7,8 +7,6 @@ from typing import NamedTuple
 
 from crosswalks.mapping.syntax import PathError
 
-__all__ = ["LEADER", "MATERIALS", "Path", "parse_here", "parse_path"]
-
 LEADER = "LDR"
 MATERIALS = ("BKS", "SER", "COM", "MAP", "MIX", "REC", "SCO", "VIS")
 """Names for the 008 of one kind of material, on which the meaning of positions 18-34 depends."""

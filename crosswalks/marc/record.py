@@ -6,18 +6,6 @@ from typing import Literal, NamedTuple
 
 from crosswalks.mapping.syntax import RecordError
 
-__all__ = [
-    "FIELD_END",
-    "SUBFIELD",
-    "Field",
-    "MarcError",
-    "MarcRecord",
-    "data_field",
-    "linked_tag",
-    "subfield",
-    "subfields",
-]
-
 FIELD_END = "\x1e"
 SUBFIELD = "\x1f"
 

@@ -18,8 +18,6 @@ from crosswalks.memo import Memo
 from crosswalks.normalisers import trim_isbd
 from schemas.errors import nearest
 
-__all__ = ["OPTIONS", "codes_read", "compile_selector"]
-
 OPTIONS: Mapping[str, type] = {
     "each": bool,
     "width": int,

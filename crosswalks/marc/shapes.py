@@ -8,8 +8,6 @@ import re
 from collections.abc import Callable, Sequence
 from operator import itemgetter
 
-__all__ = ["Pick", "Shape", "dissect", "first_place", "picker", "places_of"]
-
 Shape = tuple[str, ...]
 """The two indicators, and then each code. That of an empty subfield is followed by a space."""
 

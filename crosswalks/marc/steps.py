@@ -4,8 +4,6 @@ import re
 from collections.abc import Callable, Mapping
 from functools import lru_cache
 
-__all__ = ["STEPS"]
-
 _UNKNOWN = re.compile(
     r"[\[(]?(?:s\. ?[ln]|n\. ?p|sine (?:loco|nomine)|[bб]\. ?[mwnиім]|o\. ?o|"
     r"[a-z ]{0,32}not identified|[\w ]{0,32}(?:nicht ermittelbar|non identifié|nieznan[ey]))"

@@ -4,8 +4,6 @@ import re
 from functools import lru_cache
 from unicodedata import decimal
 
-__all__ = ["normal_date", "year_range"]
-
 # Later than this is a number of another kind, or a year of another calendar.
 _LATEST = 2100
 _LONGEST = 200

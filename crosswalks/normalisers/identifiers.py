@@ -8,15 +8,6 @@ from urllib.parse import unquote
 
 from schemas.text import is_web_link
 
-__all__ = [
-    "Identifier",
-    "normal_doi",
-    "normal_handle",
-    "normal_isbn",
-    "normal_issn",
-    "recognise_identifier",
-]
-
 _FLAGS = re.IGNORECASE | re.ASCII
 _DASH = "-\u2010-\u2015\u2212"
 _ISBN_LABEL = r"(?:urn:|info:eu-repo/semantics/altIdentifier/)?[ep]?-?isbn(?:[- ]?1[03]\b)?"

@@ -1,7 +1,5 @@
 """ISBD punctuation, which joins the parts of a catalogue card and is debris once they are apart."""
 
-__all__ = ["trim_isbd"]
-
 # Abbreviations that end names, titles, imprints, editions and extents, in the cataloguing
 # languages most often met. Some that are also everyday words need a context, and follow.
 _ABBREVIATED = """

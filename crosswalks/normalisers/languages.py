@@ -9,8 +9,6 @@ from pathlib import Path
 from typing import NamedTuple
 from unicodedata import combining, normalize
 
-__all__ = ["language_name", "language_tag", "marc_language", "normal_language"]
-
 _LONGEST = 100
 _NAMED_IN = ("pl", "de", "fr", "es", "it", "pt", "pt_BR", "nl", "cs", "sv", "ru", "uk")
 _NO_LANGUAGE = frozenset(("und", "zxx", "mis", "n/a", "uuu", "nil"))

@@ -6,8 +6,6 @@ from html.entities import html5
 
 from schemas import clean_text
 
-__all__ = ["strip_evident_html", "strip_html"]
-
 _BLOCKS = "p|br|hr|div|li|ul|ol|d[ltd]|t[rdh]|table|tbody|thead|h[1-6]|blockquote|pre"
 _INLINE = "a|b|i|u|em|strong|span|font|su[bp]|code|small|img|italic|bold|jats:[\\w-]+"
 _ATTRIBUTES = r"""(?:\s+[\w:-]+=(?:"[^"<>]*"|'[^'<>]*'|[^\s"'<>]+))*"""

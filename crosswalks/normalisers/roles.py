@@ -8,8 +8,6 @@ from crosswalks.normalisers.languages import normal_language
 from crosswalks.normalisers.types import normal_type
 from schemas import ROLES
 
-__all__ = ["Normaliser", "normaliser_for"]
-
 _Result = tuple[str | None, str | None]
 Normaliser = Callable[[str, str | None, str | None], _Result]
 """Takes a value's text, scheme and URI, and gives its scheme and normal form."""

@@ -5,8 +5,6 @@ import tomllib
 from functools import cache, lru_cache
 from pathlib import Path
 
-__all__ = ["DCMI_TYPES", "is_version", "normal_type"]
-
 DCMI_TYPES = (
     *("Collection", "Dataset", "Event", "Image", "InteractiveResource", "MovingImage"),
     *("PhysicalObject", "Service", "Software", "Sound", "StillImage", "Text"),

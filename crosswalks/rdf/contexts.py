@@ -6,8 +6,6 @@ from typing import Any
 from crosswalks.rdf.vocabularies import PREFIXES
 from schemas import ROLES
 
-__all__ = ["bundled_context"]
-
 
 def _context(vocabulary: str, terms: dict[str, Any]) -> dict[str, Any]:
     used = ("bf", "bibo", "dc", "dcat", "dcterms", "foaf", "rdau", "rdfs", "schema", "skos")

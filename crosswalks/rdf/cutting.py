@@ -14,8 +14,6 @@ from crosswalks.rdf.vocabularies import short_name
 from crosswalks.readers.base import MAX_RECORD_BYTES, ReadError, Reading
 from schemas import Item, Original
 
-__all__ = ["cut"]
-
 # Notes on a node, kept among its statements. "^" and a predicate is a link followed backwards.
 _CITED, _NESTED, _REPAIR = "!cited", "!nested", "!repair"
 _MOST_HOPS = 3

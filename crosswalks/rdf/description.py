@@ -8,8 +8,6 @@ from crosswalks.rdf.vocabularies import DETAIL_PROPERTIES, local_property
 from schemas import ROLES, Attribute, AttributeSchema, Record
 from schemas.text import legal_xml
 
-__all__ = ["LINK", "Describer", "Statement", "slot_field"]
-
 LINK = "@"
 """Stands in a statement's place for a language when its object is a resource."""
 

@@ -12,8 +12,6 @@ from crosswalks.restoring import noted_attribute, restore
 from crosswalks.tables.headings import match_heading
 from schemas import ROLES, AttributeSchema, Value, clean_text
 
-__all__ = ["LAYOUT", "exported_values", "filed", "slot_key"]
-
 LAYOUT = f"<{PREFIXES['gateway']}layout>"
 
 _DETAIL_OF = {name: qualifier for qualifier, name in DETAIL_PROPERTIES.items()}

@@ -13,8 +13,6 @@ from functools import lru_cache
 from typing import IO
 from zlib import crc32
 
-__all__ = ["Graph", "Statements"]
-
 Statements = list[tuple[str, str]]
 """The predicates and objects of one subject, in the order of the file."""
 

@@ -15,8 +15,6 @@ from crosswalks.rdf.turtle import syntax_problem, triples_of
 from crosswalks.readers.base import ReadError, Reading
 from schemas import GatewayError, Item, Original
 
-__all__ = ["parse_jsonld"]
-
 _GRAPH = re.compile(r'"@graph"\s*:\s*\[')
 
 

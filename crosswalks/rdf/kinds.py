@@ -5,18 +5,6 @@ from functools import lru_cache
 
 from crosswalks.tables.headings import standard_role
 
-__all__ = [
-    "CITING",
-    "COMPANION_OF",
-    "LABELS",
-    "PARTS",
-    "is_auxiliary",
-    "is_descriptive",
-    "is_title",
-    "is_work_type",
-    "local_name",
-]
-
 
 def _words(text: str) -> frozenset[str]:
     return frozenset(text.split())

@@ -9,8 +9,6 @@ from crosswalks.rdf.kinds import LABELS, local_name
 from crosswalks.rdf.terms import NIL, decode
 from crosswalks.rdf.vocabularies import short_name
 
-__all__ = ["Node", "Subgraph"]
-
 Subgraph = dict[str, list[tuple[str, str]]]
 """By subject, the short names of its predicates with their objects. ``^name`` leads backwards."""
 

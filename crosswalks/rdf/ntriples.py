@@ -8,8 +8,6 @@ from crosswalks.rdf.terms import BROKEN, Batch, Triple
 from crosswalks.readers.base import MAX_RECORD_BYTES, ReadError, Reading
 from schemas import Item, Original
 
-__all__ = ["broken_line", "match_triple", "parse_ntriples"]
-
 _IRI = r"<[^>]*+>"
 _NODE = rf"{_IRI}|_:[^\s<\"]*[^\s<\".]"
 _LITERAL = r'"(?:[^"\\]++|\\.)*+"(?:@[\w-]++|\^\^<[^>"]*+>)?'

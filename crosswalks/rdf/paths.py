@@ -11,8 +11,6 @@ from crosswalks.rdf.nodes import Node
 from crosswalks.rdf.vocabularies import PREFIXES, short_name
 from schemas.errors import nearest
 
-__all__ = ["Path", "key_of", "parse_path"]
-
 _NAME = r"<[^<>\s]+>|(?:[\w.-]+:)?[\w.-]+|marcrel:\*"
 _STEP = re.compile(rf"({_NAME})((?:\[!?(?:{_NAME})\])*)(?:/(?=.)|$)")
 _TEST = re.compile(rf"\[(!?)({_NAME})\]")

@@ -14,8 +14,6 @@ from lxml import etree
 from crosswalks.rdf.terms import FIRST, NIL, REST, TYPE, Triple, iri, literal
 from schemas.namespaces import RDF, XML, XSI
 
-__all__ = ["RdfXmlParser"]
-
 _LANG, _BASE = f"{{{XML}}}lang", f"{{{XML}}}base"
 _ROOT, _DESCRIPTION, _ITEM = (f"{{{RDF}}}{name}" for name in ("RDF", "Description", "li"))
 _KEYWORDS = {

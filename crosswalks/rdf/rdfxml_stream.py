@@ -11,8 +11,6 @@ from crosswalks.streams import CHUNK_BYTES
 from schemas import Item, Original
 from schemas.xml_repair import DOCTYPE, START_TAG, VERBATIM, XmlError, parse_repaired, parse_strict
 
-__all__ = ["parse_rdfxml"]
-
 MAX_ENTITY_LENGTH = 2000
 
 _OPENING = re.compile(

@@ -3,20 +3,6 @@
 import re
 from typing import NamedTuple
 
-__all__ = [
-    "BROKEN",
-    "FIRST",
-    "MAX_NODE_BYTES",
-    "NIL",
-    "REST",
-    "TYPE",
-    "Batch",
-    "Triple",
-    "decode",
-    "iri",
-    "literal",
-]
-
 Triple = tuple[str, str, str]
 
 _RDF = "<http://www.w3.org/1999/02/22-rdf-syntax-ns#"

@@ -11,8 +11,6 @@ from crosswalks.rdf.terms import Batch, Triple, iri
 from crosswalks.readers.base import MAX_RECORD_BYTES, ReadError, Reading
 from schemas import Item, Original
 
-__all__ = ["parse_turtle", "syntax_problem", "triples_of"]
-
 _TOKEN = re.compile(
     r"""(\"\"\"|''')|"(?:[^"\\]++|\\.)*+"?|'(?:[^'\\]++|\\.)*+'?|<[^<>]*+>|\\.|(\#)"""
 )

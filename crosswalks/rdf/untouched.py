@@ -19,7 +19,6 @@ from schemas.namespaces import RDF, XML, XSI
 if TYPE_CHECKING:
     from lxml.etree import _Element as Element
 
-__all__ = ["Untouched", "read_untouched"]
 
 _DESCRIPTION, _ABOUT, _RESOURCE = (f"{{{RDF}}}{n}" for n in ("Description", "about", "resource"))
 _ID, _LAYOUT = (f"{{{EXPORT_PREFIXES['gateway']}}}{name}" for name in ("id", "layout"))

@@ -5,15 +5,6 @@ from functools import lru_cache
 
 from schemas.namespaces import DC, DCTERMS, RDF
 
-__all__ = [
-    "DETAIL_PROPERTIES",
-    "EXPORT_PREFIXES",
-    "PREFIXES",
-    "attribute_name",
-    "local_property",
-    "short_name",
-]
-
 PREFIXES = {
     "rdf": RDF,
     "dc": DC,

@@ -9,8 +9,6 @@ from crosswalks.marc.lines import items_of_lines
 from crosswalks.readers.base import Reader, Reading
 from schemas import Item
 
-__all__ = ["READER"]
-
 _LINE = re.compile(rb"\d{9} \w{3}.. \w(?: |$)")
 
 

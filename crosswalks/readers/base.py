@@ -6,8 +6,6 @@ from typing import BinaryIO
 
 from schemas import GatewayError, Item
 
-__all__ = ["MAX_RECORD_BYTES", "ReadError", "Reader", "Reading"]
-
 MAX_RECORD_BYTES = 16 * 1024 * 1024
 
 

@@ -8,8 +8,6 @@ from crosswalks.marc.evidence import split_with_encodings
 from crosswalks.readers.base import MAX_RECORD_BYTES, Reader, Reading
 from schemas import Item, Original
 
-__all__ = ["READER"]
-
 _END = b"\x1d"
 _PADDING = b" \t\r\n\x00\x1a\x1e\xef\xbb\xbf"
 _LEADER = re.compile(rb"[\d ]{5}[ -~]{7}[\d ]{5}[ -~\x00]{7}(?:[ -~]{3}\d{9}|\x1e)")

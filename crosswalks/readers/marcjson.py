@@ -10,8 +10,6 @@ from crosswalks.readers.base import MAX_RECORD_BYTES, Reader, Reading
 from crosswalks.streams import CHUNK_BYTES
 from schemas import Item, Original
 
-__all__ = ["READER"]
-
 _SIGNATURE = re.compile(rb'"leader"\s*:\s*"|"fields"\s*:\s*\[\s*\{\s*"\d{3}"\s*:')
 # What may lie between records, including the opening of a wrapper such as {"records": [
 _BETWEEN = re.compile(r'(?:[\s,\[\]}\ufeff\x1e\x1a]++|\{\s*"(?!fields")\w+"\s*:\s*\[(?=\s*\{))*+')

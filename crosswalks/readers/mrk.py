@@ -9,8 +9,6 @@ from crosswalks.marc.lines import items_of_lines
 from crosswalks.readers.base import Reader, Reading
 from schemas import Item
 
-__all__ = ["READER"]
-
 _LEADERS = (b"=LDR", b"=000")
 _FIELD = re.compile(rb"(?:\A|[\r\n])\s{0,8}=(?:LDR|00\d)[ \t]")
 _DATA_FIELD = re.compile(rb"[\r\n][ \t]{0,8}=\d{3}[ \t].{0,4}\$")

@@ -13,8 +13,6 @@ from crosswalks.streams import look_ahead
 from schemas import Item
 from schemas.xml_repair import find_root
 
-__all__ = ["JSONLD", "NTRIPLES", "RDFXML", "TURTLE"]
-
 _DECLARED = re.compile(rb"""<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
 _JSONLD_KEYWORD = re.compile(rb'"@(?:context|graph|id)"\s*:')
 _TURTLE = re.compile(

@@ -14,8 +14,6 @@ from crosswalks.tables.delimited import delimited_rows, looks_delimited
 from crosswalks.tables.rows import items_of
 from schemas import Item, Original
 
-__all__ = ["CSV", "JSONL", "XLSX"]
-
 _OBJECTS = re.compile(rb'[\s\x1e]*(?:\[\s*)?\{\s*"')
 
 

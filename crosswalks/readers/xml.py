@@ -22,8 +22,6 @@ from schemas.text import is_web_link
 from schemas.xml_repair import XmlError, parse_repaired
 from schemas.xml_salvage import Piece
 
-__all__ = ["MAX_DEPTH", "READER", "UnknownXmlError"]
-
 MAX_DEPTH = 256
 _MOST_NAMES = 1000
 

@@ -27,8 +27,6 @@ from crosswalks.marc.shapes import dissect
 from crosswalks.marc.steps import STEPS
 from schemas import Original
 
-__all__ = ["SYNTAX", "MarcDocument", "as_mapped", "document_from_element", "marc_record"]
-
 _PARSERS = {
     "iso2709": iso2709.parse,
     "mrk": mrk.parse,

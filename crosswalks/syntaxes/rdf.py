@@ -35,7 +35,6 @@ from schemas import AttributeSchema, Original, Value
 if TYPE_CHECKING:
     from lxml import etree
 
-__all__ = ["SYNTAX", "document_from_element"]
 
 # Every file of a folder may call its record by one of these.
 _NO_IDENTIFIER = re.compile(r"\.?/?|#(?:this|it|me|id|main|record|work|item|object|)_?\d{0,4}")

@@ -31,8 +31,6 @@ from crosswalks.tables.headings import (
 )
 from schemas import ROLES, AttributeSchema, Original, Value, clean_text
 
-__all__ = ["SYNTAX"]
-
 _FACETS = Hit._fields[1:-1]
 _PLACE: dict[str | None, int] = {role: place for place, role in enumerate(ROLES)}
 # Data frames write whole numbers with a point, once any cell of their column is empty.

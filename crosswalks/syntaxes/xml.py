@@ -31,8 +31,6 @@ from schemas.envelope import local_name
 from schemas.namespaces import OAI_DC
 from schemas.xml_repair import XmlError, parse_repaired
 
-__all__ = ["SYNTAX"]
-
 _OAI_DC = f"{{{OAI_DC}}}dc"
 _RICHEST_FIRST = ("mods", "marc", "dspace", "datacite", "dc", "rdf")
 _DUBLIN_CORE_MAPPINGS = ("dc", "qdc", "contentdm")

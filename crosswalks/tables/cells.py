@@ -3,8 +3,6 @@
 import re
 from collections.abc import Iterable
 
-__all__ = ["guard_cell", "join_values", "split_values", "unguard_cell"]
-
 _FORMULA = re.compile(r"'*[=+\-@\t\r＝＋－＠]")
 _BAR_BEFORE_BAR = re.compile(r"\|(?=\\*\|)")
 _ESCAPED_BAR = re.compile(r"\|\\(?=\\*\|)")

@@ -11,8 +11,6 @@ from typing import NamedTuple, TextIO
 from crosswalks.readers.base import MAX_RECORD_BYTES, ReadError, Reading
 from crosswalks.tables.rows import SAMPLE_ROWS, Row, find_header, known_headings
 
-__all__ = ["delimited_rows", "looks_delimited"]
-
 _SEPARATORS = ",;\t|"
 _ONE_COLUMN = "\x1f"
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\s*', re.IGNORECASE | re.DOTALL)

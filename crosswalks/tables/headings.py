@@ -10,17 +10,6 @@ from typing import NamedTuple
 from crosswalks.mapping.syntax import Hit
 from schemas import DEFAULT_ATTRIBUTES, ROLES, AttributeSchema
 
-__all__ = [
-    "KEY_HEADINGS",
-    "SUBTITLE_HEADINGS",
-    "Target",
-    "heading_key",
-    "heading_language",
-    "is_standard",
-    "match_heading",
-    "standard_role",
-]
-
 KEY_HEADINGS = (
     "gatewayid",
     "id",

@@ -11,8 +11,6 @@ from crosswalks.tables.cells import unguard_cell
 from crosswalks.tables.headings import is_standard
 from schemas import Item, Original
 
-__all__ = ["SAMPLE_ROWS", "Row", "find_header", "items_of", "known_headings"]
-
 SAMPLE_ROWS = 50
 
 

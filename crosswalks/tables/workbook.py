@@ -16,8 +16,6 @@ from crosswalks.readers.base import ReadError, Reading
 from crosswalks.tables.rows import SAMPLE_ROWS, Row, items_of, known_headings
 from schemas import Item
 
-__all__ = ["workbook_items"]
-
 _DECORATION = re.compile(r'\[[^\]]*\]|"[^"]*"|[_*].|\\')
 _DAY_FIRST = re.compile(r"(d{1,2})([./-])(m{1,2})\2yyyy")
 _DIGIT_PICTURE = re.compile(r"0[0 -]*0")

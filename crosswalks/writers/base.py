@@ -6,8 +6,6 @@ from typing import ClassVar
 
 from schemas import DEFAULT_ATTRIBUTES, AttributeSchema, GatewayError, Record
 
-__all__ = ["WriteError", "Writer", "XmlWriter"]
-
 
 class WriteError(GatewayError):
     """A record cannot be expressed in the format, as when it outgrows ISO 2709."""

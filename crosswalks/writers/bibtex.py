@@ -9,8 +9,6 @@ from crosswalks.writers.base import Writer
 from crosswalks.writers.citation import Citation, cite
 from schemas import Record, clean_text
 
-__all__ = ["BibtexWriter"]
-
 _TYPES = {
     "article": "article",
     "book": "book",

@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from schemas import AttributeSchema, Record, Value
 from schemas.text import is_web_link
 
-__all__ = ["CLASSIFICATIONS", "Citation", "cite"]
-
 CLASSIFICATIONS = ("LCC", "DDC", "UDC", "NLM")
 """The schemes of subjects that are class numbers rather than words."""
 

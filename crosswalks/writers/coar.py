@@ -7,8 +7,6 @@ from typing import NamedTuple
 
 from schemas import Value
 
-__all__ = ["Concept", "access_right", "resource_type"]
-
 
 class Concept(NamedTuple):
     uri: str

@@ -9,8 +9,6 @@ from crosswalks.tables.cells import guard_cell, join_values
 from crosswalks.writers.base import Writer
 from schemas import DEFAULT_ATTRIBUTES, AttributeSchema, Record
 
-__all__ = ["CsvWriter"]
-
 
 class CsvWriter(Writer):
     """The columns are the whole attribute schema, since the header precedes every record."""

@@ -14,8 +14,6 @@ from schemas import DEFAULT_ATTRIBUTES, DETAILS, ROLES, AttributeSchema, Record,
 from schemas.namespaces import DC, DCTERMS, OAI_DC, QDC, XSI
 from schemas.text import escape_text, legal_utf8
 
-__all__ = ["OaiDcWriter", "QdcWriter"]
-
 
 class OaiDcWriter(CollectionWriter):
     """The fifteen elements. Every stored record passes through `write`, so it is kept lean."""

@@ -8,7 +8,7 @@ from crosswalks.layout import checksum, slot_heads
 from crosswalks.writers.base import Writer
 from schemas import DEFAULT_ATTRIBUTES, AttributeSchema, Record, Value
 
-__all__ = ["JsonLinesWriter", "record_as_dict"]
+__all__ = ["record_as_dict"]
 
 _PARTS = Value._fields[1:]
 

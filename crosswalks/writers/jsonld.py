@@ -7,8 +7,6 @@ from crosswalks.rdf.vocabularies import EXPORT_PREFIXES
 from crosswalks.writers.base import Writer
 from schemas import DEFAULT_ATTRIBUTES, AttributeSchema, Record
 
-__all__ = ["JsonLdWriter"]
-
 
 class JsonLdWriter(Writer):
     """One node of ``@graph`` a record, and a line. Every property holds an array."""

@@ -18,8 +18,6 @@ from schemas import Record
 from schemas.namespaces import MARCXML, XSI
 from schemas.text import escape_attribute, escape_text
 
-__all__ = ["Iso2709Writer", "MarcXmlWriter"]
-
 _SCHEMA = "http://www.loc.gov/standards/marcxml/schema/MARC21slim.xsd"
 _NAMESPACES = f' xmlns="{MARCXML}" xmlns:xsi="{XSI}" xsi:schemaLocation="{MARCXML} {_SCHEMA}"'
 

@@ -9,17 +9,6 @@ from crosswalks.writers.base import XmlWriter
 from schemas import DETAILS, Value
 from schemas.text import escape_attribute, escape_text
 
-__all__ = [
-    "DECLARATION",
-    "CollectionWriter",
-    "is_uri",
-    "is_w3c_date",
-    "labelled",
-    "language_attribute",
-    "leaf",
-    "wrap",
-]
-
 DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 
 _LANGUAGE = re.compile(r"[a-zA-Z]{1,8}(-[a-zA-Z0-9]{1,8})*")

@@ -10,8 +10,6 @@ from schemas import DETAILS, ROLES, Record, Value
 from schemas.namespaces import MODS, XSI
 from schemas.text import escape_text, is_web_link, legal_utf8
 
-__all__ = ["ModsWriter"]
-
 _SCHEMA = "http://www.loc.gov/standards/mods/v3/mods-3-8.xsd"
 _NAMESPACES = f'xmlns="{MODS}" xmlns:xsi="{XSI}" xsi:schemaLocation="{MODS} {_SCHEMA}"'
 

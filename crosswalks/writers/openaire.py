@@ -9,8 +9,6 @@ from schemas import DETAILS, Record, Value
 from schemas.namespaces import DC, DCTERMS, XSI
 from schemas.text import is_web_link, legal_utf8
 
-__all__ = ["OpenAireWriter"]
-
 _OAIRE = "http://namespace.openaire.eu/schema/oaire/"
 _SCHEMA = "https://www.openaire.eu/schema/repo-lit/4.0/openaire.xsd"
 _START = (

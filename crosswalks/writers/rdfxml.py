@@ -7,8 +7,6 @@ from schemas import DEFAULT_ATTRIBUTES, AttributeSchema, Record
 from schemas.namespaces import RDF
 from schemas.text import escape_attribute, escape_text
 
-__all__ = ["RdfXmlWriter"]
-
 
 def _root(*without: str) -> str:
     declared = (f' xmlns:{p}="{uri}"' for p, uri in EXPORT_PREFIXES.items() if p not in without)

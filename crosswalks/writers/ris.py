@@ -4,8 +4,6 @@ from crosswalks.writers.base import Writer
 from crosswalks.writers.citation import cite
 from schemas import Record, clean_text
 
-__all__ = ["RisWriter"]
-
 _TYPES = {
     "article": "JOUR",
     "book": "BOOK",

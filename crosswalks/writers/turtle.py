@@ -8,8 +8,6 @@ from crosswalks.rdf.vocabularies import EXPORT_PREFIXES
 from crosswalks.writers.base import Writer
 from schemas import DEFAULT_ATTRIBUTES, AttributeSchema, Record
 
-__all__ = ["NTriplesWriter", "TurtleWriter"]
-
 
 class _TripleWriter(Writer):
     def __init__(self, attributes: AttributeSchema = DEFAULT_ATTRIBUTES) -> None:

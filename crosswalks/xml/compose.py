@@ -6,8 +6,6 @@ from crosswalks.mapping.syntax import Hit
 from crosswalks.xml.hits import Element, child_text, element_hit, scheme_name, text_of
 from schemas.envelope import local_name
 
-__all__ = ["COMPOSERS"]
-
 _NAME_ORDER = {"family": 0, "given": 1, "termsOfAddress": 3, "date": 4}
 _NOT_HEADINGS = ("", "cartographics", "geographicCode")
 

@@ -16,16 +16,6 @@ from schemas.envelope import local_name
 from schemas.namespaces import QDC
 from schemas.xml_repair import parse_strict
 
-__all__ = [
-    "DataCiteDocument",
-    "DublinCoreDocument",
-    "FlatDocument",
-    "ModsDocument",
-    "XmlDocument",
-    "detached",
-    "stable_identifier",
-]
-
 # An ISBN, an ISSN or a plain web address can be shared by different records, so is never a key.
 _KEY_SCHEMES = {"Handle": "hdl:", "DOI": "doi:", "ARK": ""}
 _OTHER_KEY = re.compile(r"(?:oai:[^\s:]+:|uuid:|urn:(?:nbn|uuid):)\S+", re.IGNORECASE)

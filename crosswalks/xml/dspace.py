@@ -12,8 +12,6 @@ from schemas.envelope import local_name
 from schemas.namespaces import XML
 from schemas.text import is_web_link
 
-__all__ = ["DSpaceDocument"]
-
 _NO_VALUE = (None, "", "none", "*")
 _NOT_IN_NAME = re.compile(r"^(?=[^a-z])|[^a-z0-9_.-]")
 # Beside the metadata, xoai describes the item's files and the repository itself.

@@ -4,8 +4,6 @@ import re
 
 from crosswalks.readers.base import ReadError
 
-__all__ = ["Entities"]
-
 MAX_RATIO = 100
 FREE_BYTES = 32 * 1024**2
 # The parser gives up on one record at about this size, so no record can cost much more.

@@ -11,8 +11,6 @@ from crosswalks.memo import Memo
 from schemas.namespaces import DC, OAI_DC
 from schemas.xml_repair import XmlError, parse_strict
 
-__all__ = ["flat_elements"]
-
 _START, _END = b"<oai_dc:dc ", b"</oai_dc:dc>"
 _MOST_BYTES = 1_000_000  # Well within the parser's limits, so that it is the one to refuse.
 _ELEMENT = re.compile(r"<dc:([a-zA-Z]{1,40})>([^<]*+)</dc:\1>")

@@ -11,8 +11,6 @@ from schemas.namespaces import RDF
 from schemas.text import legal_xml
 from schemas.xml_repair import XmlError, parse_repaired
 
-__all__ = ["FoxmlDocument"]
-
 
 class FoxmlDocument(DublinCoreDocument):
     """The fields of DC, then those of RELS-EXT, then the object's ``label``."""

@@ -8,8 +8,6 @@ from crosswalks.mapping.syntax import Hit
 from schemas.envelope import local_name
 from schemas.text import is_web_link
 
-__all__ = ["Element", "child_text", "element_hit", "scheme_name", "text_of"]
-
 # By the attribute's local name in lower case.
 _FACETS = {
     "lang": "lang",

@@ -5,8 +5,6 @@ import re
 from crosswalks.readers.base import ReadError
 from schemas.namespaces import DC, DCTERMS
 
-__all__ = ["DC_NAMESPACES", "RecordPath", "is_dublin_core", "kind_of"]
-
 DC_NAMESPACES = frozenset(
     spelling
     for namespace in (DC, DCTERMS, "http://purl.org/dc/elements/1.0/")

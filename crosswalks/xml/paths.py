@@ -29,8 +29,6 @@ from schemas import namespaces as known
 from schemas.envelope import local_name
 from schemas.errors import nearest
 
-__all__ = ["WHOLE_RECORD", "attribute_parts", "compile_from", "compile_here", "parts_of"]
-
 WHOLE_RECORD = "."
 
 _Find = Callable[[Element], Sequence[Any]]

@@ -11,8 +11,6 @@ from typing import BinaryIO, NamedTuple
 from crosswalks.readers.base import MAX_RECORD_BYTES
 from crosswalks.streams import CHUNK_BYTES
 
-__all__ = ["Cut", "Scanner", "Tag"]
-
 _LOOKAHEAD = 64 * 1024
 _LOOKBACK = 256 * 1024
 _NAME = rb"[A-Za-z_\x80-\xff][^\s/<>]*+"

@@ -17,20 +17,6 @@ from schemas.errors import nearest
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = [
-    "ORIGINS",
-    "account_named",
-    "add_account",
-    "add_random_administrator",
-    "all_accounts",
-    "change_own_password",
-    "controlled_account",
-    "first_account_advice",
-    "remove_account",
-    "set_disabled",
-    "set_full_name",
-    "set_password",
-]
 
 ORIGINS = ("local", "ldap", "cas")
 

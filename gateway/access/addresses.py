@@ -14,8 +14,6 @@ from ipaddress import (
 
 from gateway.access.errors import AccessError
 
-__all__ = ["Network", "is_among", "parse_address", "parse_networks"]
-
 Network = IPv4Network | IPv6Network
 
 _WITH_PORT = re.compile(r"\[(?P<six>[^\]]+)\](:\d+)?|(?P<four>[\d.]+):\d+")

@@ -15,7 +15,6 @@ from schemas.text import clean_text
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["MASK", "masked", "record"]
 
 MASK = "•••"
 

@@ -12,7 +12,6 @@ from schemas.xml_repair import XmlError, parse_strict
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["login_url", "validate"]
 
 _CAS = "{http://www.yale.edu/tp/cas}"
 _VALIDATION = {2: "serviceValidate", 3: "p3/serviceValidate"}

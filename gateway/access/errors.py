@@ -2,8 +2,6 @@
 
 from schemas import GatewayError
 
-__all__ = ["AccessError", "DeniedError", "SignInError", "ThrottledError", "UnavailableError"]
-
 
 class AccessError(GatewayError):
     """An account, group, token or right does not exist, or cannot be made as asked."""

@@ -14,8 +14,6 @@ from gateway.sets import within
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["Held", "Reason", "explain", "holders_of"]
-
 
 @dataclass(frozen=True, slots=True)
 class Reason:

@@ -15,8 +15,6 @@ from schemas.errors import nearest
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["grant", "known_holder", "may_pass_on", "revoke"]
-
 
 def grant(gateway: "Gateway", holder: Holder, right: str, spec: str = "", *, by: Identity) -> bool:
     """Return whether it is new. `spec` is the set of a collection or source."""

@@ -17,7 +17,6 @@ from schemas.text import clean_text
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["add_group", "edit_group", "group_named", "remove_group", "set_membership"]
 
 _RULE = re.compile(r"([A-Za-z][\w.-]{0,99}) ?= ?(.{1,1000})", re.ASCII)
 

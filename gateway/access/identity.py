@@ -13,8 +13,6 @@ from gateway.sets import SOURCES, source_set, within
 from gateway.store.accounts import Account, Token
 from gateway.store.stored import StoredRecord
 
-__all__ = ["OPERATOR", "Identity"]
-
 
 @dataclass(frozen=True)
 class Identity:

@@ -17,7 +17,6 @@ from gateway.access.people import NAME_ATTRIBUTES, Person
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["authenticate"]
 
 _TIMEOUT_SECONDS = 10
 _FOUND = ("success", "sizeLimitExceeded")

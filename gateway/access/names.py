@@ -6,8 +6,6 @@ import unicodedata
 from gateway.access.errors import AccessError
 from schemas.text import clean_text
 
-__all__ = ["checked_label", "checked_name", "folded", "is_name"]
-
 _NAME = re.compile(r"\w[\w.@+'-]{0,99}")
 _LONGEST_LABEL = 200
 

@@ -9,8 +9,6 @@ from argon2.exceptions import InvalidHashError, VerificationError
 
 from gateway.access.errors import AccessError
 
-__all__ = ["LONGEST", "SHORTEST", "hash_password", "is_outdated", "random_password", "verify"]
-
 SHORTEST = 12
 LONGEST = 1000
 

@@ -3,8 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-__all__ = ["NAME_ATTRIBUTES", "Person"]
-
 NAME_ATTRIBUTES = ("displayname", "cn")
 
 

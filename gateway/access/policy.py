@@ -21,7 +21,6 @@ from gateway.store.accounts import Account
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["AddressRange", "Group", "Policy", "change_policy", "current_policy"]
 
 _KIND = "access"
 

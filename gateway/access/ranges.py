@@ -14,7 +14,6 @@ from schemas.errors import nearest
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["add_range", "edit_range", "range_named", "remove_range"]
 
 _MOST_NETWORKS = 1000
 

@@ -14,14 +14,6 @@ from gateway.store.listings import Listings
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = [
-    "announce",
-    "check_may_follow_query",
-    "check_removable",
-    "forget_collection",
-    "set_restricted",
-    "unannounced",
-]
 
 _UNANNOUNCED = "unannounced"
 """For each set, the change number up to which its records still have their old datestamps."""

@@ -4,8 +4,6 @@ from dataclasses import dataclass
 
 from gateway.sets import SOURCES, within
 
-__all__ = ["ADMIN", "GATEWAY_RIGHTS", "LEVELS", "Grant", "Holder"]
-
 ADMIN = "admin"
 GATEWAY_RIGHTS = (
     ADMIN,

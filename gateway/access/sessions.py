@@ -11,7 +11,6 @@ from gateway.store.accounts import Account, Accounts, Sessions
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["digest", "end_session", "secret_key", "session_account", "start_session"]
 
 _SECRET_KEY = "secret-key"
 

@@ -19,8 +19,6 @@ from schemas.text import clean_text
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["admit_outsider", "check_password", "check_settings", "known_name"]
-
 
 def check_settings(settings: Settings) -> None:
     """Refuse at the start what would otherwise fail, or be unsafe, at somebody's sign-in."""

@@ -17,7 +17,6 @@ from gateway.settings import SettingsError, load_settings
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["LARGEST_LOGO", "change_settings", "logo_file", "set_logo"]
 
 LARGEST_LOGO = 500_000
 

@@ -10,8 +10,6 @@ from gateway.sets import source_set
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["Target", "all_targets", "target_at"]
-
 
 @dataclass(frozen=True, slots=True)
 class Target:

@@ -15,7 +15,6 @@ from gateway.store.attempts import Attempt, Attempts
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["forgive", "throttled"]
 
 # Wider than the limit for one name at one address, so that a single stranger cannot lock an
 # account, nor one forgetful colleague a whole building.

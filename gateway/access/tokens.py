@@ -14,7 +14,6 @@ from gateway.store.accounts import Account, Accounts, Token, Tokens
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["PREFIX", "add_token", "all_tokens", "revoke_token", "token_account"]
 
 PREFIX = "gwt_"
 """Lets a token be recognised where it should not be, such as in a log."""

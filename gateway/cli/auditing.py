@@ -14,7 +14,6 @@ from gateway.store.audit import Entry, watching_commits
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["auditing"]
 
 # What these write is upkeep, or is done for somebody else who has an entry of their own.
 _NOT_ACTIONS = {"serve", "worker", "search", "browse", "export"}

@@ -4,8 +4,6 @@ from collections.abc import Mapping, Sequence
 
 from gateway.cli import kit
 
-__all__ = ["print_rows"]
-
 
 def print_rows(rows: Sequence[Mapping[str, object]], as_json: bool, *columns: str) -> None:
     """The JSON has every field; the table only `columns`."""

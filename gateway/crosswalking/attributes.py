@@ -21,16 +21,6 @@ from schemas import ROLES, Attribute, AttributeSchema, SchemaError, clean_text
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = [
-    "AttributeInUseError",
-    "add_attribute",
-    "assign_role",
-    "attribute_tree",
-    "label_attribute",
-    "move_attribute",
-    "remove_attribute",
-    "rename_attribute",
-]
 
 # Names stand in queries, column headings and mappings, where other signs have meanings.
 _NAME = re.compile(r"[^\W\d_](?:[\w -]|[^\x00-\u02ff\u2000-\u2bff]){0,63}")

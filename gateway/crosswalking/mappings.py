@@ -14,15 +14,6 @@ from schemas.errors import nearest
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = [
-    "MappingEntry",
-    "add_mapping",
-    "choose_mapping",
-    "list_mappings",
-    "mapping_named",
-    "remove_mapping",
-    "retarget_mappings",
-]
 
 _KIND = "mapping"
 _NAME = re.compile(r"[^\W_][\w.-]{0,63}")

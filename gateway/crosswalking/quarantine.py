@@ -21,7 +21,6 @@ from schemas import GatewayError, Item
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["discard", "entries", "entry", "retry", "source_items"]
 
 _PAGE = 100
 

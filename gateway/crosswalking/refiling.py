@@ -19,7 +19,6 @@ from schemas import AttributeSchema, Value
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["Refiling", "count_holders", "finish_refiling", "note_refiling", "pending_refiling"]
 
 _KIND = "refiling"
 

@@ -21,7 +21,6 @@ from schemas import GatewayError, Header, Item
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["RemapReport", "concluded", "mapping_for", "remap", "stored_items", "usual_mapping"]
 
 Progress = Callable[[Counts], None]
 

@@ -23,16 +23,6 @@ from schemas import Item
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = [
-    "Sample",
-    "draft_for",
-    "edition_of",
-    "preview_in",
-    "save_mapping",
-    "source_sample",
-    "tried_mapping",
-    "upload_sample",
-]
 
 FURTHEST_PREVIEW = 1000
 _DRAFTED_FROM = 200

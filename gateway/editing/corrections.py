@@ -15,8 +15,6 @@ from schemas import Header, Item, Value
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["crosswalk_of", "source_values", "with_changes", "with_correction"]
-
 
 def crosswalk_of(gateway: "Gateway", stored: StoredRecord) -> Crosswalk:
     """What a remap would apply to the record."""

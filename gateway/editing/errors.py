@@ -3,8 +3,6 @@
 from gateway.store.stored import StoredRecord
 from schemas import GatewayError
 
-__all__ = ["ConflictError", "EditError", "expect_version"]
-
 
 class EditError(GatewayError):
     """The change cannot be made as it was asked for. Nothing was changed."""

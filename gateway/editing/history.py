@@ -22,20 +22,6 @@ from schemas import AttributeSchema, Value
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = [
-    "Difference",
-    "Step",
-    "checksum_of",
-    "differences",
-    "history_of",
-    "is_open_to",
-    "live_version",
-    "parse_moment",
-    "restore_version",
-    "version_as_of",
-    "version_of",
-    "with_content_of",
-]
 
 _DAY = re.compile(r"\d{4}-\d\d-\d\d")
 

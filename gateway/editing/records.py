@@ -25,17 +25,6 @@ from schemas import clean_text
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = [
-    "Drafts",
-    "authored",
-    "change_record",
-    "create_record",
-    "delete_record",
-    "drop_correction",
-    "edit_record",
-    "new_identifier",
-    "set_visibility",
-]
 
 Drafts = Mapping[str, Sequence[Draft]]
 """All the values that each of some attributes is to have, by attribute id."""

@@ -17,7 +17,6 @@ from gateway.store.versions import Stamp, Versions
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["UNDO", "Reversal", "Verdict"]
 
 UNDO = "undo"
 """The kind of run that takes another back."""

@@ -11,8 +11,6 @@ from gateway.audience import Visibility
 from gateway.editing.history import Step, checksum_of
 from schemas import AttributeSchema, Value
 
-__all__ = ["VISIBILITIES", "Change", "Version", "VisibilityName", "attribute_name"]
-
 VisibilityName = Literal["public", "not-in-oai", "hidden"]
 VISIBILITIES: dict[VisibilityName, Visibility] = {
     "public": Visibility.PUBLIC,

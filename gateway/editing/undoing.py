@@ -23,15 +23,6 @@ from schemas import AttributeSchema
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = [
-    "LeftAlone",
-    "UndoReport",
-    "changed_by",
-    "left_alone",
-    "preview_undo",
-    "undo_run",
-    "undoable",
-]
 
 _LISTED = 100
 _CHANGING = ("added", "updated", "deleted")

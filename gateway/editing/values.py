@@ -9,17 +9,6 @@ from crosswalks.normalisers.roles import normaliser_for
 from gateway.editing.errors import EditError
 from schemas import AttributeSchema, Value, clean_text
 
-__all__ = [
-    "MAX_TEXT",
-    "MAX_VALUES",
-    "Draft",
-    "DraftError",
-    "by_attribute",
-    "drafts_of",
-    "filled",
-    "settle",
-]
-
 MAX_TEXT = 100_000
 """Characters in a value."""
 MAX_VALUES = 10_000

@@ -16,7 +16,6 @@ from schemas import ROLES, AttributeSchema, Item, Record
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["Check", "Gap", "check_repository"]
 
 _EXPECTED = ("title", "creator", "date", "type", "language", "subject", "rights")
 # Each element with its refinements: a date of issue is a date.

@@ -13,7 +13,6 @@ from schemas import Header, Item
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["Echoes"]
 
 _BASE_URL = re.compile(r"baseURL[^<>]*>\s*([^<\s]+)")
 # More than the pipeline ever holds between here and the store.

@@ -28,7 +28,6 @@ from schemas import GatewayError
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["due_sources", "harvest_source", "harvest_sources", "keep_schedules"]
 
 log = logging.getLogger(__name__)
 

@@ -17,7 +17,6 @@ from schemas.errors import nearest
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["KIND", "Options", "client_for"]
 
 KIND = "harvest"
 

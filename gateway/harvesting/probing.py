@@ -12,8 +12,6 @@ from schemas import Item, Record
 from schemas.errors import nearest
 from schemas.namespaces import OAI_DC, QDC, RDF
 
-__all__ = ["Sample", "choose_format", "take_sample", "vet_choice"]
-
 _BASIC = "oai_dc"
 # Richest first, each known by a part of its namespace or prefix. DSpace derives its MARC and MODS
 # from DIM.

@@ -17,8 +17,6 @@ from gateway.times import iso_time_if_any
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["HarvestReport", "describe_run", "describe_source", "overall_status"]
-
 
 @dataclass(frozen=True, slots=True)
 class HarvestReport:

@@ -35,7 +35,6 @@ from schemas import Item
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["SourceRun"]
 
 _SURVEY_LASTS = 86_400
 # So few deletions are believed even in a small source, unless they would empty it.

@@ -6,8 +6,6 @@ from typing import NamedTuple
 
 from gateway.store.sources import SourceError
 
-__all__ = ["Schedule", "parse_schedule"]
-
 _UNITS = {"s": 1, "m": 60, "h": 3600, "d": 86_400, "w": 604_800}
 _NAMED = {"hourly": "1h", "daily": "1d", "weekly": "1w", "monthly": "30d"}
 _SCHEDULE = re.compile(

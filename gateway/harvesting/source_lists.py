@@ -13,7 +13,6 @@ from schemas import GatewayError
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["dump_sources", "load_sources"]
 
 _OWN_FIELDS = ("name", "url", "title", "mapping")
 

@@ -28,17 +28,6 @@ from schemas.envelope import legal_set_spec
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = [
-    "Saved",
-    "add_source",
-    "claim_name",
-    "edit_source",
-    "harvested_source",
-    "keep_survey",
-    "partner_sets",
-    "probe",
-    "remove_source",
-]
 
 _PARTNER_SETS = "partner-sets"
 

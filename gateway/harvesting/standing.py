@@ -8,8 +8,6 @@ from gateway.harvesting.options import Options
 from gateway.harvesting.schedules import parse_schedule
 from gateway.store.sources import Source
 
-__all__ = ["Standing", "Sweep", "next_run", "sweep_is_due"]
-
 _FIRST_RETRY = 900
 
 

@@ -5,8 +5,6 @@ from typing import NamedTuple
 
 from schemas import Item
 
-__all__ = ["Batch", "batched"]
-
 _MOST_ITEMS = 1000
 _MOST_BYTES = 8 * 1024 * 1024
 

@@ -14,8 +14,6 @@ from gateway.ingest.inputs import Inputs, Progress
 from gateway.ingest.workers import in_order
 from schemas import DEFAULT_ATTRIBUTES, AttributeSchema, Item
 
-__all__ = ["Conversion", "convert_files"]
-
 _MOST_REJECTIONS = 100
 
 

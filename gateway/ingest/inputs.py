@@ -8,8 +8,6 @@ from crosswalks.files import Source, read_items, source_size
 from gateway.counts import Counts
 from schemas import Item
 
-__all__ = ["Inputs", "Progress"]
-
 Progress = Callable[[Counts, float | None], None]
 """Takes the counts so far and, where it is known, the share of the input that has been read."""
 

@@ -23,7 +23,6 @@ if TYPE_CHECKING:
     from crosswalks import Mapping
     from gateway.application import Gateway
 
-__all__ = ["Ingest"]
 
 _REJECTIONS_SHOWN = 20
 _MOST_WAITING = 10_000

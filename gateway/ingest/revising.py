@@ -13,7 +13,6 @@ from schemas import AttributeSchema, Record, Value
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["corrected", "revise", "revise_set", "with_values"]
 
 Revision = Callable[[StoredRecord], StoredRecord]
 """Gives the record as it should be. If that is how it is, nothing is published."""

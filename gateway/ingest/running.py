@@ -11,7 +11,6 @@ from gateway.store.runs import Run
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["running"]
 
 _STOPPED = "It was stopped. What it counted is stored; run it again to finish."
 

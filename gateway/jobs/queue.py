@@ -10,8 +10,6 @@ from schemas.errors import GatewayError, nearest
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["cancel_job", "find_job", "latest_jobs", "open_jobs", "submit_job"]
-
 
 def submit_job(
     gateway: "Gateway", kind: str, /, *, actor: str, source: str = "", **arguments: Any

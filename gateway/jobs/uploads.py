@@ -16,15 +16,6 @@ if TYPE_CHECKING:
 
     from gateway.application import Gateway
 
-__all__ = [
-    "Upload",
-    "UploadError",
-    "clear_uploads",
-    "find_upload",
-    "keep_upload",
-    "open_upload",
-    "remove_upload",
-]
 
 CHUNK_BYTES = 1024 * 1024
 KEPT_SECONDS = 24 * 3600

@@ -12,8 +12,6 @@ from schemas import GatewayError
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["JobStoppedError", "Kind", "Work", "all_kinds"]
-
 
 class JobStoppedError(GatewayError):
     """The job was cancelled or taken over, or its worker is shutting down."""

@@ -23,7 +23,6 @@ from schemas.xml_repair import XmlError, parse_repaired
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["Answer", "Found", "explain", "search"]
 
 Status = Literal["answered", "refused", "failed", "slow"]
 

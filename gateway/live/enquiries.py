@@ -16,7 +16,6 @@ from gateway.search import parse_query
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["Enquiry", "Switchboard"]
 
 _MOST_AT_ONCE = 4
 """Requests under way to one partner, from one process."""

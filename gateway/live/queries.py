@@ -5,8 +5,6 @@ import re
 from gateway.live.targets import INDEXES, Target
 from gateway.search.query import And, Exact, Not, Or, Phrase, Query, Words, Years, walk
 
-__all__ = ["plain_cql", "to_cql"]
-
 _ALIASES = {"author": "creator", "contributor": "creator", "alternative": "title"}
 _SPECIAL = re.compile(r'["\\?^]|\*(?!\s|$)|(?<!\w)\*')
 

@@ -16,18 +16,6 @@ from schemas.errors import nearest
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = [
-    "INDEXES",
-    "VERSIONS",
-    "Target",
-    "add_target",
-    "all_targets",
-    "get_target",
-    "remove_target",
-    "save_target",
-    "sru_base_url",
-    "targets_for",
-]
 
 KIND = "live"
 VERSIONS = ("1.1", "1.2", "2.0")

@@ -9,7 +9,6 @@ from gateway.store import StoreError
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["disagreement"]
 
 _SERVED_AS = ("served-as", "repository_identifier")
 

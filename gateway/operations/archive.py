@@ -19,8 +19,6 @@ from gateway.store.copying import Frame, Layout
 from gateway.store.migrate import FORMAT, is_newer
 from schemas import GatewayError
 
-__all__ = ["Backup", "BackupError", "BackupWriter", "Manifest", "opened_backup"]
-
 _LAYOUT = 1
 """The version of the archive's own layout."""
 

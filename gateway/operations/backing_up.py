@@ -17,7 +17,6 @@ from gateway.store.copying import Frame, reading
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["MadeBackup", "Progress", "back_up", "reported"]
 
 Progress = Callable[[str, int], None]
 """Takes a table's name, and how many of its rows are done."""

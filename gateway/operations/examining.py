@@ -9,8 +9,6 @@ from gateway.operations.findings import Finding
 from gateway.store.stored import StoredRecord, public_id
 from schemas.xml_repair import XmlError, parse_strict
 
-__all__ = ["RESTORE", "examine"]
-
 RESTORE = "Restore the latest backup into a new home, then import and harvest what came since."
 
 _AFRESH = "Import its file again, or run `gateway harvest --full` on its source."

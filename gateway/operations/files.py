@@ -10,8 +10,6 @@ from typing import BinaryIO
 
 from gateway.drafts import put_in_place
 
-__all__ = ["private_file", "write_privately"]
-
 
 @contextmanager
 def private_file(path: Path) -> Iterator[BinaryIO]:

@@ -7,7 +7,6 @@ import msgspec
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["Finding", "Verification", "keep_verification", "last_verification"]
 
 _KIND = "verification"
 _MOST_LISTED = 1000

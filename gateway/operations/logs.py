@@ -12,8 +12,6 @@ from datetime import UTC, datetime
 
 from gateway.settings.operations import OperationsSettings
 
-__all__ = ["logging_to_stderr", "without_secrets"]
-
 _OUR_PACKAGES = ("gateway", "harvester", "provider", "crosswalks", "schemas")
 # Partners' addresses turn up in error messages, with whatever credentials they were given.
 _USER_INFO = re.compile(r"(?<=://)[^/?#\s]+@")

@@ -22,8 +22,6 @@ from gateway.store.sources import Source
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["gauges", "index_lag", "vital_signs"]
-
 
 def gauges(gateway: "Gateway", audience: Audience) -> list[Metric]:
     """Sources that `audience` may not see are not named, nor its closed records counted."""

@@ -15,8 +15,6 @@ from gateway.store.database import Database
 from gateway.store.migrate import FORMAT, known_format, migrate
 from schemas import GatewayError
 
-__all__ = ["MoveError", "Moved", "move_to_postgresql"]
-
 
 class MoveError(GatewayError):
     """A home cannot be moved as asked."""

@@ -17,7 +17,6 @@ from gateway.store.sources import Source
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["SourceHealth", "as_it_stands", "health_of", "recent_failures", "record_counts"]
 
 RUNS_SHOWN = 20
 _LATE_AFTER = 3600

@@ -16,8 +16,6 @@ from gateway.store.copying import is_unused, loading
 from gateway.store.database import Database
 from gateway.store.migrate import known_format
 
-__all__ = ["Restored", "check_backup", "restore"]
-
 # Holds the new store's identity until its index is built, so that a second attempt can go on.
 _UNFINISHED = "restore.unfinished"
 

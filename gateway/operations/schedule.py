@@ -15,7 +15,6 @@ from schemas import GatewayError
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["verify_if_due", "verify_schedule"]
 
 log = logging.getLogger(__name__)
 

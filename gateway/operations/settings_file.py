@@ -9,8 +9,6 @@ import tomli_w
 
 from gateway.settings import settings_text
 
-__all__ = ["settings_in", "with_settings"]
-
 
 def settings_in(data: bytes) -> dict[str, object]:
     return tomllib.loads(settings_text(data))

@@ -8,8 +8,6 @@ from urllib.parse import urlencode
 from flask import Flask, Response, g, request, request_finished, request_started
 from prometheus_client import CollectorRegistry, Counter, Histogram, Metric, ProcessCollector
 
-__all__ = ["Traffic"]
-
 log = logging.getLogger("gateway.requests")
 
 _METHODS = {"GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"}

@@ -22,7 +22,6 @@ from schemas import GatewayError
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["verify"]
 
 Progress = Callable[[int], None]
 """Takes the number of records and earlier versions that have been read."""

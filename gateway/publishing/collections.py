@@ -15,7 +15,6 @@ from schemas.text import clean_text
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["Collection", "CollectionError", "Collections", "ensure_collection"]
 
 FOLLOWED = "query-sets"
 """The document that says how far the present queries have been followed."""

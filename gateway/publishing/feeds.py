@@ -14,8 +14,6 @@ from provider import Feed, FeedEntry
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["Topic", "newest"]
-
 
 class Topic(NamedTuple):
     """What a feed follows, named as in its URL. All that is given must hold."""

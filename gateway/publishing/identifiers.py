@@ -9,7 +9,6 @@ from schemas import GatewayError
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["RecordError", "live_record", "oai_prefix", "one_record", "records_named"]
 
 _PERMANENT_LINK = re.compile(r"https?://\S+/record/([0-9a-f]+)(\.\w+)?")
 

@@ -14,7 +14,6 @@ from provider import Identity
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["identity_of", "public_address", "warnings"]
 
 _TO_BE_CHOSEN = {
     "repository_identifier": "It is part of every OAI identifier, so before anybody harvests,",

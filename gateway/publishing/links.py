@@ -8,8 +8,6 @@ from crosswalks.writers.markup import DECLARATION
 from schemas import AttributeSchema, Record
 from schemas.text import is_web_link
 
-__all__ = ["FORMS", "Form", "content_url", "record_document"]
-
 
 class Form(NamedTuple):
     """A form, other than a web page, in which a record can be had."""

@@ -17,16 +17,6 @@ from gateway.store.stored import Author, StoredRecord
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = [
-    "add_collection",
-    "chosen_ids",
-    "collection_size",
-    "edit_collection",
-    "put_records",
-    "remove_collection",
-    "take_records",
-]
-
 
 def add_collection(
     gateway: "Gateway",

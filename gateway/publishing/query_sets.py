@@ -21,7 +21,6 @@ from gateway.store.stored import StoredRecord
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["check_query", "follow"]
 
 _BATCH = 500
 # How many change numbers are judged at once, which bounds the memory that is needed.

@@ -11,7 +11,6 @@ from gateway.store.stored import StoredRecord
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["is_ambiguous", "may_know_of", "resolve"]
 
 _LONGEST = 1000
 

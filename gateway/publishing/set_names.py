@@ -13,8 +13,6 @@ from provider import Set
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["public_sets"]
-
 
 def public_sets(gateway: "Gateway", audience: Audience) -> list[Set]:
     """The collections, the sources, and those of the partners' sets that hold records here."""

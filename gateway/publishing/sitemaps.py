@@ -14,7 +14,6 @@ from schemas.text import escape_text
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["sitemap_index", "sitemap_part"]
 
 # The protocol allows 50,000 links in a part and 50,000 parts in an index.
 PART_SIZE = 25_000

@@ -15,13 +15,6 @@ from gateway.store.stored import Author, StoredRecord
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = [
-    "REASONS",
-    "delete_records",
-    "set_record_visibility",
-    "set_source_visibility",
-    "withheld_records",
-]
 
 REASONS = {
     Visibility.PUBLIC: "revealed",

@@ -17,7 +17,6 @@ from schemas.errors import nearest
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["FAULTS", "MISSING", "UNMAPPED", "Inspector", "QualityError", "check_key"]
 
 FAULTS = ("unreadable-date", "unreadable-language", "no-link", "garbled", "repaired", "corrected")
 MISSING, UNMAPPED = "missing:", "unmapped:"

@@ -7,8 +7,6 @@ from gateway.quality.reports import Report
 from gateway.spreadsheet import csv_lines
 from schemas import AttributeSchema
 
-__all__ = ["FINDING_COLUMNS", "finding_cells", "findings_csv", "reports_csv"]
-
 FINDING_COLUMNS = ("id", "identifier", "title", "found")
 
 

@@ -12,7 +12,6 @@ from gateway.store.stored import StoredRecord
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["Finding", "FindingsPage", "all_findings", "findings_page"]
 
 _PAGE = 50
 # How many records one page may look at, so that a request ends in a second or two.

@@ -2,8 +2,6 @@
 
 import re
 
-__all__ = ["garbled_at"]
-
 _TAIL = rb"[\x80-\xbf]"
 # Only what decodes to common letters and punctuation: "PÓŁ" is valid UTF-8 as well, by chance.
 _UTF8_IN_LATIN = re.compile(

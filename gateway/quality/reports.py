@@ -18,7 +18,6 @@ from schemas import ELEMENTS, ROLES
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["EVERYONE", "Figure", "Report", "is_current", "kept_report", "make_report"]
 
 EVERYONE = Audience(sees_hidden=True)
 SAMPLE = 5000

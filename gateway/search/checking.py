@@ -3,8 +3,6 @@
 from gateway.search.clauses import between
 from gateway.search.view import View
 
-__all__ = ["differences"]
-
 _STRETCH = 20_000
 _MOST_REPORTED = 100
 

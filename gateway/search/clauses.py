@@ -7,8 +7,6 @@ from tantivy import Query as Clause
 
 from gateway.search.layout import SCHEMA
 
-__all__ = ["ALL", "NOTHING", "Clause", "all_of", "any_of", "between", "one_of", "term"]
-
 ALL = Clause.all_query()
 NOTHING = Clause.empty_query()
 

@@ -37,8 +37,6 @@ from gateway.search.view import View
 from schemas import ROLES, AttributeSchema, clean_text
 from schemas.errors import nearest
 
-__all__ = ["Compiler", "Sought", "knows_field", "slots_of"]
-
 SPECIAL_FIELDS = ("author", "year", "id", "collection", "set", *NUMBER_FIELDS)
 
 _HEADINGS = ("creator", "contributor", "subject", "alternative")

@@ -8,8 +8,6 @@ from typing import Any
 from gateway.search.clauses import Clause, all_of, one_of
 from gateway.search.view import View
 
-__all__ = ["OF_VALUES", "commonest", "count_values"]
-
 OF_VALUES = ("type", "language", "creator", "subject")
 """The facets whose keys are folded values of records."""
 

@@ -16,8 +16,6 @@ from gateway.search.results import DictionaryPage, FacetValue
 from gateway.search.titles import without_any_article
 from gateway.search.view import View
 
-__all__ = ["browse", "suggest"]
-
 CROWD = 2000
 """The most values that are listed at once. A prefix that has more is taken letter by letter."""
 

@@ -17,8 +17,6 @@ from gateway.sets import SOURCES, with_ancestors, within
 from gateway.store.stored import StoredRecord
 from schemas import ROLES, AttributeSchema, Value
 
-__all__ = ["DocumentMaker", "work_key", "years_of"]
-
 SOURCE_IDENTIFIER = "id"
 """The code, among standard numbers, of the identifier that the source itself uses."""
 CLASS_NUMBER = "cl"

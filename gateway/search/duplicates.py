@@ -10,7 +10,6 @@ from gateway.store.stored import StoredRecord
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["Compared", "explain", "find_groups"]
 
 _GROUPS_A_PAGE = 20
 _PAGES_READ = 4

@@ -20,8 +20,6 @@ from gateway.search.view import View
 from schemas import clean_text
 from schemas.errors import nearest
 
-__all__ = ["check_facet", "count_facets", "filter_clauses"]
-
 _MOST_BARS = 40
 _BAR_WIDTHS = (1, 2, 5, 10, 20, 25, 50, 100, 250)
 

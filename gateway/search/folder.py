@@ -25,8 +25,6 @@ from gateway.search.layout import FORMAT, SCHEMA, SORT_KEY, filing
 from gateway.store import Store
 from schemas import AttributeSchema, GatewayError
 
-__all__ = ["Folder", "IndexUnavailableError", "Position"]
-
 _HEARTBEAT_SECONDS = 5
 _SEGMENT_PARTS = ("idx", "pos", "term", "fast", "fieldnorm", "store")
 

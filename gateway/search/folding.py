@@ -14,8 +14,6 @@ from string import ascii_letters, digits
 from typing import NamedTuple
 from zlib import crc32
 
-__all__ = ["Token", "abridge", "fold", "fold_all", "key_of", "text_of_key", "to_key", "tokens"]
-
 LONGEST_KEY = 160
 ABRIDGED_LENGTH = 24
 KEY_ALPHABET = " 0123456789Uabcdefghijklmnopqrstuvwxyz~"

@@ -22,7 +22,6 @@ from schemas import GatewayError
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["following"]
 
 _LOOK_SECONDS = 0.1
 _IDLE_SECONDS = 1.5

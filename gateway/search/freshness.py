@@ -14,7 +14,6 @@ from gateway.store.changes import State
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["Freshness"]
 
 log = logging.getLogger(__name__)
 

@@ -17,8 +17,6 @@ from gateway.search.view import View
 from gateway.search.works import Comparison, Profile, compare, profile_of
 from gateway.store.stored import StoredRecord
 
-__all__ = ["Grouper"]
-
 _AT_ONCE = 50
 _UNTITLED = Comparison(False, ("title",), forbids=True)
 

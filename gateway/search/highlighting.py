@@ -9,8 +9,6 @@ from gateway.search.results import Hit, Holding, Span
 from gateway.store.stored import StoredRecord
 from schemas import AttributeSchema, Record, Value
 
-__all__ = ["make_hit"]
-
 _SNIPPET_LENGTH = 220
 _LEAD = 60
 _SEARCHED_LENGTH = 20_000

@@ -28,7 +28,6 @@ from gateway.store.stored import StoredRecord
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["SearchIndex"]
 
 log = logging.getLogger(__name__)
 

@@ -13,8 +13,6 @@ from gateway.search.titles import without_any_article
 from gateway.search.view import View
 from gateway.store.stored import StoredRecord
 
-__all__ = ["Entry", "labels"]
-
 
 class Entry(NamedTuple):
     """One key of one dictionary."""

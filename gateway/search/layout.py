@@ -14,8 +14,6 @@ from tantivy import Schema, SchemaBuilder
 from gateway.search.folding import abridge
 from schemas import ROLES, Attribute, AttributeSchema
 
-__all__ = ["FORMAT", "SCHEMA", "Slot", "filing", "role_slot", "slots_named"]
-
 FORMAT = 2
 """Raise it whenever the same record would give another document: indexes then rebuild."""
 

@@ -1,18 +1,5 @@
 """The stated limits of a search. Text past one is cut; a tree or a page past one is refused."""
 
-__all__ = [
-    "MAX_CLAUSES",
-    "MAX_DEPTH",
-    "MAX_EXPANSIONS",
-    "MAX_FACET_VALUES",
-    "MAX_FILTERS",
-    "MAX_NESTING",
-    "MAX_PAGE_SIZE",
-    "MAX_PREFIXES",
-    "MAX_QUERY_LENGTH",
-    "SHORT_PREFIX_COST",
-]
-
 MAX_QUERY_LENGTH = 1000
 """Characters."""
 MAX_CLAUSES = 100

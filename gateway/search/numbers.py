@@ -4,8 +4,6 @@ import re
 
 from crosswalks.normalisers import normal_handle, normal_isbn, normal_issn, recognise_identifier
 
-__all__ = ["NUMBER_FIELDS", "standard_numbers"]
-
 NUMBER_FIELDS = {"isbn": "ISBN", "issn": "ISSN", "doi": "DOI"}
 
 _LABELLED = re.compile(

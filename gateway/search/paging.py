@@ -14,8 +14,6 @@ from gateway.search.results import SORTS, Search
 from gateway.search.view import View
 from schemas.errors import nearest
 
-__all__ = ["Cursor", "Ordering", "check_page", "ordering_of"]
-
 _TITLE_KEY = re.compile(r"[0-9a-zU~.]+,[0-9a-f]+")
 _Count = Annotated[int, msgspec.Meta(ge=0)]
 

@@ -9,8 +9,6 @@ from gateway.search.numbers import standard_numbers
 from gateway.search.query import EVERYTHING, And, Exact, Not, Or, Phrase, Query, Words, Years, walk
 from schemas import clean_text
 
-__all__ = ["count_clauses", "parse_query", "parse_years", "query_text", "within_length"]
-
 _OPERATORS = ("AND", "OR", "NOT")
 _YEAR_FIELDS = ("year", "date", "issued")
 _QUOTES = '"“”„«»＂'

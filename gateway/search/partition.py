@@ -5,8 +5,6 @@ from itertools import combinations
 
 from gateway.search.works import Comparison
 
-__all__ = ["MOST_ALIKE", "RULED_DIFFERENT", "RULED_SAME", "partition"]
-
 MOST_ALIKE = 50
 """A title that more records than this share in one year is too common to group by."""
 

@@ -5,20 +5,6 @@ from dataclasses import dataclass
 
 from schemas import GatewayError
 
-__all__ = [
-    "EVERYTHING",
-    "And",
-    "Exact",
-    "Not",
-    "Or",
-    "Phrase",
-    "Query",
-    "SearchError",
-    "Words",
-    "Years",
-    "walk",
-]
-
 
 class SearchError(GatewayError):
     """A search is past a limit, or asks for a field, order or page that there is not."""

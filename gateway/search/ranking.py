@@ -8,8 +8,6 @@ from gateway.search.query import Phrase, Query, Words, walk
 from gateway.search.titles import without_any_article
 from gateway.search.view import View
 
-__all__ = ["ranked_by_title", "titled"]
-
 _TITLE = role_slot("title")
 # Far above what words can score, so that each kind of match comes before the next.
 _WHOLE_TITLE, _SHORT_TITLE, _TITLE_AND_NAME = 40_000.0, 20_000.0, 10_000.0

@@ -13,8 +13,6 @@ from gateway.search.view import View
 from gateway.store.stored import StoredRecord
 from schemas import Record, Value, clean_text
 
-__all__ = ["identified_by", "parents", "parts"]
-
 _IDENTIFIER = role_slot("identifier")
 _MOST_RELATIONS = 200
 _MOST_PARENTS = 10

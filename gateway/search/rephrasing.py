@@ -5,8 +5,6 @@ from collections.abc import Iterator
 
 from gateway.search.numbers import standard_numbers
 
-__all__ = ["passages", "rephrasings"]
-
 _MOST_NUMBERS = 20
 _MOST_PASSAGES = 3
 _OPERATOR = re.compile(r"(?<= )(?:or|not)(?= )", re.IGNORECASE)

@@ -7,19 +7,6 @@ from typing import NamedTuple
 from gateway.search.query import Query
 from gateway.store.stored import StoredRecord
 
-__all__ = [
-    "FACETS",
-    "SORTS",
-    "DictionaryPage",
-    "FacetValue",
-    "Hit",
-    "Holding",
-    "Results",
-    "Search",
-    "Span",
-    "YearBar",
-]
-
 FACETS = ("source", "collection", "type", "language", "year", "creator", "subject")
 SORTS = ("relevance", "year", "year_asc", "title", "newest")
 

@@ -4,8 +4,6 @@ import secrets
 
 from gateway.store import Store
 
-__all__ = ["note_revision", "revisions"]
-
 _KIND = "search-revision"
 
 

@@ -8,8 +8,6 @@ from gateway.search.revision import note_revision
 from gateway.store import Store
 from schemas import GatewayError
 
-__all__ = ["Ruling", "RulingError", "Rulings", "Verdicts"]
-
 MAX_RECORDS = 50
 
 _KIND = "rulings"

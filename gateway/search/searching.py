@@ -19,8 +19,6 @@ from gateway.search.spelling import respell
 from gateway.search.view import View
 from gateway.store.stored import StoredRecord
 
-__all__ = ["matching_ids", "run_search"]
-
 _GROUPED_IN_FULL = 300
 """Up to this many records, all are grouped, so that the number of hits is exact."""
 _IDS_AT_ONCE = 50_000

@@ -13,8 +13,6 @@ from gateway.sets import SOURCES, within
 from gateway.store.stored import StoredRecord
 from schemas import AttributeSchema, Record
 
-__all__ = ["FullRecord", "SearchResults", "Values"]
-
 
 def _about(text: str) -> Meta:
     return Meta(description=text)

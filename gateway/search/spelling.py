@@ -18,8 +18,6 @@ from gateway.search.rephrasing import passages, rephrasings
 from gateway.search.view import View
 from gateway.store.stored import StoredRecord
 
-__all__ = ["respell"]
-
 _ROLES = ("title", "alternative", "creator", "contributor", "subject", "publisher", "spatial")
 _PROSE = ("description", "abstract")
 _MOST_WORDS = 30

@@ -12,8 +12,6 @@ from crosswalks.tables.cells import guard_cell, split_values
 from gateway.search.folding import fold
 from gateway.search.synonyms import SynonymError, SynonymGroup
 
-__all__ = ["read_groups", "write_groups"]
-
 MAX_FILE_CHARACTERS = 20_000_000
 
 _HEADING = re.compile(

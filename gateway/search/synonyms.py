@@ -13,8 +13,6 @@ from gateway.store import Store
 from schemas import GatewayError, clean_text
 from schemas.errors import nearest
 
-__all__ = ["SynonymError", "SynonymGroup", "Synonyms", "Thesaurus"]
-
 MAX_GROUP = 100
 MAX_VALUE_LENGTH = 500
 

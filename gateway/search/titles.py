@@ -5,8 +5,6 @@ import re
 from gateway.search.folding import fold
 from schemas import Value
 
-__all__ = ["filing_title", "short_title", "without_any_article"]
-
 _ARTICLES = {
     language: frozenset(articles.split())
     for language, articles in {

@@ -17,8 +17,6 @@ from gateway.store.stored import StoredRecord
 from gateway.store.withheld import withheld_between
 from schemas import AttributeSchema
 
-__all__ = ["Hints", "Snapshot", "View"]
-
 T = TypeVar("T")
 
 # Past this, counts wait for the next commit. Hits and labels are checked with the store anyway.

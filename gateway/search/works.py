@@ -15,8 +15,6 @@ from gateway.search.titles import filing_title, short_title
 from gateway.store.stored import StoredRecord
 from schemas import DETAILS, AttributeSchema, Record, Value
 
-__all__ = ["Comparison", "Profile", "compare", "profile_of"]
-
 _PROOFS = ("DOI", "Handle", "ARK", "URN", "OCLC", "LCCN", "ISBN", "URI")
 """Numbers that, with the title, show two records to be of one thing. An ISSN never does."""
 _EXCLUSIVE = ("DOI", "ISBN", "ISSN", "LCCN")

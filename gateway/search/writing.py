@@ -18,7 +18,6 @@ from gateway.store.stored import StoredRecord
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["Indexer"]
 
 log = logging.getLogger(__name__)
 

@@ -11,8 +11,6 @@ from sqlalchemy import delete, insert, select, update
 from gateway.store.database import Database, StoreError
 from gateway.store.tables.access import accounts, sessions, tokens
 
-__all__ = ["Account", "Accounts", "Sessions", "Token", "Tokens"]
-
 
 @dataclass(frozen=True, slots=True)
 class Account:

@@ -5,8 +5,6 @@ from typing import NamedTuple
 
 from gateway.store.database import Database
 
-__all__ = ["Attempt", "Attempts"]
-
 
 class Attempt(NamedTuple):
     name_digest: str

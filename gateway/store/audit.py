@@ -11,8 +11,6 @@ from sqlalchemy import Text, cast, event, insert, or_, select
 from gateway.store.database import Database
 from gateway.store.tables.access import audit_log
 
-__all__ = ["AuditLog", "Entry", "watching_commits"]
-
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Entry:

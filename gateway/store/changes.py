@@ -16,8 +16,6 @@ from gateway.store.database import Database, StoreError, marks
 from gateway.store.records import COLUMNS
 from gateway.store.stored import Author, StoredRecord
 
-__all__ = ["Changes", "State", "memberships_of"]
-
 _INSERT = f"INSERT INTO records ({COLUMNS}) VALUES ({marks(len(StoredRecord._fields))})"
 # The stored oai_dc is derived, so earlier versions do without it.
 _ARCHIVE = (

@@ -13,8 +13,6 @@ from pathlib import Path
 from gateway.store.database import Database, StoreError
 from schemas import GatewayError
 
-__all__ = ["Claim", "ClaimError", "Claims"]
-
 
 class ClaimError(GatewayError):
     """Another process holds the claim."""

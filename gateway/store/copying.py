@@ -18,8 +18,6 @@ from gateway.store.database import Database, StoreError, marks
 from gateway.store.migrate import FORMAT, known_format, stored_format, upgrade
 from gateway.store.tables import whole_schema
 
-__all__ = ["Frame", "Layout", "Loader", "Reader", "alone_with", "is_unused", "loading", "reading"]
-
 # Claims belong to processes, which do not come along.
 _LEFT_BEHIND = ("claims",)
 _FRAME_BYTES = 4 * 2**20

@@ -13,8 +13,6 @@ from sqlalchemy.exc import ArgumentError, DBAPIError, IntegrityError, Programmin
 
 from schemas import GatewayError
 
-__all__ = ["Database", "StoreError"]
-
 _WAIT_MS = 120_000
 # The advisory lock that makes PostgreSQL's writers take turns, as SQLite's do.
 _WRITE_LOCK = 0x6F61695F6777

@@ -2,8 +2,6 @@
 
 from gateway.store.database import Database
 
-__all__ = ["Documents"]
-
 
 class Documents:
     def __init__(self, database: Database) -> None:

@@ -14,8 +14,6 @@ from gateway.store.stored import StoredRecord
 from gateway.store.tables import whole_schema
 from gateway.store.tables.core import memberships, records
 
-__all__ = ["RECORD_TABLES", "Integrity"]
-
 RECORD_TABLES = ("records", "versions")
 
 _BATCH = 500

@@ -10,8 +10,6 @@ from sqlalchemy import Select, delete, insert, select, update
 from gateway.store.database import Database
 from gateway.store.tables.jobs import jobs
 
-__all__ = ["Job", "Jobs"]
-
 _OPEN = ("queued", "running")
 
 

@@ -6,8 +6,6 @@ from typing import Any, NamedTuple
 from gateway.audience import Visibility
 from gateway.store.database import Database
 
-__all__ = ["Listings", "Span"]
-
 _LAST = 2**63 - 1
 _SHOWN = f"deleted = 0 AND visibility < {Visibility.HIDDEN:d}"
 

@@ -2,8 +2,6 @@
 
 from gateway.store.database import Database
 
-__all__ = ["mappings_of_source", "sources_of_mapping"]
-
 
 def mappings_of_source(database: Database, source: str) -> list[str]:
     """The mappings chosen for a source's live records. An empty name stands for no choice."""

@@ -14,8 +14,6 @@ from gateway.store.tables.core import quarantine
 from schemas import Item
 from schemas.text import legal_xml
 
-__all__ = ["Quarantine", "Quarantined", "Rejection"]
-
 _KEEP = (
     "INSERT INTO quarantine"
     " (source, fingerprint, record_id, identifier, position, reason, run, arrived, item)"

@@ -6,8 +6,6 @@ from itertools import islice
 from gateway.store.database import Database, marks
 from gateway.store.stored import StoredRecord
 
-__all__ = ["Records"]
-
 COLUMNS = ", ".join(StoredRecord._fields)
 _WITHOUT_ORIGINAL = ", ".join(StoredRecord._fields[:-1])
 _CHUNK = 500

@@ -4,8 +4,6 @@ from collections.abc import Sequence
 
 from gateway.store.database import Database
 
-__all__ = ["settle_retried"]
-
 
 def settle_retried(database: Database, retry: int, tried: Sequence[tuple[int, int]]) -> None:
     """Drop those of the (entry, run) pairs that the run `retry` did not reject again.

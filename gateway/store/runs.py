@@ -13,8 +13,6 @@ from gateway.store.stored import Author
 from gateway.store.tables.core import runs
 from schemas import GatewayError
 
-__all__ = ["Run", "Runs"]
-
 
 @dataclass(frozen=True, slots=True)
 class Run:

@@ -5,8 +5,6 @@ from collections.abc import Iterable
 from gateway.store.database import Database
 from gateway.store.stored import public_id
 
-__all__ = ["Sightings"]
-
 _LIVE = "FROM records WHERE source = ? AND deleted = 0"
 # A record with no origin was imported or made here, so the partner's list says nothing of it.
 _UNSEEN = (

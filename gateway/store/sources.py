@@ -12,8 +12,6 @@ from gateway.store.tables.core import sources
 from schemas.errors import GatewayError, nearest
 from schemas.text import clean_text
 
-__all__ = ["Source", "SourceError", "Sources"]
-
 _LONGEST_NAME = 100
 
 

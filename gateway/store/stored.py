@@ -9,8 +9,6 @@ import msgspec
 from gateway.audience import Audience, Visibility
 from schemas import Original, Record, Value
 
-__all__ = ["Author", "Origin", "StoredRecord", "public_id"]
-
 _ID_LENGTH = 20
 _decode_values = msgspec.json.Decoder(tuple[Value, ...]).decode
 

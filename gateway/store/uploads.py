@@ -6,8 +6,6 @@ from dataclasses import dataclass
 
 from gateway.store.database import Database
 
-__all__ = ["Upload", "Uploads"]
-
 
 @dataclass(frozen=True, slots=True)
 class Upload:

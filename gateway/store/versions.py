@@ -7,8 +7,6 @@ from gateway.store.database import Database, marks
 from gateway.store.records import COLUMNS
 from gateway.store.stored import StoredRecord
 
-__all__ = ["Stamp", "Versions"]
-
 _CHUNK = 400
 
 

@@ -3,8 +3,6 @@
 from gateway.audience import Audience, Visibility
 from gateway.store.database import Database, marks
 
-__all__ = ["withheld_between"]
-
 
 def withheld_between(
     database: Database, audience: Audience, after: int, until: int, limit: int

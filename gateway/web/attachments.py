@@ -5,8 +5,6 @@ from collections.abc import Iterable
 from flask import Response
 from werkzeug.utils import secure_filename
 
-__all__ = ["attachment", "csv_attachment"]
-
 
 def attachment(content: bytes | Iterable[bytes], media_type: str, name: str) -> Response:
     disposition = f'attachment; filename="{secure_filename(name)}"'

@@ -11,8 +11,6 @@ from gateway.drafts import replacing
 from gateway.web.site.names import LABELS
 from gateway.web.translations import LOCALES, parse_locale, read_catalogue
 
-__all__ = ["messages", "write_catalogue"]
-
 _METHODS = [
     ("**.py", "python"),
     ("templates/**.html", "jinja2.ext:babel_extract"),

@@ -15,8 +15,6 @@ from gateway.web.site.statements import entries_of, in_readers_language
 from gateway.web.site.summaries import summarise_stored
 from gateway.web.site.tags import citation_tags
 
-__all__ = ["render"]
-
 _MOST_PARTS = 200
 _MOST_ANCESTORS = 4
 

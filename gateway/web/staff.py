@@ -21,21 +21,6 @@ from gateway.web.guard import actor, audit, may, require
 from gateway.web.translations import gettext
 from schemas import GatewayError
 
-__all__ = [
-    "LOCAL",
-    "editable_run",
-    "history_audience",
-    "may_follow",
-    "open_version",
-    "own_sources",
-    "require_collection",
-    "require_home",
-    "require_whole",
-    "sees_whole",
-    "start_undo",
-    "stored_record",
-]
-
 LOCAL = "local"
 """The source that is there for whoever may edit it, even before it has a record."""
 

@@ -8,8 +8,6 @@ from flask import Blueprint, Flask, Response, abort, request, send_file
 
 from gateway.web.context import current_gateway
 
-__all__ = ["Colour", "accents"]
-
 blueprint = Blueprint("theme", __name__)
 
 _IMAGE_TYPES = {

@@ -20,8 +20,6 @@ from flask import Flask, Response, current_app, g, request
 
 from schemas import GatewayError
 
-__all__ = ["N_", "Language", "current_language", "gettext", "ngettext", "offered_languages"]
-
 LOCALES = Path(__file__).with_name("locales")
 _SOURCE_LANGUAGE = "en"
 _PARAMETER = _COOKIE = "lang"

@@ -17,8 +17,6 @@ from gateway.web.guard.askers import current_identity, is_reading
 from gateway.web.layout import shorten
 from schemas import GatewayError
 
-__all__ = ["back", "done", "noticing", "notify"]
-
 # Notices travel in the cookie, of which browsers keep 4 kB.
 _LONGEST_NOTICE = 600
 

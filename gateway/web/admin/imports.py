@@ -24,8 +24,6 @@ from gateway.web.staff import own_sources, require_home, require_whole
 from gateway.web.translations import N_, gettext
 from schemas import GatewayError, Record, Value
 
-__all__ = ["own_upload"]
-
 blueprint = Blueprint("imports", __name__, url_prefix="/import")
 NAVIGATION = [Link(N_("Import a file"), "admin.imports.start", WORK, order=10, about="source")]
 

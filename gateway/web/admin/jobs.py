@@ -20,8 +20,6 @@ from gateway.web.guard import actor, needs
 from gateway.web.staff import may_follow
 from gateway.web.translations import N_
 
-__all__ = ["own_job", "start_job"]
-
 blueprint = Blueprint("jobs", __name__, url_prefix="/jobs")
 NAVIGATION = [Link(N_("Jobs"), "admin.jobs.index", WORK, order=40, can_be_first=False)]
 

@@ -9,8 +9,6 @@ from gateway.web.guard import current_identity, may
 from gateway.web.guard.rules import rule_of
 from gateway.web.translations import N_
 
-__all__ = ["ACCESS", "CATALOGUE", "GATEWAY", "WORK", "Link"]
-
 WORK, CATALOGUE, ACCESS, GATEWAY = _SECTIONS = (
     N_("Work"),
     N_("Catalogue"),

@@ -5,8 +5,6 @@ from typing import TypeVar
 
 from flask import request
 
-__all__ = ["page_of", "position"]
-
 T = TypeVar("T")
 
 

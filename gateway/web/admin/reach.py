@@ -14,13 +14,6 @@ from gateway.web.staff import sees_whole
 from gateway.web.translations import gettext
 from schemas import GatewayError
 
-__all__ = [
-    "mapping_choices",
-    "may_inspect",
-    "record_named",
-    "sources_for",
-]
-
 
 def sources_for(right: str, *, stored: bool = False) -> list[Source]:
     """The sources on which the asker holds `right`; with `stored`, not the live partners."""

@@ -4,8 +4,6 @@ from flask import Flask
 
 from gateway.web.api import openapi, reading
 
-__all__ = ["register"]
-
 
 def register(app: Flask) -> None:
     app.register_blueprint(reading.blueprint)

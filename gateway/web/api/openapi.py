@@ -13,8 +13,6 @@ from gateway import __version__
 from gateway.web.api.operations import Operation, Problem, answer, operation_of
 from gateway.web.context import current_gateway
 
-__all__ = ["openapi_document", "serve_document"]
-
 _VARIABLE = re.compile(r"<(?:[^<>:]+:)?([^<>]+)>")
 
 

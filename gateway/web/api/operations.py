@@ -10,8 +10,6 @@ from typing import Any, TypeVar, get_origin
 import msgspec
 from flask import Response, abort, request
 
-__all__ = ["Operation", "Problem", "answer", "arguments", "operation", "operation_of"]
-
 F = TypeVar("F", bound=Callable[..., Any])
 S = TypeVar("S", bound=msgspec.Struct)
 

@@ -9,8 +9,6 @@ from gateway.store import StoreError
 from gateway.web.api.operations import Problem, answer
 from schemas import GatewayError
 
-__all__ = ["refuse"]
-
 _STATUSES = {DeniedError: 403, ConflictError: 409}
 
 

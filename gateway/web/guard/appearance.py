@@ -9,8 +9,6 @@ from gateway.access.stored_settings import logo_file
 from gateway.settings import Settings
 from gateway.web.context import current_gateway
 
-__all__ = ["configured_settings", "follow_settings", "prepare"]
-
 
 def prepare(app: Flask) -> None:
     app.extensions["configured_settings"] = app.extensions["gateway"].settings

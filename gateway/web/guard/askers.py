@@ -14,8 +14,6 @@ from gateway.store.stored import StoredRecord
 from gateway.web.context import current_gateway
 from gateway.web.guard.cookies import COOKIE, SESSION
 
-__all__ = ["actor", "ask_for_token", "current_identity", "identify", "is_reading", "may", "require"]
-
 _NOBODY = Identity()
 
 

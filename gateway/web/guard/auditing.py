@@ -8,8 +8,6 @@ from gateway.web.context import current_gateway
 from gateway.web.guard.askers import actor, is_reading
 from gateway.web.guard.rules import is_marked, unaudited
 
-__all__ = ["audit", "audit_request"]
-
 
 def audit(
     action: str, target: str = "", *, outcome: str = "done", by: str = "", **details: object

@@ -16,8 +16,6 @@ from gateway.web.guard.resending import offer_to_resend
 from gateway.web.guard.rules import Rule, is_marked, rule_of, takes_uploads
 from gateway.web.translations import gettext
 
-__all__ = ["check_request", "in_workbench", "this_page"]
-
 
 def in_workbench() -> bool:
     return f"{request.path}/".startswith("/admin/")

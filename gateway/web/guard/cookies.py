@@ -3,8 +3,6 @@
 from flask import Flask, Request, request
 from flask.sessions import SecureCookieSession, SecureCookieSessionInterface
 
-__all__ = ["COOKIE", "SESSION", "Cookies"]
-
 COOKIE = "gateway_session"
 SESSION = "session"
 

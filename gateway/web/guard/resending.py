@@ -3,8 +3,6 @@
 from flask import make_response, render_template, request
 from werkzeug import Response
 
-__all__ = ["offer_to_resend"]
-
 
 def offer_to_resend(status: int) -> Response | None:
     """A page that holds what was typed, with a button that posts it again. None if that is unsafe.

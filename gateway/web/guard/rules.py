@@ -8,18 +8,6 @@ from flask import Flask
 
 from gateway.access.rights import GATEWAY_RIGHTS, LEVELS
 
-__all__ = [
-    "Rule",
-    "impersonal",
-    "is_marked",
-    "needs",
-    "public",
-    "rule_of",
-    "signed_in",
-    "takes_uploads",
-    "unaudited",
-]
-
 F = TypeVar("F", bound=Callable[..., Any])
 
 

@@ -6,8 +6,6 @@ from gateway.web.api.refusals import refuse
 from gateway.web.write_api import records, work
 from schemas import GatewayError
 
-__all__ = ["register"]
-
 
 def register(app: Flask) -> None:
     api = Blueprint("write_api", __name__, url_prefix="/api")

@@ -5,8 +5,6 @@ from gateway.web.admin.sources import live, partners
 from gateway.web.admin.sources.pages import blueprint
 from gateway.web.translations import N_
 
-__all__ = ["NAVIGATION", "blueprint"]
-
 blueprint.register_blueprint(partners.blueprint)
 blueprint.register_blueprint(live.blueprint)
 NAVIGATION = [Link(N_("Sources"), "admin.sources.index", WORK, order=20, about="source")]
