@@ -2,9 +2,11 @@ from gateway.harvesting.checking import check_repository
 from gateway.harvesting.harvests import harvest_source
 from gateway.harvesting.sources import add_source
 from tests.gateway.harvesting.conftest import QUICK, mirror, rows
+from tests.gateway.stocking import on_both_databases
 from tests.oai_server import OaiServer, rewrite
 
 
+@on_both_databases
 def test_two_gateways_that_harvest_each_other_come_to_rest(gateway, partner, make_gateway, serve):
     other = make_gateway(**QUICK)
     partner.delete(10)
@@ -35,6 +37,7 @@ def test_two_gateways_that_harvest_each_other_come_to_rest(gateway, partner, mak
     assert check_repository(other, url).faults == []
 
 
+@on_both_databases
 def test_another_gateway_passes_on_authorities_and_relators(gateway, server, make_gateway, serve):
     illustrator = (
         b'<datafield tag="700" ind1="1" ind2=" "><subfield code="a">Tenniel, John</subfield>'

@@ -25,6 +25,7 @@ def test_a_source_is_harvested_in_full_and_then_for_its_changes(gateway, partner
     assert len(list(gateway.index.matching_ids("edited", Audience()))) == 1
 
 
+@on_both_databases
 def test_a_server_that_ignores_from_moves_no_datestamp(gateway, partner):
     partner.obeys_dates = False
     harvest_source(gateway, "partner")
@@ -46,6 +47,7 @@ def test_a_broken_run_goes_on_from_its_token_and_then_catches_up(gateway, partne
     assert mirror(gateway) == partner.live()
 
 
+@on_both_databases
 def test_the_next_from_is_kept_only_after_a_complete_run(gateway, partner):
     partner.fault(error("noRecordsMatch"), page=2)
     assert harvest_source(gateway, "partner").status == "partial"
@@ -53,6 +55,7 @@ def test_the_next_from_is_kept_only_after_a_complete_run(gateway, partner):
     assert not any("from" in request for request in partner.requests)
 
 
+@on_both_databases
 def test_a_long_wait_is_kept_between_runs(gateway, partner, cli):
     partner.fault(answer(status=503, Retry_After="3600"), page=2)
     (first,) = lines(cli("harvest", "--json", status=3))
@@ -64,6 +67,7 @@ def test_a_long_wait_is_kept_between_runs(gateway, partner, cli):
     assert mirror(gateway) == partner.live()
 
 
+@on_both_databases
 def test_bad_records_are_repaired_or_quarantined_and_the_rest_go_in(gateway, partner, cli):
     partner.put(1, "One\x0btwo")
     partner.put(2, "")
@@ -74,6 +78,7 @@ def test_bad_records_are_repaired_or_quarantined_and_the_rest_go_in(gateway, par
     assert "no metadata" in gateway.store.quarantine.entries()[0].reason
 
 
+@on_both_databases
 def test_partners_sets_are_kept_beneath_the_source_with_their_names(gateway, partner):
     partner.set_names = {"maps": "Mapy i plany", "??": "Odd"}
     partner.put(1, sets=("maps", "??"))
@@ -103,6 +108,7 @@ def test_sources_run_at_once_and_fail_apart(gateway, partner, cli):
     cli("harvest", "broken", status=1)
 
 
+@on_both_databases
 def test_two_sources_on_one_host_take_turns(gateway, partner):
     add_source(gateway, "twin", partner.url)
     partner.fault(lambda right: replace(right, wait=0.01), times=None)
@@ -118,6 +124,7 @@ def test_two_runs_of_a_source_cannot_overlap(gateway, partner, cli):
     assert partner.requests == []
 
 
+@on_both_databases
 def test_a_run_whose_claim_was_taken_over_stores_nothing_more(gateway, partner):
     def lose_claim(*_):
         gateway.store.database.execute_many("DELETE FROM claims WHERE ? = 1", [(1,)])
@@ -126,6 +133,7 @@ def test_a_run_whose_claim_was_taken_over_stores_nothing_more(gateway, partner):
     assert (report.status, len(mirror(gateway))) == ("failed", 3)
 
 
+@on_both_databases
 def test_runs_are_kept_and_shown(partner, cli):
     partner.fault(answer(b"Go away", 403))
     cli("harvest", status=1)
@@ -153,6 +161,7 @@ def test_a_sweep_finds_silent_deletions_but_only_after_a_complete_list(gateway, 
     assert mirror(gateway).keys() == partner.live().keys()
 
 
+@on_both_databases
 def test_a_sweep_spares_a_record_that_the_list_skipped(gateway, partner):
     harvest_source(gateway, "partner")
     partner.by_offset, partner.announces = True, False
@@ -161,6 +170,7 @@ def test_a_sweep_spares_a_record_that_the_list_skipped(gateway, partner):
     assert identifier(4) in mirror(gateway)
 
 
+@on_both_databases
 def test_a_record_that_leaves_the_chosen_set_is_swept(gateway, partner):
     for number in (1, 2, 3):
         partner.put(number, sets=("maps",))
@@ -171,6 +181,7 @@ def test_a_record_that_leaves_the_chosen_set_is_swept(gateway, partner):
     assert list(mirror(gateway)) == [identifier(1), identifier(2)]
 
 
+@on_both_databases
 @pytest.mark.parametrize("left", [2, 0])
 def test_a_mass_deletion_waits_for_confirmation(gateway, partner, cli, left):
     partner.page_size = 60
@@ -186,6 +197,7 @@ def test_a_mass_deletion_waits_for_confirmation(gateway, partner, cli, left):
     assert (done["deleted"], done["held"], mirror(gateway)) == (100 - left, 0, partner.live())
 
 
+@on_both_databases
 def test_held_deletions_lapse_when_the_records_come_back(gateway, partner):
     harvest_source(gateway, "partner")
     entries, partner.entries = partner.entries, {}

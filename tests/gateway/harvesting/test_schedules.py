@@ -9,6 +9,7 @@ from gateway.harvesting.schedules import parse_schedule
 from gateway.harvesting.sources import add_source, edit_source
 from gateway.harvesting.standing import next_run
 from tests.gateway.harvesting.conftest import lines, mirror
+from tests.gateway.stocking import on_both_databases
 from tests.oai_server import answer
 
 
@@ -27,12 +28,14 @@ def test_when_a_schedule_is_next_due(schedule, last, due):
     assert parse_schedule(schedule).after(int(last)) == due
 
 
+@on_both_databases
 def test_due_harvests_only_what_is_scheduled_and_not_twice(gateway, partner, cli):
     add_source(gateway, "daily", partner.url, schedule="daily")
     assert [report["source"] for report in lines(cli("harvest", "--due", "--json"))] == ["daily"]
     assert cli("harvest", "--due").output == ""
 
 
+@on_both_databases
 @pytest.mark.parametrize("fault", ["theirs", "ours"])
 def test_a_failed_source_is_tried_again_sooner_but_not_at_once(gateway, partner, fault):
     edit_source(gateway, "partner", schedule="weekly")
@@ -44,6 +47,7 @@ def test_a_failed_source_is_tried_again_sooner_but_not_at_once(gateway, partner,
     assert next_run(gateway.store.sources.get("partner")) <= time.time() + 900
 
 
+@on_both_databases
 @pytest.mark.parametrize(("policy", "swept"), [("no", True), ("persistent", False)])
 def test_a_server_that_keeps_no_deletions_is_swept_weekly(gateway, server, policy, swept):
     server.deletions = policy

@@ -8,6 +8,7 @@ from tests.gateway.stocking import on_both_databases
 from tests.oai_server import OaiServer, answer, error, rewrite
 
 
+@on_both_databases
 def test_add_asks_the_server_and_picks_the_richest_format(gateway, server, cli):
     server.formats = ["oai_dc", "mods", "marc21", "ore"]
     server.set_names = {"maps": "Maps"}
@@ -20,6 +21,7 @@ def test_add_asks_the_server_and_picks_the_richest_format(gateway, server, cli):
     assert [each["records"] for each in lines(cli("source", "list", "--json"))] == [10]
 
 
+@on_both_databases
 @pytest.mark.parametrize("flaw", ["refused", "unmappable", "incomplete"])
 def test_a_format_that_is_not_really_delivered_is_passed_over(gateway, server, flaw):
     def spoil(right):
@@ -37,6 +39,7 @@ def test_a_format_that_is_not_really_delivered_is_passed_over(gateway, server, f
     assert "marc21 was passed over" in saved.warnings[0]
 
 
+@on_both_databases
 @pytest.mark.parametrize(("subjects", "chosen"), [(2, "marc21"), (8, "oai_dc")])
 def test_a_format_that_says_clearly_less_than_plain_dc_is_passed_over(
     gateway, server, subjects, chosen
@@ -47,6 +50,7 @@ def test_a_format_that_says_clearly_less_than_plain_dc_is_passed_over(
     assert add_source(gateway, "partner", server.url).source.options["prefix"] == chosen
 
 
+@on_both_databases
 def test_a_format_further_down_wins_if_it_says_clearly_more(gateway, server):
     more = b"".join(b"<dc:subject>Topic %d</dc:subject>" % n for n in range(8))
     enrich = rewrite(b"</dc:title>", b"</dc:title>" + more)
@@ -56,6 +60,7 @@ def test_a_format_further_down_wins_if_it_says_clearly_more(gateway, server):
     assert (saved.source.options["prefix"], saved.warnings) == ("qdc", [])
 
 
+@on_both_databases
 @pytest.mark.parametrize("fault", [answer(b"<html>Oops</html>", 500), error("badVerb")])
 @pytest.mark.parametrize("check", [True, False])
 def test_a_server_that_only_lists_records_is_harvested(gateway, server, fault, check):
@@ -70,6 +75,7 @@ def test_a_server_that_only_lists_records_is_harvested(gateway, server, fault, c
     assert "Identify fails" in check_repository(gateway, server.url).faults[0]
 
 
+@on_both_databases
 @pytest.mark.parametrize(
     ("fault", "said"),
     [
@@ -85,6 +91,7 @@ def test_a_wrong_url_gets_a_useful_message(gateway, server, cli, fault, said):
     assert gateway.store.sources.all() == []
 
 
+@on_both_databases
 def test_a_server_that_is_down_can_be_added_unchecked(gateway, server, cli):
     server.fault(lambda right: setattr(right, "reset", True), verb=None, times=None)
     assert "--no-check" in cli("source", "add", "partner", server.url, status=1).stderr
@@ -95,6 +102,7 @@ def test_a_server_that_is_down_can_be_added_unchecked(gateway, server, cli):
     assert gateway.store.sources.get("partner").options == {"prefix": "oai_dc"}
 
 
+@on_both_databases
 @pytest.mark.parametrize(
     ("options", "said"),
     [
@@ -111,6 +119,7 @@ def test_a_wrong_option_is_explained(server, cli, options, said):
     assert said in cli("source", "add", "partner", server.url, *options, status=1).stderr
 
 
+@on_both_databases
 def test_secrets_are_read_from_the_environment_and_never_stored(gateway, server, cli, monkeypatch):
     monkeypatch.setenv("PARTNER_SECRET", "open-sesame")
     secrets = [
@@ -130,6 +139,7 @@ def test_secrets_are_read_from_the_environment_and_never_stored(gateway, server,
     assert "sesame" not in shown + cli("source", "show", "partner", "--json").output
 
 
+@on_both_databases
 def test_a_partner_that_moves_keeps_its_records_ids(gateway, partner, cli):
     cli("harvest")
     ids = {row.id for row in rows(gateway)}
@@ -140,6 +150,7 @@ def test_a_partner_that_moves_keeps_its_records_ids(gateway, partner, cli):
     assert {row.id for row in rows(gateway)} == ids
 
 
+@on_both_databases
 def test_edit_changes_only_what_is_given(gateway, partner, cli):
     cli("source", "edit", "partner", "--schedule", "daily", "--set", "a", "--accept-short")
     cli("source", "edit", "partner", "--set", "", "--delay", "0.01")
@@ -160,6 +171,7 @@ def test_a_removed_source_leaves_tombstones_and_can_come_back(gateway, partner, 
     assert "not harvested" in cli("harvest", "partner", status=1).stderr
 
 
+@on_both_databases
 def test_a_list_of_sources_goes_round(gateway, partner, cli, make_gateway):
     cli("source", "edit", "partner", "--title", 'Łódź "1"', "--header", "A: b", "--sweep", "2d")
     text, other = cli("source", "dump").stdout, make_gateway()
@@ -170,6 +182,7 @@ def test_a_list_of_sources_goes_round(gateway, partner, cli, make_gateway):
     assert "sweep" not in gateway.store.sources.get("partner").options
 
 
+@on_both_databases
 @pytest.mark.parametrize(
     ("second", "said"),
     [
@@ -186,6 +199,7 @@ def test_a_list_with_a_mistake_loads_nothing(gateway, cli, second, said):
     assert gateway.store.sources.all() == []
 
 
+@on_both_databases
 def test_check_reports_faults_and_gaps_and_stores_nothing(server, cli, tmp_path):
     server.put(4, "R&D")
     server.obeys_dates = False

@@ -13,6 +13,7 @@ from gateway.harvesting.harvests import harvest_source
 from gateway.harvesting.sources import add_source, edit_source
 from gateway.store.sources import Sources
 from tests.gateway.harvesting.conftest import QUICK, lines, mirror
+from tests.gateway.stocking import on_both_databases
 from tests.oai_server import OaiServer, answer, cut, error, reset
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
@@ -34,6 +35,7 @@ def stalled_on_page_3(gateway, partner, *command):
             process.kill()
 
 
+@on_both_databases
 @posix
 @pytest.mark.parametrize(
     ("command", "sign", "status", "ending"),

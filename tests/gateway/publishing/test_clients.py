@@ -9,7 +9,7 @@ from oaipmh_scythe import Scythe
 from sickle import Sickle
 
 from tests.gateway.publishing.harvesting import PREFIX
-from tests.gateway.stocking import deletion, item, stock
+from tests.gateway.stocking import deletion, item, on_both_databases, stock
 
 
 def by_sickle(url):
@@ -33,6 +33,7 @@ def by_oai_pmh(url):
     }
 
 
+@on_both_databases
 @pytest.mark.parametrize("harvest", [by_sickle, by_scythe, by_oai_pmh])
 def test_a_whole_harvest(gateway, serve, harvest):
     titles = ["Lalka", "Łódź", "紅樓夢", "Война и мир", "Emma", "Beloved"]

@@ -18,6 +18,7 @@ def ids(gateway, clock):
     return stock(gateway, *(item(key, title=title) for key, title in titles.items()))
 
 
+@on_both_databases
 def test_a_tree_with_names_in_any_script(cli, oai):
     cli("collection", "add", "maps:old", "--name", "古地図", "--description", "Before 1900 & <all>")
     assert (
@@ -37,6 +38,7 @@ def test_a_tree_with_names_in_any_script(cli, oai):
     assert descriptions == ["Before 1900 & <all>"]
 
 
+@on_both_databases
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
@@ -57,6 +59,7 @@ def test_mistakes_are_explained(gateway, cli, arguments, message):
     assert [each.spec for each in Collections(gateway.store).all()] == ["maps", "maps:old"]
 
 
+@on_both_databases
 def test_an_import_finds_or_makes_its_collection(gateway):
     collections = Collections(gateway.store)
     assert ensure_collection(gateway, "Old maps", dry_run=True) == "old-maps"
@@ -114,6 +117,7 @@ def test_a_query_set_follows_the_records(gateway, cli, oai, clock, ids, monkeypa
     assert live(oai, from_=since) == [d]
 
 
+@on_both_databases
 def test_a_query_set_follows_synonyms(gateway, cli, oai):
     (id_,) = stock(gateway, item("a", title="Roughing it", creator="Clemens, Samuel"))
     cli("collection", "add", "twain", "--query", 'creator="Twain, Mark"')
@@ -123,6 +127,7 @@ def test_a_query_set_follows_synonyms(gateway, cli, oai):
     assert live(oai, set="twain") == [id_]
 
 
+@on_both_databases
 def test_the_server_finishes_what_a_killed_import_left(gateway, cli, oai):
     cli("collection", "add", "maps", "--query", "map")
     ids = stock(gateway, item("a", title="A map"), index=False)
@@ -130,6 +135,7 @@ def test_the_server_finishes_what_a_killed_import_left(gateway, cli, oai):
     assert live(oai, set="maps") == ids
 
 
+@on_both_databases
 def test_a_record_newer_than_the_index_waits_for_it(gateway, cli, oai, ids):
     cli("collection", "add", "maps", "--query", "map")
     stock(gateway, item("c", title="Map"), index=False)
@@ -141,6 +147,7 @@ def test_a_record_newer_than_the_index_waits_for_it(gateway, cli, oai, ids):
     assert live(oai, set="maps") == [ids[1]]
 
 
+@on_both_databases
 def test_a_collection_is_filled_by_hand_or_by_query_and_not_both(gateway, cli, oai, ids):
     cli("collection", "add", "maps", "--query", "map")
     assert "Change its query" in cli("collection", "put", "maps", "c", status=1).stderr

@@ -3,7 +3,7 @@ import pytest
 
 from gateway.web import create_app
 from tests.gateway.publishing.harvesting import PREFIX
-from tests.gateway.stocking import deletion, item, stock
+from tests.gateway.stocking import deletion, item, on_both_databases, stock
 
 
 def read(client, url):
@@ -17,6 +17,7 @@ def titles(client, url):
     return [entry.title for entry in read(client, url).entries]
 
 
+@on_both_databases
 @pytest.mark.parametrize("path", ["/feed.rss", "/feed.atom"])
 def test_feeds_of_the_gateway_a_collection_a_source_and_a_query(gateway, cli, client, clock, path):
     cli("collection", "add", "novels", "--name", "Powieści")
@@ -45,6 +46,7 @@ def test_feeds_of_the_gateway_a_collection_a_source_and_a_query(gateway, cli, cl
     assert last.link == f"http://localhost/record/{first}"
 
 
+@on_both_databases
 def test_the_size_of_a_feed_is_a_setting(make_gateway):
     gateway = make_gateway(feed_size=2)
     stock(gateway, *(item(key, title=key) for key in "abc"))

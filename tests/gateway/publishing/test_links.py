@@ -27,6 +27,7 @@ def link(gateway):
     return f"/record/{stock(gateway, review, lalka, deletion('gone'))[1]}"
 
 
+@on_both_databases
 def test_a_link_depends_on_the_key_alone(gateway):
     gateway.store.sources.add(Source("partner", "harvest", url="https://old.example/oai"))
     before = stock(gateway, item("oai:p:1", title="Lalka"), source="partner", index=False)
@@ -35,6 +36,7 @@ def test_a_link_depends_on_the_key_alone(gateway):
     assert [row.id for row in gateway.store.records.after(0)] == before
 
 
+@on_both_databases
 def test_negotiation(client, link):
     for accept, media_type in [
         (None, "text/html"),
@@ -54,6 +56,7 @@ def test_negotiation(client, link):
     assert client.get(link, headers={"Accept": "image/png"}).status_code == 406
 
 
+@on_both_databases
 @pytest.mark.filterwarnings("ignore::DeprecationWarning:rdflib")
 def test_suffixes(client, link):
     for suffix, form in FORMS.items():
@@ -68,6 +71,7 @@ def test_suffixes(client, link):
     assert client.get(f"{link}.exe").status_code == 404
 
 
+@on_both_databases
 def test_a_deleted_record_is_gone_and_an_unknown_one_not_found(gateway, client, link):
     stock(gateway, deletion("oai:partner.example:a/1"))
     for path in (link, f"{link}.rdf", f"{link}/content", "/resolve/oai:partner.example:a/1"):
@@ -76,6 +80,7 @@ def test_a_deleted_record_is_gone_and_an_unknown_one_not_found(gateway, client, 
         assert client.get(path).status_code == 404
 
 
+@on_both_databases
 def test_content_leads_to_the_object(gateway, client):
     cases = [
         (["Shelf 4", "https://library.example/ł?a=1"], "https://library.example/%C5%82?a=1"),
@@ -90,6 +95,7 @@ def test_content_leads_to_the_object(gateway, client):
         assert (response.status_code, response.location) == (302 if target else 404, target)
 
 
+@on_both_databases
 def test_the_resolver_knows_every_identifier_in_any_spelling(client, link):
     for identifier in [
         PREFIX + link.removeprefix("/record/"),
@@ -110,6 +116,7 @@ def test_the_resolver_knows_every_identifier_in_any_spelling(client, link):
             assert client.get(url).location == f"http://localhost{link}", url
 
 
+@on_both_databases
 def test_a_number_that_different_works_share_leads_to_a_search(gateway, client, link):
     stock(gateway, item("copy", title="LALKA", identifier=NUMBERS[0]), source="other")
     assert "/record/" in client.get("/resolve/9788301000004").location
@@ -117,6 +124,7 @@ def test_a_number_that_different_works_share_leads_to_a_search(gateway, client, 
     assert client.get("/resolve/9788301000004").location.endswith("/search?q=9788301000004")
 
 
+@on_both_databases
 def test_while_the_index_is_built_only_searches_must_wait(gateway, client, link, monkeypatch):
     def unavailable(*arguments):
         raise IndexUnavailableError("The index is being built.")

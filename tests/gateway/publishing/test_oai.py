@@ -26,6 +26,7 @@ def books(*keys, **fields):
     return [item(key, title=f"Book {key}", **fields) for key in keys]
 
 
+@on_both_databases
 @pytest.mark.parametrize("prefix", ["oai_dc", "qdc", "marc21", "mods", "rdf"])
 def test_every_format_lists_and_gets_the_same_record(gateway, oai, prefix):
     (id_,) = stock(gateway, item("a", title="Łódź ]]> & <b>", creator="Reymont"), index=False)
@@ -79,6 +80,7 @@ def test_sources_and_partners_sets_are_listed(gateway, oai):
     }
 
 
+@on_both_databases
 def test_only_real_changes_are_harvested_again(gateway, oai, clock):
     a, b, _ = stock(gateway, *books("a", "b", "c", sets=["x"]), index=False)
     since = mark(oai, clock)
@@ -89,6 +91,7 @@ def test_only_real_changes_are_harvested_again(gateway, oai, clock):
     assert tombstone.one("header").get("status") == "deleted"
 
 
+@on_both_databases
 def test_a_change_of_roles_moves_the_records_that_it_touches(gateway, cli, oai, clock):
     touched, _ = stock(gateway, item("a", title="Lalka", abstract="Wokulski"), *books("b"))
     since = mark(oai, clock)
@@ -97,6 +100,7 @@ def test_a_change_of_roles_moves_the_records_that_it_touches(gateway, cli, oai, 
     assert oai.pages(metadataPrefix="qdc", from_=since)[0].texts("{*}description") == ["Wokulski"]
 
 
+@on_both_databases
 def test_a_remap_moves_the_records_that_it_changes(gateway, cli, oai, clock, tmp_path):
     changed, _ = stock(gateway, item("a", title="Lalka", subject="Warsaw"), *books("b"))
     mapping = tmp_path / "no-subjects.toml"
@@ -106,6 +110,7 @@ def test_a_remap_moves_the_records_that_it_changes(gateway, cli, oai, clock, tmp
     assert live(oai, from_=since) == [changed]
 
 
+@on_both_databases
 @needs_corpus
 def test_real_records_are_valid_in_every_format(make_gateway, cli):
     gateway = make_gateway(processes=1)
@@ -123,6 +128,7 @@ def test_identifiers_that_are_not_ours_do_not_exist(gateway, oai):
         assert oai.ask("ListMetadataFormats", identifier=identifier).error == "idDoesNotExist"
 
 
+@on_both_databases
 def test_a_harvested_record_has_its_provenance(gateway, oai):
     earlier = (
         '<originDescription harvestDate="2019-01-01" altered="false"><baseURL>http://first.example'
@@ -169,6 +175,7 @@ def test_openaire_is_offered_for_the_records_that_meet_it(gateway, oai):
     assert live(oai, **openaire) == [others[1], plain]
 
 
+@on_both_databases
 def test_tokens_outlive_the_server_but_not_the_store(gateway, oai, make_gateway):
     ids = stock(gateway, *books("a", "b", "c"), index=False)
     token = oai.pages()[0].token
@@ -178,6 +185,7 @@ def test_tokens_outlive_the_server_but_not_the_store(gateway, oai, make_gateway)
     assert rebuilt.ask("ListRecords", resumptionToken=token).error == "badResumptionToken"
 
 
+@on_both_databases
 @pytest.mark.parametrize("path", ["/oai", "/library/oai"])
 def test_identify_behind_a_proxy(make_gateway, path):
     base = "https://example.org/library"
@@ -195,6 +203,7 @@ def test_identify_behind_a_proxy(make_gateway, path):
     assert 'href="/library/oai/browse?' in oai.http.get(path, headers={"Accept": "text/html"}).text
 
 
+@on_both_databases
 def test_defaults_are_warned_of(make_gateway):
     assert len(warnings(make_gateway().settings)) == 2
     (warning,) = warnings(make_gateway(admin_email="oai@library.example").settings)

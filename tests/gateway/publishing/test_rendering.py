@@ -3,7 +3,7 @@ import requests
 from lxml import etree
 
 from gateway.web import create_app
-from tests.gateway.stocking import deletion, item, stock
+from tests.gateway.stocking import deletion, item, on_both_databases, stock
 
 
 def records(page):
@@ -14,6 +14,7 @@ def renderers():
     return [each for each in psutil.Process().children() if "gateway.processes" in each.cmdline()]
 
 
+@on_both_databases
 def test_child_processes_write_the_same_page_and_their_death_costs_nothing(make_gateway, serve):
     gateway = make_gateway(processes=2, base_url="http://library.example.org")
     stock(gateway, *(item(str(n), title=f"Report {n}") for n in range(301)), index=False)

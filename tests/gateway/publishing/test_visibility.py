@@ -49,12 +49,14 @@ def test_a_source_is_withheld_with_what_comes_later(gateway, cli, oai, clock, id
     assert live(oai, from_=since) == ids[1:] + later
 
 
+@on_both_databases
 def test_hiding_outlasts_a_new_import(gateway, cli, oai, ids):
     cli("hide", "a")
     stock(gateway, item("a", title="Lalka, second edition"))
     assert live(oai) == ids[1:]
 
 
+@on_both_databases
 def test_a_record_is_shown_and_deleted(cli, oai, ids):
     assert "<dc:title>Lalka<" in cli("record", "show", "a", "--to", "oai_dc").stdout
     cli("record", "delete", f"https://example.org/record/{ids[0]}")
@@ -63,6 +65,7 @@ def test_a_record_is_shown_and_deleted(cli, oai, ids):
     assert "deleted: 0" in cli("record", "delete", "a").stderr
 
 
+@on_both_databases
 def test_a_wrong_name_changes_nothing(gateway, cli, oai, ids):
     others = stock(gateway, item("b", title="Emma"), source="other")
     assert "no record 'nope'" in cli("record", "delete", "a", "nope", status=1).stderr
@@ -73,6 +76,7 @@ def test_a_wrong_name_changes_nothing(gateway, cli, oai, ids):
     assert live(oai) == ids + others
 
 
+@on_both_databases
 def test_a_closed_collection_shows_by_no_route(gateway, cli, ids):
     cli("collection", "add", "staff:notes")
     cli("collection", "put", "staff:notes", "a")
