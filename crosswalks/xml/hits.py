@@ -2,11 +2,13 @@
 
 from functools import lru_cache
 
-from lxml.etree import _Element as Element
+from lxml.etree import _Element
 
 from crosswalks.mapping.syntax import Hit
 from schemas.envelope import local_name
 from schemas.text import is_web_link
+
+Element = _Element
 
 # By the attribute's local name in lower case.
 _FACETS = {

@@ -15,9 +15,10 @@ from crosswalks.readers.xml import UnknownXmlError
 from gateway.crosswalking.mappings import add_mapping, list_mappings, mapping_named
 from gateway.crosswalking.quarantine import entries
 from gateway.crosswalking.remapping import stored_items
-from gateway.jobs.uploads import Upload, open_upload
+from gateway.jobs.uploads import open_upload
 from gateway.store.quarantine import Quarantined
 from gateway.store.stored import StoredRecord
+from gateway.store.uploads import Upload
 from schemas import Item
 
 if TYPE_CHECKING:

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable, Sequence
 
-from tantivy import FieldType, Occur
-from tantivy import Query as Clause
+from tantivy import FieldType, Occur, Query
 
 from gateway.search.layout import SCHEMA
+
+Clause = Query
 
 ALL = Clause.all_query()
 NOTHING = Clause.empty_query()

@@ -9,9 +9,10 @@ from crosswalks.decoding import readable_head
 from crosswalks.readers import READER_NAMES, ReadError, detect_reader, reader_for
 from gateway.crosswalking.mappings import mapping_named
 from gateway.ingest.importing import Inputs, import_files
-from gateway.jobs.uploads import Upload, find_upload, open_upload
+from gateway.jobs.uploads import find_upload, open_upload
 from gateway.jobs.work import Kind, Work
 from gateway.store.jobs import Job
+from gateway.store.uploads import Upload
 
 if TYPE_CHECKING:
     from gateway.application import Gateway

@@ -9,9 +9,10 @@ from werkzeug import Response
 from crosswalks.readers import reader_for
 from gateway.crosswalking.mappings import mapping_named
 from gateway.jobs import cancel_job
-from gateway.jobs.uploads import Upload, find_upload, keep_upload, remove_upload
+from gateway.jobs.uploads import find_upload, keep_upload, remove_upload
 from gateway.publishing.collections import Collections
 from gateway.store.sources import check_source_name
+from gateway.store.uploads import Upload
 from gateway.web.admin.forms import done, noticing
 from gateway.web.admin.jobs import own_job, start_job
 from gateway.web.admin.navigation import WORK, Link
