@@ -182,6 +182,13 @@ def _sqlite(path: Path) -> Engine:
         for pragma in _PRAGMAS:
             connection.execute(f"PRAGMA {pragma}")
 
+    @event.listens_for(engine, "invalidate")
+    def give_up_turn(connection: sqlite3.Connection, _record: object, _error: object) -> None:
+        # Ctrl-C within a statement discards the connection. Closing it would not be enough: SQLite
+        # keeps the write lock for as long as the traceback keeps the statement's cursor.
+        with suppress(sqlite3.Error):
+            connection.rollback()
+
     return engine
 
 
