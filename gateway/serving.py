@@ -18,7 +18,6 @@ from schemas import GatewayError
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["serving"]
 
 log = logging.getLogger(__name__)
 

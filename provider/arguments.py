@@ -8,8 +8,6 @@ from provider.repository import Selection
 from provider.syntax import PREFIX, SET_SPEC, parse_date
 from schemas.text import legal_xml
 
-__all__ = ["check_arguments", "selection_of"]
-
 MAX_LENGTH = 4096
 
 _LIST = (("metadataPrefix",), ("from", "until", "set", "resumptionToken"))

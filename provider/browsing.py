@@ -15,8 +15,6 @@ from provider.repository import Repository
 from schemas.namespaces import OAI, XML
 from schemas.text import is_web_link
 
-__all__ = ["readable_page"]
-
 _HEADINGS = {
     "Identify": "About this repository",
     "ListMetadataFormats": "Metadata formats",

@@ -10,17 +10,6 @@ from provider.repository import OAI_DC, Entry, Format, Identity, Set
 from provider.syntax import SET_SPEC, format_date, xml_text, xml_uri
 from schemas.namespaces import DC, OAI, XSI
 
-__all__ = [
-    "envelope",
-    "error",
-    "headers",
-    "identify",
-    "metadata_format",
-    "records",
-    "resumption_token",
-    "set_element",
-]
-
 _PROLOGUE = re.compile(rb"(\xef\xbb\xbf)?\s*(<\?xml\s.*?\?>)?\s*", re.DOTALL)
 _RECORD_START = b"<record><header><identifier>"
 _RECORD_END = b"</metadata></record>\n"

@@ -2,8 +2,6 @@
 
 from typing import Literal
 
-__all__ = ["ProtocolError", "shown"]
-
 Code = Literal[
     "badArgument",
     "badResumptionToken",

@@ -14,8 +14,6 @@ from provider.responses import cacheable
 from provider.syntax import in_utc
 from schemas import DEFAULT_ATTRIBUTES, DETAILS, AttributeSchema, Record, clean_text
 
-__all__ = ["Feed", "FeedEntry", "feed_blueprint"]
-
 _NEVER = datetime(1970, 1, 1, tzinfo=UTC)
 _MAX_SUMMARY = 1000
 

@@ -10,8 +10,6 @@ from provider.repository import Repository
 from provider.responses import cacheable, compressed
 from provider.verbs import PageLimits, Responder
 
-__all__ = ["oai_blueprint"]
-
 _MAX_FORM_BYTES = 65_536
 _BROWSED = PageLimits(records=25)
 

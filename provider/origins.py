@@ -8,8 +8,6 @@ from lxml import etree
 from provider.syntax import format_date, parse_date, xml_uri
 from schemas.namespaces import PROVENANCE, XSI
 
-__all__ = ["provenance"]
-
 _OPEN = (
     f'<provenance xmlns="{PROVENANCE}" xmlns:xsi="{XSI}" '
     f'xsi:schemaLocation="{PROVENANCE} {PROVENANCE}.xsd">'

@@ -10,8 +10,6 @@ from typing import Literal, NamedTuple, Protocol
 from provider.syntax import PREFIX, SET_SPEC, in_utc
 from schemas import GatewayError, namespaces
 
-__all__ = ["OAI_DC", "Entry", "Format", "Identity", "Repository", "Selection", "Set"]
-
 _DOMAIN = re.compile(r"[a-zA-Z][a-zA-Z0-9-]*(\.[a-zA-Z][a-zA-Z0-9-]*)+")
 _EMAIL = re.compile(r"[^\s@]+@[^\s@.]+(\.[^\s@.]+)+")
 

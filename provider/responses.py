@@ -5,8 +5,6 @@ from hashlib import sha256
 
 from flask import Response, request
 
-__all__ = ["cacheable", "compressed"]
-
 
 def compressed(body: bytes, content_type: str) -> Response:
     """A response in gzip if the request accepts that."""

@@ -6,8 +6,6 @@ from urllib.parse import quote
 
 from schemas.text import escape_attribute, legal_xml
 
-__all__ = ["PREFIX", "SET_SPEC", "format_date", "in_utc", "parse_date", "xml_text", "xml_uri"]
-
 _NAME = r"[A-Za-z0-9\-_.!~*'()]+"
 PREFIX = re.compile(_NAME)
 SET_SPEC = re.compile(rf"{_NAME}(:{_NAME})*")

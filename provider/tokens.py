@@ -9,8 +9,6 @@ import msgspec
 from provider.arguments import check_arguments
 from provider.errors import ProtocolError
 
-__all__ = ["Position", "read_token", "write_token"]
-
 # Leaves room to count on without overflowing a database's integers.
 _Number = Annotated[int, msgspec.Meta(ge=0, le=2**62)]
 

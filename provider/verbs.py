@@ -15,8 +15,6 @@ from provider.repository import Entry, Format, Repository, Selection
 from provider.tokens import Position, read_token, write_token
 from schemas import GatewayError
 
-__all__ = ["PageLimits", "Responder"]
-
 # Tokens never expire, but some harvesters plan their retries by a stated date.
 _PROMISED = timedelta(days=7)
 

@@ -23,7 +23,6 @@ from schemas import DEFAULT_ATTRIBUTES
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
-__all__ = ["StoreRepository"]
 
 _PREFIXES = ("oai_dc", "qdc", "marc21", "mods", "rdf", "oai_openaire")
 _HEADER = ("change", "id", "datestamp", "deleted", "visibility", "set_list")
