@@ -34,7 +34,7 @@ def export_records(
     base_url = gateway.settings.base_url.rstrip("/")
     if query:
         gateway.index.catch_up()
-        batches = _matching(gateway, query, spec, audience)
+        batches = _matching(gateway, query, spec, audience, original=writer.uses_original)
     else:
         batches = gateway.store.records.batches(spec=spec, original=writer.uses_original)
     with gateway.store.database.snapshot():
@@ -56,9 +56,9 @@ def export_records(
 
 
 def _matching(
-    gateway: "Gateway", query: str, spec: str | None, audience: Audience
+    gateway: "Gateway", query: str, spec: str | None, audience: Audience, *, original: bool
 ) -> Iterator[list[StoredRecord]]:
     ids = gateway.index.matching_ids(query, audience, spec=spec)
     while chunk := list(islice(ids, 500)):
-        found = gateway.store.records.many(chunk)
+        found = gateway.store.records.many(chunk, original=original)
         yield [found[record_id] for record_id in chunk if record_id in found]

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from crosswalks.marc.record import FIELD_END, SUBFIELD, Field
+from crosswalks.marc.record import FIELD_END, SUBFIELD, Field, leading_controls
 
 _DATA_TAG = re.compile(
     r"0[1-9A-Z][0-9A-Z]|0[1-9a-z][0-9a-z]|[1-9A-Z][0-9A-Z]{2}|[1-9a-z][0-9a-z]{2}"
@@ -41,11 +41,13 @@ def legal_fields(tags: Sequence[str], contents: Sequence[str]) -> LegalFields:
         body = _NOT_IN_XML.sub(" ", body)
         contents = body.split(FIELD_END)
     # Nearly every record is legal as it stands, which can be seen without a look at each field.
-    end = body.rfind(FIELD_END, 0, body.find(SUBFIELD) + 1)
-    if end >= 0 and not _ODD_START.search(body, end):
-        controls = body.count(FIELD_END, 0, end) + 1
-        if _CONTROL_TAGS.issuperset(tags[:controls]) and _NUMERIC_TAGS.issuperset(tags[controls:]):
-            return LegalFields(tags, contents, controls)
+    controls = leading_controls(body, _ODD_START)
+    if (
+        controls
+        and _CONTROL_TAGS.issuperset(tags[:controls])
+        and _NUMERIC_TAGS.issuperset(tags[controls:])
+    ):
+        return LegalFields(tags, contents, controls)
     control_fields, data_fields = [], []
     for tag, content in zip(tags, contents, strict=True):
         if tag in _CONTROL_TAGS and SUBFIELD not in content:

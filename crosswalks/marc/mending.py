@@ -5,7 +5,15 @@ from collections.abc import Iterable, Sequence
 from unicodedata import normalize
 
 from crosswalks.marc.marc8 import decode_without_escapes
-from crosswalks.marc.record import FIELD_END, SUBFIELD, Field, MarcError, MarcRecord, subfields
+from crosswalks.marc.record import (
+    FIELD_END,
+    SUBFIELD,
+    Field,
+    MarcError,
+    MarcRecord,
+    leading_controls,
+    subfields,
+)
 
 _DEFAULT_LEADER = "00000nam a2200000   4500"
 _BLANKS = str.maketrans("#^\\_-\xa0\x00", "       ")
@@ -74,11 +82,8 @@ def assemble(leader: str, tags: Sequence[str], body: str, repairs: list[str]) ->
 
 def _plainly_sound(tags: Sequence[str], body: str) -> bool:
     """Whether control fields come first and only sound data fields follow, as in most records."""
-    end = body.rfind(FIELD_END, 0, body.find(SUBFIELD) + 1)
-    if end < 0 or _ODD_START.search(body, end):
-        return False
-    controls = body.count(FIELD_END, 0, end) + 1
-    return max(tags[:controls]) < "010" and "001" not in tags[controls:]
+    controls = leading_controls(body, _ODD_START)
+    return controls > 0 and max(tags[:controls]) < "010" and "001" not in tags[controls:]
 
 
 def _mend_leader(leader: str, repairs: list[str]) -> str:

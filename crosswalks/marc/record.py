@@ -71,6 +71,17 @@ class MarcRecord(NamedTuple):
         return kind
 
 
+def leading_controls(body: str, odd_start: re.Pattern[str]) -> int:
+    """How many fields of a joined `body` come before the first with subfields, in one scan.
+
+    Zero if there are none, or if `odd_start` finds fault with the start of any later field.
+    """
+    end = body.rfind(FIELD_END, 0, body.find(SUBFIELD) + 1)
+    if end < 0 or odd_start.search(body, end):
+        return 0
+    return body.count(FIELD_END, 0, end) + 1
+
+
 def subfields(content: str) -> list[tuple[str, str]]:
     """The code and text of each subfield of a data field."""
     return [(part[:1], part[1:]) for part in content.split(SUBFIELD)[1:]]

@@ -40,7 +40,7 @@ class Merger:
         self._fresh = fresh
         self._source_set = source_set(source)
         self._collections = frozenset(collections)
-        self._plain_sets = " ".join(sorted({self._source_set, *collections}))
+        self._plain_sets = self._sets(())
 
     def merge(
         self, record_id: str, item: Item, prepared: Prepared, old: StoredRecord | None
@@ -73,7 +73,7 @@ class Merger:
             id=record_id,
             source=self._source,
             identifier=prepared.identifier,
-            set_list=self._sets(header) if header and header.sets else self._plain_sets,
+            set_list=self._sets(header.sets) if header and header.sets else self._plain_sets,
             origin_json=_origin(header) if header else "",
             mapping=self._mapping,
             repair_list="\n".join(prepared.repairs),
@@ -86,8 +86,8 @@ class Merger:
             original_data=original.data if original else b"",
         )
 
-    def _sets(self, header: Header) -> str:
-        partners = {f"{self._source_set}:{spec}" for spec in header.sets}
+    def _sets(self, partner_sets: Sequence[str]) -> str:
+        partners = {f"{self._source_set}:{spec}" for spec in partner_sets}
         return " ".join(sorted({self._source_set, *partners, *self._collections}))
 
     def _in_place_of(self, old: StoredRecord, new: StoredRecord) -> StoredRecord:

@@ -6,8 +6,6 @@ from functools import cached_property, lru_cache
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
-import msgspec
-
 from gateway.audience import Audience
 from gateway.publishing.identifiers import oai_prefix
 from gateway.publishing.identity import identity_of, public_address
@@ -16,7 +14,7 @@ from gateway.publishing.set_names import public_sets
 from gateway.sets import OPENAIRE
 from gateway.store import Store
 from gateway.store.listings import Listings
-from gateway.store.stored import Origin
+from gateway.store.stored import decode_origin
 from provider import Entry, Format, Identity, Repository, Selection, Set, provenance
 from schemas import DEFAULT_ATTRIBUTES
 
@@ -28,7 +26,6 @@ _PREFIXES = ("oai_dc", "qdc", "marc21", "mods", "rdf", "oai_openaire")
 _HEADER = ("change", "id", "datestamp", "deleted", "visibility", "set_list")
 _HEADING = (*_HEADER, "identifier", "origin_json")
 _new = tuple.__new__  # Several times faster than calling a named tuple's class.
-_decode_origin = msgspec.json.Decoder(Origin).decode
 
 
 class StoreRepository(Repository):
@@ -159,7 +156,7 @@ def _bounds(selection: Selection) -> tuple[tuple[str, ...], int | None, int | No
 
 
 def _about(identifier: str, origin_json: str) -> bytes | None:
-    base_url, datestamp, namespace, harvested, earlier = _decode_origin(origin_json)
+    base_url, datestamp, namespace, harvested, earlier = decode_origin(origin_json)
     if not base_url:
         return None
     return provenance(

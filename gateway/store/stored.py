@@ -29,7 +29,7 @@ class Origin(NamedTuple):
     """The ``originDescription`` that came with it, as XML."""
 
 
-_decode_origin = msgspec.json.Decoder(Origin).decode
+decode_origin = msgspec.json.Decoder(Origin).decode
 
 
 class Author(NamedTuple):
@@ -90,7 +90,7 @@ class StoredRecord(NamedTuple):
 
     @property
     def origin(self) -> Origin | None:
-        return _decode_origin(self.origin_json) if self.origin_json else None
+        return decode_origin(self.origin_json) if self.origin_json else None
 
     @property
     def values(self) -> tuple[Value, ...]:
