@@ -54,7 +54,9 @@ class DrySink(StoreSink):
 
     def known(self, ids: Iterable[str]) -> dict[str, StoredRecord]:
         ids = list(ids)
-        real = {id_: row._replace(change=0) for id_, row in self._real.records.many(ids).items()}
+        # An edit by hand belongs to run 0, as a dry run does, and must not pass for this run's.
+        rows = self._real.records.many(ids).values()
+        real = {row.id: row._replace(change=0, run=row.run or -1) for row in rows}
         return real | super().known(ids)
 
     def account(self, taken: Sequence[str], rejected: Sequence[Rejection], counts: Counts) -> None:

@@ -7,7 +7,9 @@ from lxml import etree
 
 from gateway.ingest.batches import Batch
 from gateway.ingest.pipeline import Ingest
+from gateway.ingest.revising import revise
 from gateway.ingest.running import running
+from gateway.store.stored import Author
 from schemas import Item
 from tests.gateway.stocking import deletion, item, on_both_databases, stock
 
@@ -100,6 +102,14 @@ def test_replacing_an_unrelated_record_warns(take):
         assert take(marc("1", "Lalka"), options=options) == {"updated": 1}
         assert "--source" in take.messages
         assert "“Emma” and “Lalka”" in take.messages
+
+
+def test_a_dry_run_foresees_replacing_a_record_that_was_edited_by_hand(gateway, take):
+    take(marc("1", "Emma"))
+    (row,) = gateway.store.records.after(0)
+    revise(gateway, [row.id], lambda row: row._replace(own_visibility=1), Author("tests", "edit"))
+    assert take(marc("1", "Lalka"), options=["--dry-run"]) == {"updated": 1}
+    assert take(marc("1", "Lalka")) == {"updated": 1}
 
 
 @pytest.mark.parametrize("seed", range(4))
