@@ -79,7 +79,7 @@ class Bench:
     def expect(found: object, wanted: object) -> None:
         """A job that did less than the whole work has no time."""
         if found != wanted:
-            raise RuntimeError(f"Expected {wanted} records, but there were {found}.")
+            raise RuntimeError(f"Expected {wanted} records or pages, but there were {found}.")
 
 
 def reported(timing: Timing) -> dict[str, object]:

@@ -1,5 +1,6 @@
 """Records a second: converting, importing, providing and harvesting."""
 
+import math
 import time
 from collections.abc import Callable
 from functools import partial
@@ -7,6 +8,7 @@ from statistics import median
 
 from benchmarks.bench import Bench, reported
 from benchmarks.client import Client
+from benchmarks.peers import PAGE_SIZE
 from benchmarks.processes import GATEWAY, PEER, server, timed
 from benchmarks.results import Race
 
@@ -55,18 +57,21 @@ def import_(bench: Bench) -> None:
 
 def provide(bench: Bench) -> None:
     def walk(address: str, prefix: str) -> float:
-        """The time spent waiting for pages. Counting their records is not the server's work."""
-        records, seconds, start = 0, 0.0, time.perf_counter()
-        for _, page in Client(address).pages(prefix):
-            seconds += time.perf_counter() - start
-            records += page.count(b"<header>")
-            start = time.perf_counter()
-        bench.expect(records, bench.size)
-        return seconds
+        """The client never pauses, not even to count records, or reading ahead would hide time."""
+        start = time.perf_counter()
+        pages = sum(1 for _ in Client(address).pages(prefix))
+        bench.expect(pages, math.ceil(bench.size / PAGE_SIZE))
+        return time.perf_counter() - start
+
+    def check(address: str, prefix: str) -> None:
+        pages = Client(address).pages(prefix)
+        bench.expect(sum(page.count(b"<header>") for _, page in pages), bench.size)
 
     with bench.serving(bench.size) as ours, server(*PEER, "oaipmh", bench.oai_dc) as peer:
+        check(peer, "oai_dc")
         for prefix, target in (("oai_dc", 10), ("qdc", 1), ("marc21", 1), ("rdf", 1), ("mods", 1)):
             job, name = f"ListRecords `{prefix}`", "oaipmh 4.0, `oai_dc` from memory"
+            check(ours, prefix)
             theirs = partial(walk, peer, "oai_dc")
             _race(bench, job, name, target, partial(walk, ours, prefix), theirs)
 

@@ -11,7 +11,8 @@ from waitress import wasyncore
 from waitress.server import create_server
 
 from gateway.processes import Pool
-from gateway.publishing.rendering import render_all
+from gateway.publishing.read_ahead import ReadAhead
+from gateway.publishing.rendering import render
 from gateway.web import create_app
 from schemas import GatewayError
 
@@ -35,7 +36,8 @@ def serving(gateway: "Gateway") -> Iterator[str]:
     """
     settings = gateway.settings
     app = create_app(gateway)
-    renderers = app.extensions["renderers"] = Pool(render_all, settings.processes)
+    renderers = app.extensions["renderers"] = Pool(render, settings.processes)
+    read_ahead = app.extensions["read_ahead"] = ReadAhead()
     listener = _listen(settings.host, settings.port)
     channels: dict[int, Any] = {}
     server: Any = create_server(
@@ -63,6 +65,7 @@ def serving(gateway: "Gateway") -> Iterator[str]:
         loop.join(settings.shutdown_seconds)
         if loop.is_alive():
             log.warning("Requests that outlasted shutdown_seconds are cut off.")
+        read_ahead.close()
         renderers.close()
 
 

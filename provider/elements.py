@@ -11,8 +11,8 @@ from provider.syntax import SET_SPEC, format_date, xml_text, xml_uri
 from schemas.namespaces import DC, OAI, XSI
 
 _PROLOGUE = re.compile(rb"(\xef\xbb\xbf)?\s*(<\?xml\s.*?\?>)?\s*", re.DOTALL)
-_RECORD_START = b"<record><header><identifier>"
-_RECORD_END = b"</metadata></record>\n"
+RECORD_START = b"<record><header><identifier>"
+RECORD_END = b"</metadata></record>\n"
 
 
 def envelope(
@@ -28,7 +28,7 @@ def envelope(
         f"<responseDate>{format_date(now)}</responseDate>\n"
         f"<request{echo}>{xml_uri(base_url)}</request>\n"
     )
-    return b"".join((start.encode(), *body, b"</OAI-PMH>\n"))
+    return b"".join([start.encode(), *body, b"</OAI-PMH>\n"])
 
 
 def error(fault: ProtocolError) -> bytes:
@@ -106,21 +106,25 @@ def records(entries: Iterable[Entry]) -> Iterator[tuple[int, bytes]]:
             raise ValueError(f"The entry {identifier!r} is listed, but has no metadata.")
         if datestamp is not shared_datestamp or sets is not shared_sets:
             shared_datestamp, shared_sets = datestamp, sets
-            middle = f"{_header_end(datestamp, tuple(sets))}<metadata>".encode()
+            middle = f"{header_end(datestamp, tuple(sets))}<metadata>".encode()
         if metadata[0] != 0x3C or metadata[1] == 0x3F:  # not "<", or "<?"
             metadata = _PROLOGUE.sub(b"", metadata, count=1)
-        end = b"</metadata><about>%b</about></record>\n" % about if about else _RECORD_END
-        yield change, b"".join((_RECORD_START, xml_uri(identifier).encode(), middle, metadata, end))
+        end = record_end(about)
+        yield change, b"".join((RECORD_START, xml_uri(identifier).encode(), middle, metadata, end))
+
+
+def record_end(about: bytes | None) -> bytes:
+    return b"</metadata><about>%b</about></record>\n" % about if about else RECORD_END
 
 
 def _header(identifier: str, datestamp: datetime, sets: tuple[str, ...], deleted: bool) -> bytes:
     start = '<header status="deleted">' if deleted else "<header>"
-    end = _header_end(datestamp, tuple(sets))
+    end = header_end(datestamp, tuple(sets))
     return f"{start}<identifier>{xml_uri(identifier)}{end}".encode()
 
 
 @lru_cache(maxsize=4096)
-def _header_end(datestamp: datetime, sets: tuple[str, ...]) -> str:
+def header_end(datestamp: datetime, sets: tuple[str, ...]) -> str:
     """Cached, since records that were written together share a datestamp and their sets."""
     specs = "".join(f"<setSpec>{spec}</setSpec>" for spec in sets if SET_SPEC.fullmatch(spec))
     return f"</identifier><datestamp>{format_date(datestamp)}</datestamp>{specs}</header>"

@@ -40,12 +40,14 @@ def oai_blueprint(
         if _is_a_visit():
             response = browse()
         else:
-            request.max_content_length = _MAX_FORM_BYTES
-            pairs = [*request.args.items(multi=True), *request.form.items(multi=True)]
+            pairs = list(request.args.items(multi=True))
+            if request.method == "POST" or request.content_length:
+                request.max_content_length = _MAX_FORM_BYTES
+                pairs += request.form.items(multi=True)
             xml = Responder(current(), base_url or request.base_url, limits).answer(pairs)
             response = compressed(xml, "text/xml; charset=utf-8")
-        response.vary.add("Accept")
-        response.cache_control.private = response.cache_control.no_cache = True
+        response.headers["Vary"] += ", Accept"
+        response.headers["Cache-Control"] = "no-cache, private"
         return response
 
     @blueprint.get("/browse")
@@ -74,7 +76,6 @@ def _is_a_visit() -> bool:
     Headers alone cannot tell: Java's client prefers HTML, and some harvesters pose as browsers.
     But every harvester sends a verb, so a request with any argument gets XML.
     """
-    accept = request.accept_mimetypes
-    return (
-        request.method != "POST" and not request.args and accept["text/html"] > accept["text/xml"]
-    )
+    if request.method == "POST" or request.args:
+        return False
+    return request.accept_mimetypes["text/html"] > request.accept_mimetypes["text/xml"]

@@ -8,14 +8,12 @@ from flask import Response, request
 
 def compressed(body: bytes, content_type: str) -> Response:
     """A response in gzip if the request accepts that."""
-    response = Response(content_type=content_type)
+    headers = [("Vary", "Accept-Encoding")]
     if request.accept_encodings["gzip"]:
         # Metadata is so repetitive that higher levels cost much more time than they save.
         body = gzip.compress(body, compresslevel=1, mtime=0)
-        response.content_encoding = "gzip"
-    response.set_data(body)
-    response.vary.add("Accept-Encoding")
-    return response
+        headers.append(("Content-Encoding", "gzip"))
+    return Response(body, headers=headers, content_type=content_type)
 
 
 def cacheable(body: bytes, content_type: str) -> Response:

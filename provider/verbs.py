@@ -1,6 +1,6 @@
 """The six verbs: from a request's arguments to the bytes of its response."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import timedelta
 from itertools import islice
@@ -10,6 +10,7 @@ from msgspec.structs import replace
 
 from provider import elements
 from provider.arguments import check_arguments, selection_of
+from provider.columns import ColumnRepository, page_of
 from provider.errors import ProtocolError, shown
 from provider.repository import Entry, Format, Repository, Selection
 from provider.tokens import Position, read_token, write_token
@@ -107,39 +108,54 @@ class Responder:
         if not sets:
             raise _no_sets()
         rest = [each for each in sets if each.spec > position.after_set] or sets[-1:]
-        page, following = self._page((each.spec, elements.set_element(each)) for each in rest)
+        listed = ((each.spec, elements.set_element(each)) for each in rest)
+        page, following = self._page(listed, self._limits.records)
         position = replace(position, size=len(sets), after_set=following or "")
         return page + self._token(position, len(page), more=following is not None)
 
     def _list_records(self, position: Position) -> list[bytes]:
         selection = selection_of(position.query)
         self._check_format(selection.prefix)
-        limit = self._limits.records + 1
-        page, following = self._page(self._rendered(selection, position.after, limit))
-        if not page and position.cursor:
+        page, sent, following = self._records(selection, position.after, self._limits.records)
+        if not sent and position.cursor:
             # The rest of the list has left the selection since the token was given. A page cannot
             # be empty, and harvesters take an error here for a failure, so a record is repeated.
-            page = [xml for _, xml in self._rendered(selection, 0, 1)]
-        if not page:
+            page, sent, _ = self._records(selection, 0, 1)
+        if not sent:
             if selection.set and not self._repository.sets():
                 raise _no_sets()
             raise ProtocolError("noRecordsMatch", "No record matches these arguments.")
         if following is not None:
             size = position.size if position.cursor else self._repository.count(selection)
             position = replace(position, after=following, size=size)
-        return page + self._token(position, len(page), more=following is not None)
+        page += self._token(position, sent, more=following is not None)
+        return page
 
-    def _rendered(
-        self, selection: Selection, after: int, limit: int
-    ) -> Iterator[tuple[int, bytes]]:
+    def _records(
+        self, selection: Selection, after: int, most: int
+    ) -> tuple[list[bytes], int, int | None]:
+        """A page's XML, how many records it holds, and the change of the last if more follow."""
+        repository = self._repository
+        if not selection.headers_only and isinstance(repository, ColumnRepository):
+            columns = repository.columns(selection, after, most + 1)
+            page, sent = page_of(columns, most, self._limits.size)
+            if sent == len(columns.changes):
+                return page, sent, None
+            if after:  # Many a client looks at the first page only.
+                repository.expect(selection, columns.changes[sent - 1], most + 1)
+            return page, sent, columns.changes[sent - 1]
         render = elements.headers if selection.headers_only else elements.records
-        return islice(render(self._repository.entries(selection, after, limit)), limit)
+        entries = repository.entries(selection, after, most + 1)
+        page, following = self._page(islice(render(entries), most + 1), most)
+        return page, len(page), following
 
-    def _page(self, items: Iterable[tuple[_Key, bytes]]) -> tuple[list[bytes], _Key | None]:
+    def _page(
+        self, items: Iterable[tuple[_Key, bytes]], most: int
+    ) -> tuple[list[bytes], _Key | None]:
         """As many items as fit, and the key of the last of them if more follow."""
         page: list[bytes] = []
         last = None
-        most, room = self._limits.records, self._limits.size
+        room = self._limits.size
         for key, xml in items:
             room -= len(xml)
             if page and (room < 0 or len(page) == most):

@@ -100,7 +100,7 @@ def _moves(gateway: "Gateway", queries: dict[str, str], after: int, last: int) -
 
 def _members(store: Store, spec: str, after: int, last: int) -> Iterator[str]:
     """The live records that are in the set itself, not only in one beneath it."""
-    listings, columns = Listings(store.database), ("change", "id", "deleted", "set_list")
+    listings, columns = Listings(store.database), ("deleted", "set_list")
     while rows := listings.page(Span(after, last, (spec,)), 10_000, columns):
         after = rows[-1][0]
-        yield from (id_ for _, id_, deleted, sets in rows if not deleted and spec in sets.split())
+        yield from (row[1] for *row, deleted, sets in rows if not deleted and spec in sets.split())

@@ -1,6 +1,6 @@
 """Writing a page's records in a format that is not stored ready to send."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -30,9 +30,10 @@ class Work(NamedTuple):
 
 
 Renderers = Pool[Work, list[bytes | None]]
+"""Child processes whose task is `render`."""
 
 
-def render(work: Work, pool: Renderers | None = None) -> Iterable[bytes | None]:
+def render(work: Work, pool: Renderers | None = None) -> list[bytes | None]:
     """Each row's metadata; None for one that is withheld, or no longer meets the format."""
     if pool and pool.size > 1 and len(work.rows) >= _WORTH_SHARING:
         share = -(-len(work.rows) // pool.size)
@@ -41,12 +42,7 @@ def render(work: Work, pool: Renderers | None = None) -> Iterable[bytes | None]:
         with suppress(ProcessError):
             return [element for part in parts for element in part.result()]
     writer = xml_writer(work.prefix, work.attributes)
-    return (_element(row, writer, work.record_url) for row in work.rows)
-
-
-def render_all(work: Work) -> list[bytes | None]:
-    """The task of `Renderers`."""
-    return list(render(work))
+    return [_element(row, writer, work.record_url) for row in work.rows]
 
 
 @lru_cache(maxsize=32)

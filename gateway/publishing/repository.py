@@ -1,34 +1,31 @@
 """The store as an OAI-PMH repository."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from datetime import UTC, datetime
 from functools import cached_property, lru_cache
-from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
 from gateway.audience import Audience
 from gateway.publishing.identifiers import oai_prefix
 from gateway.publishing.identity import identity_of, public_address
+from gateway.publishing.read_ahead import ReadAhead
 from gateway.publishing.rendering import CONTENT, Renderers, Work, render, xml_writer
 from gateway.publishing.set_names import public_sets
 from gateway.sets import OPENAIRE
 from gateway.store import Store
-from gateway.store.listings import Listings
-from gateway.store.stored import decode_origin
-from provider import Entry, Format, Identity, Repository, Selection, Set, provenance
-from schemas import DEFAULT_ATTRIBUTES
+from gateway.store.listings import Listings, Span, listed, read_heading, read_origin
+from provider import Entry, Format, Identity, Selection, Set, provenance
+from provider.columns import ColumnRepository, Columns, Heading
+from schemas import DEFAULT_ATTRIBUTES, AttributeSchema
 
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
 
 _PREFIXES = ("oai_dc", "qdc", "marc21", "mods", "rdf", "oai_openaire")
-_HEADER = ("change", "id", "datestamp", "deleted", "visibility", "set_list")
-_HEADING = (*_HEADER, "identifier", "origin_json")
-_new = tuple.__new__  # Several times faster than calling a named tuple's class.
 
 
-class StoreRepository(Repository):
+class StoreRepository(ColumnRepository):
     """What `audience` may harvest. `record_url` is what stands before the id in a permanent link.
 
     A record that is withheld for any reason is a tombstone, since a harvester may have it already.
@@ -40,8 +37,10 @@ class StoreRepository(Repository):
         audience: Audience,
         record_url: str,
         renderers: Renderers | None = None,
+        read_ahead: ReadAhead | None = None,
     ) -> None:
         self._renderers = renderers
+        self._read_ahead = read_ahead
         self._gateway = gateway
         self._store = gateway.store
         self._listings = Listings(gateway.store.database)
@@ -53,11 +52,13 @@ class StoreRepository(Repository):
         return _moment(self._store.changes.now())
 
     def numbering(self) -> str:
-        return self._numbering
+        return self._state[0]
 
     @cached_property
-    def _numbering(self) -> str:
-        return self._store.changes.state().identity
+    def _state(self) -> tuple[str, int]:
+        """Read after `now` and before any record, so a page that was read ahead is as fresh."""
+        state = self._store.changes.state()
+        return state.identity, state.change
 
     def identity(self) -> Identity:
         return identity_of(self._gateway, self._audience)
@@ -73,18 +74,33 @@ class StoreRepository(Repository):
         return _count(self._store, self._store.changes.state().change, *_bounds(selection))
 
     def entries(self, selection: Selection, after: int, limit: int) -> Iterator[Entry]:
-        if selection.set and (selection.set[0] == "~" or not self._view(selection.set)[1]):
-            return iter(())
-        span = self._listings.span(*_bounds(selection))
-        span = span._replace(after=max(span.after, after))
-        prefix = selection.prefix
-        if selection.headers_only and prefix != "oai_openaire":
-            return self._headers(self._listings.page(span, limit, _HEADER))
-        if prefix == "oai_dc":
-            return self._entries(self._listings.page(span, limit, (*_HEADING, "oai_dc")))
-        whole = xml_writer(prefix, DEFAULT_ATTRIBUTES).uses_original
-        columns = (*_HEADING, *(CONTENT if whole else CONTENT[:-1]))
-        return self._written(self._listings.page(span, limit, columns), prefix)
+        if not selection.headers_only or selection.prefix == "oai_openaire":
+            return _entries(self.columns(selection, after, limit))
+        return self._headers(self._rows(selection, after, limit, ()))
+
+    def columns(self, selection: Selection, after: int, limit: int) -> Columns:
+        if after and self._read_ahead:
+            key = self._key(selection, after, limit)
+            if ready := self._read_ahead.take(self._state, key):
+                return ready
+        rows = self._rows(selection, after, limit, _content(selection.prefix))
+        return self._columns(list(zip(*rows, strict=True)), selection.prefix)
+
+    def expect(self, selection: Selection, after: int, limit: int) -> None:
+        def make() -> Columns:
+            span, content = self._span(selection, after), _content(selection.prefix)
+            return self._columns(self._listings.columns(span, limit, content), selection.prefix)
+
+        if self._read_ahead:
+            self._read_ahead.start(self._state, self._key(selection, after, limit), make)
+
+    def _key(self, selection: Selection, after: int, limit: int) -> Hashable:
+        written = None if selection.prefix == "oai_dc" else (self._attributes, self._record_url)
+        return selection, after, limit, self._audience, written
+
+    @cached_property
+    def _attributes(self) -> AttributeSchema:
+        return self._gateway.attributes
 
     def get(self, identifier: str, prefix: str) -> Entry | None:
         if not identifier.startswith(self._oai_prefix):
@@ -94,38 +110,65 @@ class StoreRepository(Repository):
             return None
         if prefix == "oai_openaire" and not stored.openaire:
             return Entry(stored.change, identifier, _moment(stored.datestamp))
-        if prefix == "oai_dc":
-            return next(self._entries([attrgetter(*_HEADING, "oai_dc")(stored)]))
-        return next(self._written([attrgetter(*_HEADING, *CONTENT)(stored)], prefix))
+        columns = [[each] for each in listed(stored, _content(prefix))]
+        return next(_entries(self._columns(columns, prefix)))
+
+    def _rows(
+        self, selection: Selection, after: int, limit: int, content: Sequence[str]
+    ) -> list[Any]:
+        barred = self._audience.barred
+        if selection.set and (selection.set[0] == "~" or not _view(selection.set, barred)[1]):
+            return []
+        return self._listings.page(self._span(selection, after), limit, content)
+
+    def _span(self, selection: Selection, after: int) -> Span:
+        span = self._listings.span(*_bounds(selection))
+        return span._replace(after=max(span.after, after))
 
     def _headers(self, rows: list[Any]) -> Iterator[Entry]:
-        for change, id_, datestamp, deleted, visibility, set_list in rows:
-            sets, admitted = self._view(set_list)
-            gone = bool(deleted or visibility or not admitted)
-            yield Entry(change, self._oai_prefix + id_, _moment(datestamp), None, sets, gone)
+        for change, id_, key, _ in rows:
+            moment, sets, withheld = _heading(key, self._audience.barred)
+            yield Entry(change, self._oai_prefix + id_, moment, None, sets, withheld)
 
-    def _written(self, rows: Sequence[Any], prefix: str) -> Iterator[Entry]:
-        middle = len(_HEADING)
-        contents = [row[middle:] for row in rows]
-        work = Work(prefix, self._gateway.attributes, self._record_url, contents)
-        written = zip(rows, render(work, self._renderers), strict=True)
-        return self._entries((*row[:middle], xml) for row, xml in written)
+    def _columns(self, columns: Sequence[Sequence[Any]], prefix: str) -> Columns:
+        if not columns:
+            return Columns((), (), (), {}, (), ())
+        changes, ids, keys, origins, *content = columns
+        metadata: Sequence[bytes | None] = content[0]
+        if prefix != "oai_dc":
+            contents = list(zip(*content, strict=True))
+            work = Work(prefix, self._attributes, self._record_url, contents)
+            metadata = render(work, self._renderers)
+        start = f" {self._oai_prefix}"
+        identifiers = (start + start.join(ids)).encode().split()
+        headings = {key: _heading(key, self._audience.barred) for key in set(keys)}
+        about = list(map(_about, origins)) if any(origins) else origins
+        return Columns(changes, identifiers, keys, headings, metadata, about)
 
-    def _entries(self, rows: Iterable[Any]) -> Iterator[Entry]:
-        """A record with no metadata no longer meets the format, so harvesters must drop it."""
-        start, last_datestamp, last_set_list = self._oai_prefix, None, None
-        for change, id_, datestamp, deleted, visibility, set_list, key, origin, xml in rows:
-            if datestamp != last_datestamp or set_list != last_set_list:
-                last_datestamp, last_set_list = datestamp, set_list
-                moment, (sets, admitted) = _moment(datestamp), self._view(set_list)
-            if deleted or visibility or not (admitted and xml):
-                yield Entry(change, start + id_, moment, None, sets, True)
-            else:
-                about = _about(key, origin) if origin else None
-                yield _new(Entry, (change, start + id_, moment, xml, sets, False, about))
 
-    def _view(self, set_list: str) -> tuple[tuple[str, ...], bool]:
-        return _view(set_list, self._audience.barred)
+def _content(prefix: str) -> Sequence[str]:
+    """The fields of `StoredRecord` that a format is made from."""
+    if prefix == "oai_dc":
+        return ("oai_dc",)
+    return CONTENT if xml_writer(prefix, DEFAULT_ATTRIBUTES).uses_original else CONTENT[:-1]
+
+
+def _entries(columns: Columns) -> Iterator[Entry]:
+    """A record with no metadata no longer meets the format, so harvesters must drop it."""
+    changes, identifiers, keys, headings, metadata, about = columns
+    for place, key in enumerate(keys):
+        moment, sets, withheld = headings[key]
+        entry = Entry(changes[place], identifiers[place].decode(), moment, None, sets, True)
+        if metadata[place] and not withheld:
+            entry = entry._replace(metadata=metadata[place], deleted=False, about=about[place])
+        yield entry
+
+
+@lru_cache(maxsize=4096)
+def _heading(key: str, barred: frozenset[str]) -> Heading:
+    datestamp, is_public, set_list = read_heading(key)
+    sets, admitted = _view(set_list, barred)
+    return Heading(_moment(datestamp), sets, not (is_public and admitted))
 
 
 @lru_cache(maxsize=4096)
@@ -155,8 +198,10 @@ def _bounds(selection: Selection) -> tuple[tuple[str, ...], int | None, int | No
     return tuple(filter(None, specs)), start, end
 
 
-def _about(identifier: str, origin_json: str) -> bytes | None:
-    base_url, datestamp, namespace, harvested, earlier = decode_origin(origin_json)
+def _about(origin: str | None) -> bytes | None:
+    if not origin:
+        return None
+    (base_url, datestamp, namespace, harvested, earlier), identifier = read_origin(origin)
     if not base_url:
         return None
     return provenance(

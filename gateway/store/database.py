@@ -3,7 +3,7 @@
 import sqlite3
 import threading
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ from sqlalchemy.exc import ArgumentError, DBAPIError, IntegrityError, Programmin
 from schemas import GatewayError
 
 _WAIT_MS = 120_000
+_MOST_IDLE = 8
 # The advisory lock that makes PostgreSQL's writers take turns, as SQLite's do.
 _WRITE_LOCK = 0x6F61695F6777
 # A machine that vanishes in mid-transaction would otherwise keep that lock for hours.
@@ -60,12 +61,16 @@ class Database:
         """The SQLite file; None on PostgreSQL."""
         self.engine = _sqlite(location) if isinstance(location, Path) else _postgresql(location)
         self._local = _ThisThread()
+        self._readers: list[sqlite3.Connection] = []
 
     def __str__(self) -> str:
         url = self.engine.url.difference_update_query(["password", "sslpassword"])
         return str(self.path or url.set(drivername="postgresql").render_as_string())
 
     def close(self) -> None:
+        with suppress(IndexError):
+            while True:
+                self._readers.pop().close()
         self.engine.dispose()
 
     @contextmanager
@@ -98,10 +103,13 @@ class Database:
         except (IntegrityError, ProgrammingError):
             raise
         except DBAPIError as error:
-            cause = " ".join(str(error.orig).split()).rstrip(".")
-            code = getattr(error.orig, "sqlite_errorcode", 0) & 0xFF
-            advice = _ADVICE.get(code, f"{_KEPT} Mend the cause, then try again.")
-            raise StoreError(f"The store at {self} failed: {cause}. {advice}") from error
+            raise self._failure(error.orig) from error
+
+    def _failure(self, error: BaseException | None) -> StoreError:
+        cause = " ".join(str(error).split()).rstrip(".")
+        code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+        advice = _ADVICE.get(code, f"{_KEPT} Mend the cause, then try again.")
+        return StoreError(f"The store at {self} failed: {cause}. {advice}")
 
     @contextmanager
     def writing(self, *, wait_ms: int = _WAIT_MS) -> Iterator[Connection]:
@@ -145,6 +153,8 @@ class Database:
 
     def fetch(self, sql: str, parameters: Sequence[object] = ()) -> list[Any]:
         """The rows of a query with ``?`` marks, as the driver gives them: for hot paths."""
+        if self.path and not (self._local.transaction or self._local.snapshot):
+            return self._fetch_directly(self.path, sql, parameters)
         with self.reading() as connection:
             result = connection.exec_driver_sql(self._marked(sql), tuple(parameters))
             try:
@@ -153,6 +163,25 @@ class Database:
                 raise DBAPIError(sql, None, error) from error
             finally:
                 result.close()
+
+    def _fetch_directly(self, path: Path, sql: str, parameters: Sequence[object]) -> list[Any]:
+        """Borrowing from the engine's pool would take ten times as long as a small query."""
+        try:
+            try:
+                reader = self._readers.pop()
+            except IndexError:
+                reader = sqlite3.connect(path, isolation_level=None, check_same_thread=False)
+                _configure(reader)
+            try:
+                with closing(reader.cursor()) as cursor:
+                    return cursor.execute(sql, parameters).fetchall()
+            finally:
+                if len(self._readers) < _MOST_IDLE:
+                    self._readers.append(reader)
+                else:
+                    reader.close()
+        except sqlite3.DatabaseError as error:
+            raise self._failure(error) from error
 
     def execute_many(self, sql: str, rows: Sequence[tuple[object, ...]]) -> None:
         """Run a statement with ``?`` marks once for each row: for hot paths."""
@@ -168,6 +197,11 @@ def marks(count: int) -> str:
     return ", ".join("?" * count)
 
 
+def _configure(connection: sqlite3.Connection, _record: object = None) -> None:
+    for pragma in _PRAGMAS:
+        connection.execute(f"PRAGMA {pragma}")
+
+
 def _sqlite(path: Path) -> Engine:
     # With no isolation level the driver opens no transactions; `Database.writing` does.
     engine = create_engine(
@@ -177,10 +211,7 @@ def _sqlite(path: Path) -> Engine:
         pool_use_lifo=True,
     )
 
-    @event.listens_for(engine, "connect")
-    def configure(connection: sqlite3.Connection, _record: object) -> None:
-        for pragma in _PRAGMAS:
-            connection.execute(f"PRAGMA {pragma}")
+    event.listen(engine, "connect", _configure)
 
     @event.listens_for(engine, "invalidate")
     def give_up_turn(connection: sqlite3.Connection, _record: object, _error: object) -> None:

@@ -1,13 +1,25 @@
 """The lean reads behind OAI-PMH lists and sitemaps."""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
+import msgspec
+
 from gateway.audience import Visibility
-from gateway.store.database import Database
+from gateway.store.database import Database, StoreError
+from gateway.store.stored import Origin, StoredRecord, decode_origin
 
 _LAST = 2**63 - 1
 _SHOWN = f"deleted = 0 AND visibility < {Visibility.HIDDEN:d}"
+# Each column of each row costs a Python object, so those that are read together come as one.
+_LISTED = (
+    "change",
+    "id",
+    "datestamp || ' ' || (deleted + visibility) || ' ' || set_list",
+    "CASE WHEN origin_json <> '' THEN origin_json || '\n' || identifier END",
+)
 
 
 class Span(NamedTuple):
@@ -33,13 +45,37 @@ class Listings:
         return Span(after, last, specs)
 
     def page(self, span: Span, limit: int, columns: Sequence[str]) -> list[Any]:
-        """Rows that hold these fields of `StoredRecord`."""
-        clause = "change > ? AND change <= ? ORDER BY change LIMIT ?"
-        if span.specs:
-            members = f"SELECT change FROM {_members(span)} ORDER BY change LIMIT ?"
-            clause = f"change IN ({members}) ORDER BY change"
-        query = f"SELECT {', '.join(columns)} FROM records WHERE {clause}"
+        """Rows of a change number, an id, a heading, an origin, and these `StoredRecord` fields.
+
+        Headings and origins are for `read_heading` and `read_origin`.
+        """
+        query = f"SELECT {', '.join((*_LISTED, *columns))} {_page_clause(span)}"
         return self._database.fetch(query, (span.after, span.last, *span.specs, limit))
+
+    def columns(self, span: Span, limit: int, columns: Sequence[str]) -> list[Sequence[Any]]:
+        """`page` turned on its side, for a thread that works beside others."""
+        if self._database.path and tuple(columns) == ("oai_dc",):
+            # A page can be longer than SQLite's longest string.
+            with suppress(StoreError):
+                if found := self._in_one_step(span, limit):
+                    return found
+        return list(zip(*self.page(span, limit, columns), strict=True))
+
+    def _in_one_step(self, span: Span, limit: int) -> list[Sequence[Any]] | None:
+        """SQLite gives the interpreter up while it makes a row, but needs it back for the next."""
+        listed = ", ".join(f"{column} AS c{number}" for number, column in enumerate(_LISTED))
+        arrays = ", ".join(f"json_group_array(c{number})" for number in range(len(_LISTED)))
+        query = (
+            f"SELECT {arrays}, json_group_array(length(oai_dc)),"
+            " CAST(group_concat(oai_dc, '') AS BLOB)"
+            f" FROM (SELECT {listed}, oai_dc {_page_clause(span)})"
+        )
+        ((*packed, xml),) = self._database.fetch(query, (span.after, span.last, *span.specs, limit))
+        *found, lengths = map(msgspec.json.decode, packed)
+        # SQLite does not promise to gather rows in their order.
+        if not xml or found[0] != sorted(found[0]):
+            return None
+        return [*found, [xml[start:end] for start, end in pairwise(accumulate([0, *lengths]))]]
 
     def count(self, specs: tuple[str, ...], start: int | None, end: int | None) -> int:
         """Read from an index alone, since the records themselves are far larger."""
@@ -89,6 +125,32 @@ class Listings:
     def _change(self, clause: str, value: int) -> int | None:
         rows = self._database.fetch(f"SELECT change FROM records WHERE {clause} LIMIT 1", (value,))
         return int(rows[0][0]) if rows else None
+
+
+def listed(stored: StoredRecord, columns: Sequence[str]) -> tuple[Any, ...]:
+    """The record as a row of `Listings.page`."""
+    heading = f"{stored.datestamp} {stored.deleted + stored.visibility} {stored.set_list}"
+    origin = f"{stored.origin_json}\n{stored.identifier}" if stored.origin_json else None
+    return stored.change, stored.id, heading, origin, *(getattr(stored, name) for name in columns)
+
+
+def read_heading(heading: str) -> tuple[int, bool, str]:
+    """A datestamp, whether the record is live and public, and its list of sets."""
+    datestamp, withheld, set_list = heading.split(" ", 2)
+    return int(datestamp), withheld == "0", set_list
+
+
+def read_origin(origin: str) -> tuple[Origin, str]:
+    """Where a record was harvested, and its identifier there."""
+    packed, _, identifier = origin.partition("\n")
+    return decode_origin(packed), identifier
+
+
+def _page_clause(span: Span) -> str:
+    if not span.specs:
+        return "FROM records WHERE change > ? AND change <= ? ORDER BY change LIMIT ?"
+    members = f"SELECT change FROM {_members(span)} ORDER BY change LIMIT ?"
+    return f"FROM records WHERE change IN ({members}) ORDER BY change"
 
 
 def _members(span: Span) -> str:

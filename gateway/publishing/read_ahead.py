@@ -1,0 +1,49 @@
+"""Making a harvester's next page while it is busy with this one."""
+
+import threading
+from collections.abc import Callable, Hashable
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+
+from provider.columns import Columns
+
+_MOST_WAITING = 8
+
+
+class ReadAhead:
+    """Pages that will probably be asked for. Each is given out once, and only if still true.
+
+    `state` stands for the store as it is now, and `key` for all else that a page depends on.
+    """
+
+    def __init__(self) -> None:
+        self._thread = ThreadPoolExecutor(1, "read-ahead")
+        self._lock = threading.Lock()
+        self._state: Hashable = None
+        self._waiting: dict[Hashable, Future[Columns]] = {}
+
+    def start(self, state: Hashable, key: Hashable, make: Callable[[], Columns]) -> None:
+        with self._lock:
+            if state != self._state:
+                # A store that has just changed will likely change again, and waste the work.
+                self._state = state
+                self._make_room(0)
+            elif key not in self._waiting:
+                self._make_room(_MOST_WAITING - 1)
+                with suppress(RuntimeError):  # The server is stopping.
+                    self._waiting[key] = self._thread.submit(make)
+
+    def take(self, state: Hashable, key: Hashable) -> Columns | None:
+        """None unless the page was begun, and did not fail."""
+        with self._lock:
+            future = self._waiting.pop(key, None) if state == self._state else None
+        if future is None or future.cancel() or future.exception():
+            return None
+        return future.result()
+
+    def close(self) -> None:
+        self._thread.shutdown(cancel_futures=True)
+
+    def _make_room(self, kept: int) -> None:
+        while len(self._waiting) > kept:
+            self._waiting.pop(next(iter(self._waiting))).cancel()
