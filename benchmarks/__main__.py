@@ -6,6 +6,7 @@ import click
 
 from benchmarks import scale, stages, throughput
 from benchmarks.bench import Bench
+from benchmarks.processes import compile_as_installed
 
 # `load` adds to the large store, so it comes last.
 JOBS = {
@@ -47,6 +48,7 @@ def main(
     with ExitStack() as stack:
         folder = folder or Path(stack.enter_context(TemporaryDirectory(prefix="benchmarks-")))
         folder.mkdir(parents=True, exist_ok=True)
+        compile_as_installed()
         bench = Bench(corpus, folder, records, large, rounds)
         try:
             for name, job in JOBS.items():

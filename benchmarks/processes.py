@@ -1,5 +1,6 @@
 """Running the programs that are compared, each in processes of its own."""
 
+import compileall
 import re
 import subprocess
 import sys
@@ -8,6 +9,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from importlib.resources import files
 from tempfile import TemporaryFile
 
 import psutil
@@ -22,6 +24,12 @@ class Timing:
     peak_bytes: int
     """The most memory that the process and its children held together, mapped files aside."""
     output: str
+
+
+def compile_as_installed() -> None:
+    """pip has compiled the peers. A checkout may have no bytecode, and be compiled at each start."""
+    for package in ("schemas", "crosswalks", "harvester", "provider", "gateway"):
+        compileall.compile_dir(str(files(package)), quiet=2)
 
 
 def timed(*command: object) -> Timing:

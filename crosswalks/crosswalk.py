@@ -47,18 +47,33 @@ class Crosswalk:
 
     def apply(self, item: Item) -> Outcome:
         """What becomes of `item`. Bad data is quarantined with a reason, and never raises."""
-        original, _, header, repairs, problem = item
+        return self._outcome(item, self._parsed(item))
+
+    def apply_all(self, items: Sequence[Item]) -> list[Outcome]:
+        """What becomes of each. With some dozens at a time, this is quicker than `apply`."""
+        return list(map(self._outcome, items, [self._parsed(item) for item in items]))
+
+    def _parsed(self, item: Item) -> Document | str:
+        """The item's document, or why it has none."""
+        original, _, header, _, problem = item
+        if original is None or problem is not None or (header and header.deleted):
+            return problem or ""
+        try:
+            return syntax_for_format(original.format).parse(original, self._xml_choice)
+        except Exception as error:
+            return _problem(error)
+
+    def _outcome(self, item: Item, document: Document | str) -> Outcome:
+        original, _, header, repairs, _ = item
         identifier = header.identifier if header else None
+        if not isinstance(document, str):
+            try:
+                return self._map(document, original, identifier, repairs)
+            except Exception as error:
+                document = _problem(error)
         if header and header.deleted:
             return Outcome("deleted", Record((), identifier, original), "", repairs)
-        if problem is None and original is not None:
-            try:
-                return self._map(original, identifier, repairs)
-            except GatewayError as error:
-                problem = str(error)
-            except Exception as error:  # One record that trips a parser must not end an import.
-                problem = f"The record could not be read ({type(error).__name__}: {error})."
-        reason = problem or "The record has no metadata."
+        reason = document or "The record has no metadata."
         return Outcome("quarantined", Record((), identifier, original), reason, repairs)
 
     def parse(self, original: Original) -> Document:
@@ -78,8 +93,13 @@ class Crosswalk:
             return self._chosen
         return Plan(built_in, self.attributes) if built_in else None
 
-    def _map(self, original: Original, identifier: str | None, repairs: tuple[str, ...]) -> Outcome:
-        document = self.parse(original)
+    def _map(
+        self,
+        document: Document,
+        original: Original | None,
+        identifier: str | None,
+        repairs: tuple[str, ...],
+    ) -> Outcome:
         values, name, found, chosen = document.exact_values(self.attributes), "", None, False
         plan = self.plan_for(document) if values is None or self.mapping else None
         if plan and (values is None or plan is self._chosen):
@@ -107,6 +127,13 @@ class Crosswalk:
             self._for_exports = Plan(builtin_mapping(export.syntax), self.attributes)
         wanted, identifier = plan.apply(export)
         return amended(exact, self._for_exports.apply(export)[0], wanted), identifier
+
+
+def _problem(error: Exception) -> str:
+    """One record that trips a parser must not end an import."""
+    if isinstance(error, GatewayError):
+        return str(error)
+    return f"The record could not be read ({type(error).__name__}: {error})."
 
 
 def unused_mapping(mapping: Mapping) -> str:

@@ -6,12 +6,12 @@ from dataclasses import replace
 from typing import Any
 
 from crosswalks.mapping.edits import STEPS, Edit, compile_edits
+from crosswalks.mapping.making import Make, Maker
 from crosswalks.mapping.patterns import Pattern
 from crosswalks.mapping.rules import FACETS, Condition, Edits, Facet, Mapping, MappingError, Rule
 from crosswalks.mapping.syntax import Hit, PathContext, PathError, Select, Selector, syntax_named
 from crosswalks.normalisers import language_tag
-from crosswalks.normalisers.roles import normaliser_for
-from schemas import ROLES, Value, clean_text
+from schemas import Value, clean_text
 
 _new = tuple.__new__  # Several times faster than calling a named tuple's class.
 
@@ -33,6 +33,8 @@ class Fields(dict[Selector, list[str]]):
 
 Take = Callable[[Sequence[str | Hit], Any, Fields], list[Value]]
 """Makes values of the hits found in one field."""
+TakeSole = Callable[[str | None], Make]
+"""Given the scheme of a `Sole`, what makes values of its text."""
 
 # These take the text at hand, its node or field, and the record.
 _Find = Callable[[str, Any, Fields], Sequence[str]]
@@ -126,7 +128,7 @@ class Compiler:
 
     def take(self, rule: Rule, attribute: str, role: str | None) -> Take:
         """The function that turns the rule's hits into values of `attribute`."""
-        take = self._take_texts(rule, attribute, role)
+        take = self._maker(rule, attribute, role).from_hits()
         tests = [self._test(each, rule, True) for each in rule.when]
         tests += [self._test(each, rule, False) for each in rule.unless]
         fills = [
@@ -141,41 +143,28 @@ class Compiler:
         prepare = _preparer(rule, tests, fills)
         return lambda hits, field, fields: take(prepare(hits, field, fields), field, fields)
 
-    def _take_texts(self, rule: Rule, attribute: str, role: str | None) -> Take:
-        """The part that every rule has, and so the innermost loop: clean, edit, normalise."""
-        edit = self._edit(rule.edits, rule)
-        normalise = normaliser_for(role)
-        is_title = role is not None and ROLES[role].element == "title"
-        fixed = _constant_facets(rule)
-        fixed_lang, fixed_scheme, fixed_uri, fixed_normal, fixed_qualifier = fixed
+    def take_sole(self, rule: Rule, attribute: str, role: str | None) -> TakeSole | None:
+        """What makes a quicker `take` for a `Sole` text, unless the rule looks beyond the text."""
+        if rule.lookouts or rule.value:
+            return None
+        maker = self._maker(rule, attribute, role)
+        if not (split := _splitter(rule)):
+            return maker.from_text
 
-        def take(hits: Sequence[str | Hit], field: Any, fields: Fields) -> list[Value]:
-            values = []
-            for hit in hits:
-                if isinstance(hit, str):
-                    text = clean_text(hit)
-                    lang, scheme, uri, normal, qualifier = fixed
-                else:
-                    text, lang, scheme, uri, normal, qualifier, _ = hit
-                    text = clean_text(text)
-                    lang = fixed_lang or (language_tag(lang) if lang else None)
-                    scheme = fixed_scheme or (scheme and clean_text(scheme)) or None
-                    uri = fixed_uri or (uri and clean_text(uri)) or None
-                    qualifier = fixed_qualifier or (qualifier and clean_text(qualifier)) or None
-                    normal = fixed_normal or (normal and clean_text(normal)) or None
-                    if normal and is_title and edit:
-                        normal = edit(normal) or None
-                if edit and text:
-                    text = edit(text)
-                if text:
-                    if normalise and not normal:
-                        scheme, normal = normalise(text, scheme, uri)
-                    values.append(
-                        _new(Value, (attribute, text, lang, scheme, uri, normal, qualifier))
-                    )
-            return values
+        def splitting(scheme: str | None) -> Make:
+            make = maker.from_text(scheme)
 
-        return take
+            def take(text: str, field: Any, fields: Fields) -> list[Value]:
+                if len(texts := split(text)) == 1:
+                    return make(text, field, fields)
+                return [value for each in texts for value in make(each, field, fields)]
+
+            return take
+
+        return splitting
+
+    def _maker(self, rule: Rule, attribute: str, role: str | None) -> Maker:
+        return Maker(attribute, role, self._edit(rule.edits, rule), _constant_facets(rule))
 
 
 def _if_users(rule: Rule) -> str | None:

@@ -61,19 +61,22 @@ class Plan:
             for rule in mapping.inherited:
                 for path in rule.paths:
                     self._spoken_for.update(self._compiler.selector(path, rule).keys)
-        self._router = Router(self._by_key, syntax_named(mapping.syntax))
         self._plain = [slot.plain for slot in self._slots]
         probes = self._compiler.probes.values()
         keys = frozenset(self._by_key).union(*(probe.keys for probe in probes))
         self._keys = None if mapping.match_names else keys
-        self._takes_texts = (
+        syntax = syntax_named(mapping.syntax)
+        self._router = Router(self._by_key, syntax, texts=False)
+        takes_texts = (
             not mapping.match_names
             and not any(rule.lookouts for rule in mapping.rules)
             and all(each.takes_text for each in (*probes, *(path[0] for path in self._paths)))
         )
+        self._text_router = Router(self._by_key, syntax, texts=True) if takes_texts else None
 
     def _add(self, rule: Rule, attribute: str, role: str | None) -> None:
         take = self._compiler.take(rule, attribute, role)
+        take_sole = self._compiler.take_sole(rule, attribute, role)
         chooses = rule.first or rule.fallback
         slot = _Slot(rule, role, plain=not (chooses or rule.if_empty or rule.join is not None))
         self._slots.append(slot)
@@ -85,14 +88,15 @@ class Plan:
             selector = self._compiler.selector(path, rule)
             self._paths.append((selector, take, rule))
             for key in selector.keys:
-                use = Use(selector, take, len(self._slots) - 1, rule)
+                use = Use(selector, take, take_sole, len(self._slots) - 1, rule)
                 self._by_key.setdefault(key, []).append(use)
 
     def apply(self, document: Document) -> tuple[tuple[Value, ...], str | None]:
         """The document's values, and its identifier if the mapping says where that is."""
-        texts = document.texts() if self._takes_texts else None
-        fields = Fields(texts or document.fields(self._keys))
-        gathered = self._router.gather(fields)
+        if self._text_router and (texts := document.texts()):
+            gathered = self._text_router.gather(fields := Fields(texts))
+        else:
+            gathered = self._router.gather(fields := Fields(document.fields(self._keys)))
         named = []
         if self.mapping.match_names:
             for key, field in fields.pairs:

@@ -1,11 +1,12 @@
 """The one pass over a record's fields, which hands each to the rules that want it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from crosswalks.mapping.compiler import Fields, Take
+from crosswalks.mapping.compiler import Fields, Take, TakeSole
+from crosswalks.mapping.making import Make
 from crosswalks.mapping.rules import Rule
-from crosswalks.mapping.syntax import Select, Selector, Syntax
+from crosswalks.mapping.syntax import Select, Selector, Sole, Syntax
 from crosswalks.memo import Memo
 from schemas import Value
 
@@ -17,7 +18,7 @@ _LONGEST_REMEMBERED = 400
 Made = tuple[int, list[Value]]
 """The number of a slot, and values for it. Records may share the list, so never change it."""
 
-_Step = tuple[Select, Take, int]
+_Step = tuple[Callable[[Any], Any], Make, int]
 _Route = tuple[dict[str, list[Made]] | None, Sequence[_Step], Mapping[Any, Sequence[_Step]] | None]
 """For one key: what fields met before gave, and the steps, for all fields or else by shape."""
 
@@ -27,8 +28,14 @@ class Use(NamedTuple):
 
     selector: Selector
     take: Take
+    take_sole: TakeSole | None
     slot: int
     rule: Rule
+
+    def step(self, select: Select) -> _Step:
+        if self.take_sole and isinstance(select, Sole):
+            return select.text, self.take_sole(select.scheme), self.slot
+        return select, self.take, self.slot
 
 
 class Router:
@@ -38,9 +45,10 @@ class Router:
     waits until it has been met twice: keeping every title would cost more than it saves.
     """
 
-    def __init__(self, uses: Mapping[str, Sequence[Use]], syntax: Syntax) -> None:
+    def __init__(self, uses: Mapping[str, Sequence[Use]], syntax: Syntax, *, texts: bool) -> None:
+        """With `texts`, the fields will be as `Document.texts` has them."""
         self._dissect = syntax.dissect
-        self._routes = {key: _route(each) for key, each in uses.items()}
+        self._routes = {key: _route(each, texts) for key, each in uses.items()}
         self._met: set[str] = set()
         self._room = _MOST_REMEMBERED
 
@@ -53,7 +61,7 @@ class Router:
                 continue
             remembered, steps, by_shape = routes[key]
             keep_in = None
-            if type(field) is str and remembered is not None:
+            if remembered is not None and type(field) is str:
                 if field in remembered:
                     gathered += remembered[field]
                     continue
@@ -85,7 +93,7 @@ class Router:
                 remembered.clear()
 
 
-def _route(uses: Sequence[Use]) -> _Route:
+def _route(uses: Sequence[Use], texts: bool) -> _Route:
     lookouts = [part for use in uses for part in use.rule.lookouts]
     if not lookouts and all(use.selector.coded for use in uses):
         # A leader or an 008 is seldom met twice, but the codes in it always are.
@@ -94,10 +102,11 @@ def _route(uses: Sequence[Use]) -> _Route:
     remembered: dict[str, list[Made]] | None = None if any(part.paths for part in lookouts) else {}
     shaped = [(for_shape, use) for use in uses if (for_shape := use.selector.for_shape)]
     if len(shaped) < len(uses):
-        return remembered, [(use.selector.select, use.take, use.slot) for use in uses], None
+        steps = [use.step(Sole(str) if texts else use.selector.select) for use in uses]
+        return remembered, steps, None
 
     def steps_for(shape: tuple[Any, ...]) -> list[_Step]:
-        return [(select, use.take, use.slot) for fit, use in shaped if (select := fit(shape))]
+        return [use.step(select) for fit, use in shaped if (select := fit(shape))]
 
     return remembered, (), Memo(steps_for, most=512, longest=40)
 

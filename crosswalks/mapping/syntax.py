@@ -56,6 +56,18 @@ For a field that is a `str` the answer may be remembered, so it must depend on n
 """
 
 
+@dataclass(frozen=True, slots=True)
+class Sole:
+    """A `Select` that always finds one text. The engine is quicker if it knows that."""
+
+    text: Callable[[Any], str]
+    scheme: str | None = None
+
+    def __call__(self, field: Any) -> Sequence[Any]:
+        text = self.text(field)
+        return (Hit(text, scheme=self.scheme) if self.scheme else text,)
+
+
 class Selector(NamedTuple):
     """A compiled path."""
 
@@ -72,7 +84,7 @@ class Selector(NamedTuple):
     coded: bool = False
     """Whether `select` finds one plain text, and much the same few in every record."""
     takes_text: bool = False
-    """Whether `select` may also be given a field as `Document.texts` has it."""
+    """Whether `select`, given a field as `Document.texts` has it, finds just that text."""
 
 
 class Part(NamedTuple):

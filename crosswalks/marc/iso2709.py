@@ -47,7 +47,8 @@ def parse(data: bytes, encoding: str | None = None) -> MarcRecord:
     text, used = decode(body, encoding, repairs)
     if used != (UTF8 if head[9] == "a" else MARC8) and "245" in tags and not text.isascii():
         repairs.append("encoding-label")
-    if text.count(FIELD_END) != max(len(tags) - 1, 0):
+    # The bytes were counted with the directory, and UTF-8 gives a terminator for each.
+    if (used != UTF8 or repairs) and text.count(FIELD_END) != max(len(tags) - 1, 0):
         raise MarcError(f"The record's fields cannot be told apart in the encoding {used}.")
     return assemble(leader, tags, text, repairs)
 

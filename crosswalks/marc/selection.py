@@ -11,7 +11,7 @@ from functools import partial
 from typing import Any
 from unicodedata import normalize
 
-from crosswalks.mapping.syntax import Hit, PathContext, PathError, Select, Selector
+from crosswalks.mapping.syntax import Hit, PathContext, PathError, Select, Selector, Sole
 from crosswalks.marc.paths import Path
 from crosswalks.marc.shapes import Pick, Shape, dissect, first_place, picker, places_of
 from crosswalks.memo import Memo
@@ -103,7 +103,7 @@ def _sliced(positions: slice) -> Callable[[list[int], Shape], Pick]:
 def _joined(separator: str) -> Callable[[list[int], Shape], Pick]:
     def combine(places: list[int], shape: Shape) -> Pick:
         pick = picker(places)
-        return pick if len(places) == 1 else lambda pieces: (separator.join(pick(pieces)),)
+        return pick if len(places) == 1 else Sole(lambda pieces: separator.join(pick(pieces)))
 
     return combine
 
@@ -137,7 +137,7 @@ def _punctuated(options: Mapping[str, Any]) -> Callable[[list[int], Shape], Pick
         codes = [(place, shape[place // 2]) for place in places]
         joints = [(place, code in subdivisions, marks.get(code)) for place, code in codes]
 
-        def texts(pieces: list[str]) -> Sequence[str]:
+        def joined(pieces: list[str]) -> str:
             text = ""
             for place, subdivides, mark in joints:
                 part = pieces[place].strip()
@@ -151,9 +151,9 @@ def _punctuated(options: Mapping[str, Any]) -> Callable[[list[int], Shape], Pick
                     text += separator + part
                 else:
                     text += mark + part
-            return (text,) if text else ()
+            return text
 
-        return texts
+        return Sole(joined)
 
     return combine
 
@@ -245,6 +245,8 @@ def _as_heading(texts_for: _TextsFor, context: PathContext) -> _SelectFor:
         indicated = schemes.get(pair) or schemes.get("*" + pair[1]) or schemes.get(pair[0] + "*")
         source = first_place("2", shape) if named and not indicated else None
         links = places_of(context.options.get("authority", ""), shape)
+        if isinstance(texts, Sole) and not (source or links):
+            return Sole(texts.text, indicated)
 
         def select(pieces: list[str]) -> Sequence[Hit]:
             scheme = indicated

@@ -8,6 +8,8 @@ import re
 from collections.abc import Callable, Sequence
 from operator import itemgetter
 
+from crosswalks.mapping.syntax import Sole
+
 Shape = tuple[str, ...]
 """The two indicators, and then each code. That of an empty subfield is followed by a space."""
 
@@ -19,6 +21,8 @@ _split = re.compile("\x1f(.)", re.DOTALL).split
 
 def dissect(content: str) -> tuple[Shape, list[str]]:
     """A field's shape, and its pieces: the indicators, then codes and texts by turns."""
+    if content.rfind("\x1f") == 2 and (text := content[4:]):  # Half of all fields are so.
+        return (content[:2], content[3]), ["", "", text]
     pieces = _split(content)
     if all(pieces):
         return (content[:2], *pieces[1::2]), pieces
@@ -39,5 +43,5 @@ def first_place(codes: str, shape: Shape) -> int | None:
 def picker(places: Sequence[int]) -> Pick:
     """What takes the texts at one or more `places`."""
     if len(places) == 1:
-        return itemgetter(slice(places[0], places[0] + 1))
+        return Sole(itemgetter(places[0]))
     return itemgetter(*places)

@@ -18,6 +18,8 @@ _INNER_LEADER = re.compile(rb"(?=\d{5}[a-z ][a-zA-Z ][ -~]{5}(\d{5})[ -~]{7}\w{3
 _Frame = tuple[int, bytes, tuple[str, ...], str | None]
 """A record's offset, bytes, repairs and problem."""
 
+_new = tuple.__new__  # Several times faster than calling a named tuple's class.
+
 
 def _recognises(head: bytes) -> bool:
     if b"\x1e" not in head:
@@ -43,7 +45,7 @@ def _split(stream: BinaryIO, reading: Reading) -> Iterator[Item]:
 def _items(chunks: Iterator[bytes], name: str) -> Iterator[Item]:
     for number, (offset, data, repairs, problem) in enumerate(_frames(chunks), 1):
         position = f"{name}, record {number} (byte {offset})"
-        yield Item(Original("iso2709", data), position, None, repairs, problem)
+        yield _new(Item, (_new(Original, ("iso2709", data, None)), position, None, repairs, problem))
 
 
 def _frames(chunks: Iterator[bytes]) -> Iterator[_Frame]:
@@ -70,10 +72,12 @@ def _pieces(chunks: Iterator[bytes]) -> Iterator[tuple[int, bytes]]:
     """The file cut after each record terminator, or at leaders where terminators fail to come."""
     offset, rest = 0, b""
     for chunk in chunks:
-        *pieces, rest = (rest + chunk).split(_END)
-        for piece in pieces:
-            yield offset, piece + _END
-            offset += len(piece) + 1
+        data, start = rest + chunk, 0
+        # Searching is many times faster than splitting, which looks at one byte at a time.
+        while end := data.find(_END, start) + 1:
+            yield offset + start, data[start:end]
+            start = end
+        offset, rest = offset + start, data[start:]
         if len(rest) > MAX_RECORD_BYTES:
             cut = max(_inner_leaders(rest), default=len(rest))
             yield offset, rest[:cut]

@@ -29,8 +29,9 @@ class OaiDcWriter(CollectionWriter):
 
     def __init__(self, attributes: AttributeSchema = DEFAULT_ATTRIBUTES) -> None:
         super().__init__(attributes)
+        self._elements = attributes.elements
         self._tags = {
-            attribute: (element, f"<dc:{element}>", f"</dc:{element}>")
+            attribute: (f"<dc:{element}>", f"</dc:{element}>")
             for attribute, element in attributes.elements.items()
         }
 
@@ -38,16 +39,20 @@ class OaiDcWriter(CollectionWriter):
         tags = self._tags
         parts: list[str] = []
         for value in record.values:
-            if (tag := tags.get(value.attribute)) is None:
-                continue
-            element, start, end = tag
-            text = labelled(value) if value.qualifier and element == "description" else value.text
-            if "&" in text or "<" in text or ">" in text:
-                text = escape_text(text)
-            if value.lang:
-                start = f"<dc:{element}{language_attribute(value.lang)}>"
-            parts += (start, text, end)
-        return b"%b%b</oai_dc:dc>" % (self._START, legal_utf8("".join(parts)))
+            attribute, text, lang, _, _, _, qualifier = value
+            if attribute in tags:
+                start, end = tags[attribute]
+                if qualifier and self._elements[attribute] == "description":
+                    text = labelled(value)
+                if lang:
+                    start = f"{start[:-1]}{language_attribute(lang)}>"
+                parts += (start, text, end)
+        texts = "".join(parts[1::3])
+        if "&" in texts or "<" in texts or ">" in texts:
+            parts[1::3] = map(escape_text, parts[1::3])
+        xml = "".join(parts)
+        data = xml.encode() if texts.isprintable() else legal_utf8(xml)
+        return b"%b%b</oai_dc:dc>" % (self._START, data)
 
 
 _DCMI_TYPE = re.compile(

@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from functools import cached_property
 
 from crosswalks.writers.coar import access_right, resource_type
 from crosswalks.writers.markup import CollectionWriter, is_uri, is_w3c_date, labelled, leaf, wrap
@@ -68,13 +69,18 @@ class OpenAireWriter(CollectionWriter):
     namespace = _OAIRE
     schema = _SCHEMA
 
+    @cached_property
+    def _of_rights(self) -> frozenset[str]:
+        roles = self.attributes.roles
+        return frozenset(each for each in roles if roles[each] in ("accessRights", "rights"))
+
     def accepts(self, record: Record) -> bool:
         """Whether the record has the mandatory title, date, type and access right.
 
         The mandatory identifier is not asked for, as the permanent link can serve.
         """
-        role_of = self.attributes.roles.get
-        rights = [each for each in record.values if role_of(each[0]) in ("accessRights", "rights")]
+        of_rights = self._of_rights
+        rights = [each for each in record.values if each[0] in of_rights]
         if not rights or not access_right(rights):
             return False
         values = self._by_role(record)

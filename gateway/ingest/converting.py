@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import BinaryIO
 
 from crosswalks import Crosswalk, Mapping
 from crosswalks.crosswalk import unused_mapping
 from crosswalks.writers import WriteError, Writer, writer_for
 from gateway.counts import Counts
-from gateway.ingest.batches import batched
+from gateway.ingest.batches import batched, handfuls
 from gateway.ingest.inputs import Inputs, Progress
 from gateway.ingest.workers import in_order
 from schemas import DEFAULT_ATTRIBUTES, AttributeSchema, Item
@@ -39,9 +40,10 @@ class _Converter:
 
     def __call__(self, items: Sequence[Item]) -> tuple[bytes, Conversion]:
         written, account = [], Conversion()
-        for item in items:
-            outcome = self.crosswalk.apply(item)
-            account.counts.note_repairs(outcome.repairs)
+        outcomes = chain.from_iterable(map(self.crosswalk.apply_all, handfuls(items)))
+        for item, outcome in zip(items, outcomes, strict=True):
+            if outcome.repairs:
+                account.counts.note_repairs(outcome.repairs)
             if outcome.status == "live":
                 account.mapping_used |= outcome.chosen
                 try:

@@ -7,12 +7,15 @@ from typing import NamedTuple
 import msgspec
 
 from crosswalks import Crosswalk, Mapping
-from crosswalks.outcome import Status
+from crosswalks.outcome import Outcome, Status
 from crosswalks.writers import writer_for
 from crosswalks.writers.openaire import OpenAireWriter
+from gateway.ingest.batches import handfuls
+from gateway.ingest.parcels import Parcel
 from schemas import AttributeSchema, Item
 
 _encode = msgspec.json.Encoder().encode
+_new = tuple.__new__  # Several times faster than calling a named tuple's class.
 
 
 class Prepared(NamedTuple):
@@ -40,19 +43,19 @@ class Preparer:
         self._openaire = OpenAireWriter(attributes)
 
     def __call__(self, items: Sequence[Item]) -> list[Prepared]:
-        return [self._prepare(item) for item in items]
+        prepared = Parcel(Prepared)
+        for handful in handfuls(items):
+            prepared += map(self._prepare, self._crosswalk.apply_all(handful))
+        return prepared
 
-    def _prepare(self, item: Item) -> Prepared:
-        outcome = self._crosswalk.apply(item)
-        status, record, repairs = outcome.status, outcome.record, outcome.repairs
+    def _prepare(self, outcome: Outcome) -> Prepared:
+        status, record, reason, repairs, _, chosen = outcome
+        values, identifier, original, _ = record
         if status in ("skipped", "quarantined"):
-            return Prepared(status, record.identifier or "", outcome.reason, repairs, "")
-        checksum = sha256(item.original.data).hexdigest() if item.original else ""
-        identifier = record.identifier or f"sha256:{checksum}"
+            return Prepared(status, identifier or "", reason, repairs, "")
+        checksum = sha256(original.data).hexdigest() if original else ""
+        head = (status, identifier or f"sha256:{checksum}", "", repairs, checksum)
         if status == "deleted":
-            return Prepared(status, identifier, "", repairs, checksum)
-        values_json, oai_dc = _encode(record.values), self._oai_dc.write(record)
+            return Prepared(*head)
         openaire = int(self._openaire.accepts(record))
-        return Prepared(
-            status, identifier, "", repairs, checksum, values_json, oai_dc, openaire, outcome.chosen
-        )
+        return _new(Prepared, (*head, _encode(values), self._oai_dc.write(record), openaire, chosen))

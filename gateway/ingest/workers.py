@@ -8,6 +8,7 @@ from functools import partial
 from typing import TypeVar
 
 from gateway.ingest.batches import Batch
+from gateway.ingest.parcels import Parcel
 from gateway.processes import Pool
 from schemas import Item
 
@@ -32,7 +33,7 @@ def in_order(
         for batch in batches:
             items += len(batch.items)
             if pool.size > 1 and items > _ITEMS_BEFORE_WORKERS:
-                yield batch, pool.submit(batch.items).result
+                yield batch, pool.submit(Parcel(Item, batch.items)).result
             else:
                 yield batch, partial(task, batch.items)
 
