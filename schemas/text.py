@@ -18,13 +18,14 @@ def legal_xml(text: str) -> str:
     return _ILLEGAL.sub("", _ILLEGAL_BREAKS.sub(" ", text))
 
 
+def is_legal_ascii(text: str) -> bool:
+    """For a text as long as a record, this is twice as quick as `str.isprintable`."""
+    return text.isascii() and len(text.encode().translate(None, _ILLEGAL_BYTES)) == len(text)
+
+
 def legal_utf8(text: str) -> bytes:
-    """`legal_xml` as UTF-8, and much quicker for a text as long as a record."""
-    if text.isascii():
-        data = text.encode()
-        if len(data.translate(None, _ILLEGAL_BYTES)) == len(data):
-            return data
-    return legal_xml(text).encode()
+    """`legal_xml` as UTF-8."""
+    return (text if is_legal_ascii(text) else legal_xml(text)).encode()
 
 
 def clean_text(text: str) -> str:

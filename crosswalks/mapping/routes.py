@@ -14,6 +14,7 @@ from schemas import Value
 _MOST_MET = 2000
 _MOST_REMEMBERED = 2000
 _LONGEST_REMEMBERED = 400
+_SELDOM_REPEATED = ("identifier",)
 
 Made = tuple[int, list[Value]]
 """The number of a slot, and values for it. Records may share the list, so never change it."""
@@ -97,9 +98,11 @@ def _route(uses: Sequence[Use], texts: bool) -> _Route:
     lookouts = [part for use in uses for part in use.rule.lookouts]
     if not lookouts and all(use.selector.coded for use in uses):
         # A leader or an 008 is seldom met twice, but the codes in it always are.
-        return None, [(use.selector.select, _by_code(use.take), use.slot) for use in uses], None
+        return None, [_by_code(use) for use in uses], None
     # What a field gives cannot be kept if that depends on the rest of the record.
-    remembered: dict[str, list[Made]] | None = None if any(part.paths for part in lookouts) else {}
+    is_kept = not any(part.paths for part in lookouts)
+    is_kept &= not any(use.rule.role in _SELDOM_REPEATED for use in uses)
+    remembered: dict[str, list[Made]] | None = {} if is_kept else None
     shaped = [(for_shape, use) for use in uses if (for_shape := use.selector.for_shape)]
     if len(shaped) < len(uses):
         steps = [use.step(Sole(str) if texts else use.selector.select) for use in uses]
@@ -111,8 +114,10 @@ def _route(uses: Sequence[Use], texts: bool) -> _Route:
     return remembered, (), Memo(steps_for, most=512, longest=40)
 
 
-def _by_code(take: Take) -> Take:
+def _by_code(use: Use) -> _Step:
+    select, take = use.selector.select, use.take
+    assert isinstance(select, Sole)
     made: Memo[Any, list[Value]] = Memo(
         lambda code: take((code,), None, Fields(())), most=2048, longest=12
     )
-    return lambda hits, field, fields: made[hits[0]]
+    return select.text, lambda code, field, fields: made[code], use.slot

@@ -82,7 +82,7 @@ class Selector(NamedTuple):
     It is given a field's pieces. See `Syntax.dissect`.
     """
     coded: bool = False
-    """Whether `select` finds one plain text, and much the same few in every record."""
+    """Whether `select` is a `Sole` that finds much the same few in every record."""
     takes_text: bool = False
     """Whether `select`, given a field as `Document.texts` has it, finds just that text."""
 

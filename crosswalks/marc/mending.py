@@ -15,9 +15,12 @@ from crosswalks.marc.record import (
     subfields,
 )
 
+_new = tuple.__new__  # Several times faster than calling a named tuple's class.
+
 _DEFAULT_LEADER = "00000nam a2200000   4500"
 _BLANKS = str.maketrans("#^\\_-\xa0\x00", "       ")
 
+_NUMBER = frozenset(("001",))
 _ODD_CODE = re.compile("\x1f([^!-?A-{}~])")
 _ODD_START = re.compile("\x1e(?![^\x1e\x1f][^\x1e]\x1f)")
 # A cataloguer with a Cyrillic keyboard types the code that looks right.
@@ -77,13 +80,14 @@ def assemble(leader: str, tags: Sequence[str], body: str, repairs: list[str]) ->
             elif content[2:3] != SUBFIELD or content[0] == SUBFIELD:
                 contents[index] = _mend_data_field(tag, content, repairs)
     leader = _mend_leader(leader, repairs)
-    return MarcRecord(leader, tags, contents, tuple(dict.fromkeys(repairs)) if repairs else ())
+    named = tuple(dict.fromkeys(repairs)) if repairs else ()
+    return _new(MarcRecord, (leader, tags, contents, named))
 
 
 def _plainly_sound(tags: Sequence[str], body: str) -> bool:
     """Whether control fields come first and only sound data fields follow, as in most records."""
     controls = leading_controls(body, _ODD_START)
-    return controls > 0 and max(tags[:controls]) < "010" and "001" not in tags[controls:]
+    return controls > 0 and max(tags[:controls]) < "010" and _NUMBER.isdisjoint(tags[controls:])
 
 
 def _mend_leader(leader: str, repairs: list[str]) -> str:

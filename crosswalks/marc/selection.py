@@ -8,6 +8,7 @@ again for each `Shape` of field, which leaves little or nothing to decide for th
 import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from operator import itemgetter
 from typing import Any
 from unicodedata import normalize
 
@@ -46,7 +47,7 @@ def compile_selector(path: Path, context: PathContext) -> Selector:
     """What finds `path` in a field's content. Raises `PathError`."""
     if not path.codes:
         positions = path.positions or slice(None)
-        return Selector(path.tags, lambda content: (content[positions],), coded=True)
+        return Selector(path.tags, Sole(itemgetter(positions)), coded=True)
     for_shape = _filtered(_refined(path, context), path, context.options)
     selects = Memo(for_shape, most=256, longest=40)
 

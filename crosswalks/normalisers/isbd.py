@@ -14,6 +14,7 @@ _ABBREVIATED = """
     brit
 """
 _ABBREVIATIONS = frozenset(_ABBREVIATED.split())
+_OPENING = " ,:;="
 _CLOSING = " ,:;/=،؛，：；／＝"
 _AFTER_A_COMMA = frozenset(("Mass", "Miss", "Wash", "Ore", "Ark", "Del", "La", "Me"))
 _AFTER_A_NUMBER = frozenset(("in", "ft", "no", "str"))
@@ -22,7 +23,10 @@ _DOUBTFUL = _ABBREVIATIONS.union(map(str.lower, _AFTER_A_COMMA), _AFTER_A_NUMBER
 
 def trim_isbd(text: str) -> str:
     """`text` without closing punctuation. The full stop of an initial or abbreviation stays."""
-    text = text.rstrip(_CLOSING).lstrip(" ,:;=")
+    if not text:
+        return text
+    if text[-1] in _CLOSING or text[0] in _OPENING:
+        text = text.rstrip(_CLOSING).lstrip(_OPENING)
     last = text[-1:]
     if last == ".":
         return text if _needs_stop(text) else text[:-1].rstrip(_CLOSING)

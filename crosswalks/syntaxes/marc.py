@@ -3,7 +3,6 @@
 import re
 from collections.abc import Container, Iterable
 from dataclasses import replace
-from itertools import compress
 
 from lxml import etree
 
@@ -41,6 +40,7 @@ _MATERIAL_OF_TYPE = {
     for codes, material in zip(("m", "ef", "p", "ij", "cd", "gkor"), MATERIALS[2:], strict=True)
     for code in codes
 }
+_UNUSUAL_TAGS = frozenset(("200", "880", "DEL"))
 _EMBEDDED_TITLES = ("200", "225", "500", "530")
 
 
@@ -52,19 +52,21 @@ class MarcDocument(Document):
 
     def __init__(self, record: MarcRecord) -> None:
         self.record = record
-        self.mapping = record.flavour
+        leader, tags, _, self.repairs = record
         self.identifier = record.identifier
-        self.repairs = record.repairs
-        if kind := record.other_kind:
+        # A look for one tag costs as much as a look for all that would make the record unusual.
+        self._is_usual = _UNUSUAL_TAGS.isdisjoint(tags)
+        self.mapping = "marc21" if self._is_usual and "245" in tags else record.flavour
+        if self._is_usual and leader[6] == "a":
+            self.deleted = leader[5] == "d"
+        elif kind := record.other_kind:
             self.skipped = f"It is a MARC {kind} record, not a bibliographic one."
         else:
             self.deleted = record.deleted
 
     def fields(self, keys: Container[str] | None) -> Iterable[Field]:
         leader, tags, contents, _ = self.record
-        pairs = zip(tags, contents, strict=True)
-        fields = [(LEADER, leader)]
-        fields += pairs if keys is None else compress(pairs, map(keys.__contains__, tags))
+        fields = [(LEADER, leader), *zip(tags, contents, strict=True)]
         everything = "".join(contents)
         if ("<" in everything and "<<" in everything) or "¬" in everything:
             fields = [(tag, _marked(content)) for tag, content in fields]
@@ -73,7 +75,7 @@ class MarcDocument(Document):
         material = _material(leader)
         if keys is None or material in keys:
             fields.append((material, self.record.first("008").ljust(40).replace(" ", "#")))
-        if "880" in tags:
+        if not self._is_usual and "880" in tags:
             scripts = [as_mapped(field) for field in self.record.fields() if field[0] == "880"]
             fields += [field for field in scripts if field[0] != "880"]
         return fields

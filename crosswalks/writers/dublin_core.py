@@ -12,7 +12,7 @@ from crosswalks.writers.markup import (
 )
 from schemas import DEFAULT_ATTRIBUTES, DETAILS, ROLES, AttributeSchema, Record, Value
 from schemas.namespaces import DC, DCTERMS, OAI_DC, QDC, XSI
-from schemas.text import escape_text, legal_utf8
+from schemas.text import escape_text, is_legal_ascii, legal_utf8, legal_xml
 
 
 class OaiDcWriter(CollectionWriter):
@@ -48,11 +48,14 @@ class OaiDcWriter(CollectionWriter):
                     start = f"{start[:-1]}{language_attribute(lang)}>"
                 parts += (start, text, end)
         texts = "".join(parts[1::3])
-        if "&" in texts or "<" in texts or ">" in texts:
+        if "<" in texts or ">" in texts:
             parts[1::3] = map(escape_text, parts[1::3])
-        xml = "".join(parts)
-        data = xml.encode() if texts.isprintable() else legal_utf8(xml)
-        return b"%b%b</oai_dc:dc>" % (self._START, data)
+            xml = "".join(parts)
+        else:
+            xml = "".join(parts).replace("&", "&amp;") if "&" in texts else "".join(parts)
+        if not (is_legal_ascii(texts) or texts.isprintable()):
+            xml = legal_xml(xml)
+        return b"%b%b</oai_dc:dc>" % (self._START, xml.encode())
 
 
 _DCMI_TYPE = re.compile(
