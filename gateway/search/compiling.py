@@ -19,7 +19,7 @@ from gateway.search.clauses import (
     scoring,
     term,
 )
-from gateway.search.documents import CLASS_NUMBER, SOURCE_IDENTIFIER
+from gateway.search.documents import CLASS_NUMBER, source_identifier
 from gateway.search.folding import fold, key_of, to_key
 from gateway.search.layout import EVERYWHERE, SCHEMA, Slot, role_slot, slots_named
 from gateway.search.limits import (
@@ -145,7 +145,7 @@ class Compiler:
             as_text = self._piece(text, slots) or NOTHING
             return any_of([self._number(text, slots, NUMBER_FIELDS[name]), as_text])
         if name == "id":
-            own = term("number", SOURCE_IDENTIFIER + key_of(text))
+            own = term("number", source_identifier(key_of(text)))
             return any_of([term("id", text.lower()), own])
         if name == "collection":
             return scoring(self.collection(text), 0)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache
+from operator import itemgetter
 from typing import Any, NamedTuple
 from zlib import crc32
 
@@ -10,15 +11,13 @@ import msgspec
 from crosswalks.normalisers import year_range
 from crosswalks.normalisers.types import is_version
 from gateway.audience import Visibility
-from gateway.search.folding import LONGEST_KEY, abridge, fold, fold_all, key_of, to_key
+from gateway.search.folding import LONGEST_KEY, LONGEST_WHOLE, abridge, digest, fold, fold_all, key_of, to_key
 from gateway.search.layout import HIDDEN, UNKNOWN, Slot, filing, own_slot, role_slot
 from gateway.search.titles import filing_title, short_title
 from gateway.sets import SOURCES, with_ancestors, within
-from gateway.store.stored import StoredRecord
+from gateway.store.stored import Indexed, decode_values
 from schemas import ROLES, AttributeSchema, Value
 
-SOURCE_IDENTIFIER = "id"
-"""The code, among standard numbers, of the identifier that the source itself uses."""
 CLASS_NUMBER = "cl"
 """The code, among whole values, of subjects that mean nothing to a reader in a facet."""
 
@@ -32,18 +31,33 @@ _SPECIAL = {"title", "alternative", "type", "language", *_DATE_ROLES}
 _NO_YEAR = 0xFFFF
 _encode = msgspec.json.Encoder().encode
 _year_range = lru_cache(maxsize=4096)(year_range)
-_key_of = lru_cache(maxsize=4096)(key_of)
+_text = itemgetter(1)
+
+_Document = dict[str, Any]
+_Years = tuple[int, int]
+_Ranked = tuple[int, _Years]
+"""How little a date's role is to be preferred, and its first and last year."""
 
 
 class _Place(NamedTuple):
-    role: str
+    """How the values of one attribute are filed."""
+
     words: str
-    dictionary: str
     code: str
     abridged: bool
     numbered: bool
-    special: bool
+    unusual: Slot | None
+    """The role's slot, if there is more to do than the above."""
     own: Slot | None
+
+
+class _Term(NamedTuple):
+    """What a date, a type or a language adds to a document, besides its words."""
+
+    entry: str
+    field: str
+    text: str
+    years: _Ranked | None
 
 
 class DocumentMaker:
@@ -58,41 +72,40 @@ class DocumentMaker:
     ) -> None:
         self.plan = dict(plan)
         self._attributes = attributes
-        self._places: dict[str, _Place | None] = {}
+        self._places: dict[str, _Place] = {}
 
-    def __call__(self, row: StoredRecord) -> str:
+    def __call__(self, row: Indexed) -> str:
         """The document, as JSON."""
-        values, places = row.values, self._places
+        values, places = decode_values(row.values_json) if row.values_json else (), self._places
         entries: list[str] = []
-        numbers = [SOURCE_IDENTIFIER + key_of(row.identifier)]
-        document: dict[str, Any] = {"value": entries, "number": numbers}
-        special: list[tuple[str, Value, str]] = []
-        for value, folded in zip(values, fold_all([each[1] for each in values]), strict=True):
-            place = places.get(value[0]) or self._place(value[0])
+        numbers = [source_identifier(key_of(row.identifier))]
+        document: _Document = {"value": entries, "number": numbers}
+        special: list[tuple[Slot, Value, str]] = []
+        attribute = place = None
+        for value, folded in zip(values, fold_all([*map(_text, values)]), strict=True):
+            if value.attribute != attribute:  # Mostly, an attribute's values come together.
+                attribute = value.attribute
+                if place := places.get(attribute) or self._place(attribute):
+                    field, code, abridged, numbered, unusual, own = place
+                    words = document.setdefault(field, [])
             if not (place and folded):
                 continue
-            role, words, dictionary, code, abridged, numbered, is_special, own = place
-            if words in document:
-                document[words].append(folded)
+            words.append(folded)
+            if unusual:
+                special.append((unusual, value, folded))
+            elif not folded.isascii() or (size := len(folded)) > LONGEST_KEY:
+                entries.append(code + (abridge(to_key(folded)) if abridged else to_key(folded)))
+            elif abridged and size > LONGEST_WHOLE:
+                entries.append(code + abridge(folded))
             else:
-                document[words] = [folded]
-            key = folded if len(folded) <= LONGEST_KEY and folded.isascii() else to_key(folded)
-            if is_special:
-                special.append((role, value, folded))
-            elif code:
-                entries.append(code + (abridge(key) if abridged else key))
-            elif value.scheme in _CLASSIFICATIONS:
-                entries.append(CLASS_NUMBER + key)
-            else:
-                document.setdefault(dictionary, []).append(key)
+                entries.append(code + folded)
             if numbered and value.normal:
                 numbers.append(code + value.normal.lower())
             if own:
                 marked = own.mark + folded.replace(" ", " " + own.mark)
                 document.setdefault(own.words, []).append(marked)
-                entries.append(own.code + key)
-        _add_special(document, special, row)
-        _add_place_in_store(document, row)
+                entries.append(own.code + to_key(folded))
+        _add_place_in_store(document, row, _add_special(document, special, row.id))
         return _encode(document).decode()
 
     def _place(self, attribute_id: str) -> _Place | None:
@@ -102,87 +115,91 @@ class DocumentMaker:
         if role == UNKNOWN:
             return None
         slot = role_slot(role)
+        unusual = slot if role in _SPECIAL or not slot.code else None
         own = own_slot(attribute_id, role) if has_own else None
-        place = self._places[attribute_id] = _Place(
-            role,
-            slot.words,
-            slot.dictionary,
-            slot.code,
-            slot.is_abridged,
-            role in _NUMBERED,
-            role in _SPECIAL,
-            own,
-        )
-        return place
+        place = _Place(slot.words, slot.code, slot.is_abridged, role in _NUMBERED, unusual, own)
+        return self._places.setdefault(attribute_id, place)
 
 
 def _add_special(
-    document: dict[str, Any], special: list[tuple[str, Value, str]], row: StoredRecord
-) -> None:
-    """Titles, dates, types and languages: what is sorted, counted and grouped by."""
-    titles: list[tuple[str, Value, str]] = []
-    dates: list[tuple[str, Value]] = []
-    language = None
-    for role, value, folded in special:
-        if role in ("title", "alternative"):
-            titles.append((role, value, folded))
-            continue
-        slot, normal = role_slot(role), value.normal
-        document["value"].append(slot.code + to_key(folded))
-        if role in ("type", "language"):
-            if not normal and is_version(value.text):
-                continue
-            key = _key_of(normal or value.text)
-            if key not in (keys := document.setdefault(role, [])):
-                keys.append(key)
-            if role == "language":
-                language = language or normal
-        elif normal:
-            dates.append((role, value))
-            if normal != folded:
-                document[slot.words].append(fold(normal))
-    years = years_of(dates)
-    _add_titles(document, titles, language, years, row)
-    _add_years(document, years, int(row.id[:12], 16))
+    document: _Document, special: list[tuple[Slot, Value, str]], record_id: str
+) -> _Years | None:
+    """Adds what is sorted, counted and grouped by, and gives the record's years."""
+    entries = document["value"]
+    titles: list[tuple[Slot, Value, str]] = []
+    language = earliest = None
+    for each in special:
+        slot, value, folded = each
+        role = slot.role
+        if not slot.code:
+            key = folded if len(folded) <= LONGEST_KEY and folded.isascii() else to_key(folded)
+            if value.scheme in _CLASSIFICATIONS:
+                entries.append(CLASS_NUMBER + key)
+            else:
+                document.setdefault(role, []).append(key)
+        elif role == "title" or role == "alternative":
+            titles.append(each)
+        else:
+            find = _common_term if len(folded) < LONGEST_KEY else _term
+            entry, field, text, years = find(role, value.text, value.normal)
+            entries.append(entry)
+            if field and (field != role or text not in document.setdefault(field, [])):
+                document[field].append(text)
+            if years and (earliest is None or years < earliest):
+                earliest = years
+            elif role == "language":
+                language = language or value.normal
+    _add_titles(document, titles, language, earliest[1] if earliest else None, record_id)
+    return earliest[1] if earliest else None
+
+
+def _term(role: str, text: str, normal: str | None) -> _Term:
+    slot, folded = role_slot(role), fold(text)
+    entry = slot.code + to_key(folded)
+    if role in ("type", "language"):
+        is_counted = normal or not is_version(text)
+        return _Term(entry, role if is_counted else "", key_of(normal or text), None)
+    if not normal:
+        return _Term(entry, "", "", None)
+    return _Term(entry, slot.words if normal != folded else "", fold(normal), _ranked(role, normal))
+
+
+_common_term = lru_cache(maxsize=8192)(_term)
 
 
 def _add_titles(
-    document: dict[str, Any],
-    titles: list[tuple[str, Value, str]],
+    document: _Document,
+    titles: list[tuple[Slot, Value, str]],
     language: str | None,
-    years: tuple[int, int] | None,
-    row: StoredRecord,
+    years: _Years | None,
+    record_id: str,
 ) -> None:
     main: tuple[str, Value, str] | None = None
-    for role, value, folded in titles:
+    for slot, value, folded in titles:
         filed = filing_title(value, folded, language)
-        document["value"].append(role_slot(role).code + to_key(filed))
-        if main is None or (role == "title" and main[0] != role):
-            main = role, value, filed
+        document["value"].append(slot.code + to_key(filed))
+        if main is None or (slot.role == "title" and main[0] != "title"):
+            main = slot.role, value, filed
     order = "~~"  # After every title.
     if main:
         _, value, filed = main
         short = short_title(value, filed)
         if short != filed:
-            document["short_title"] = to_key(short)
+            document["short_title"] = digest(to_key(short))
         document["work"] = work_key(short, years)
         order = to_key(filed[:80]).replace(" ", ".")
     # Every order is total, so that a cursor can name a place in it.
-    document["by_title"] = f"{order},{row.id[:10]}"
+    document["by_title"] = f"{order},{record_id[:10]}"
 
 
-def _add_years(document: dict[str, Any], years: tuple[int, int] | None, tie: int) -> None:
+def _add_place_in_store(document: _Document, row: Indexed, years: _Years | None) -> None:
+    number, change = int(row.id, 16), row.change
     if years:
         document["year"], document["last_year"] = years
-    document["by_year"] = (years[0] + 1 if years else 0) << 48 | tie
-    document["by_year_asc"] = (years[0] if years else _NO_YEAR) << 48 | tie
-
-
-def _add_place_in_store(document: dict[str, Any], row: StoredRecord) -> None:
-    record_id = document["id"] = row.id
-    document["id_high"], document["id_low"] = int(record_id[:16], 16), int(record_id[16:], 16)
-    document["change"] = row.change
-    document["by_newest"] = row.created << 32 | row.change & 0xFFFFFFFF
+    document["by_year"] = (years[0] + 1 if years else 0) << 48 | number >> 32
+    document["by_year_asc"] = (years[0] if years else _NO_YEAR) << 48 | number >> 32
+    document["id"], document["id_high"], document["id_low"] = row.id, number >> 16, number & 0xFFFF
+    document["change"], document["by_newest"] = change, row.created << 32 | change & 0xFFFFFFFF
     document["source"] = row.source
     document["set"], document["collection"] = _sets(row.set_list, row.visibility)
 
@@ -194,19 +211,25 @@ def _sets(set_list: str, visibility: int) -> tuple[tuple[str, ...], tuple[str, .
     return (*sets, HIDDEN) if visibility >= Visibility.HIDDEN else sets, collections
 
 
-def years_of(dates: Sequence[tuple[str, Value]]) -> tuple[int, int] | None:
+def source_identifier(key: str) -> str:
+    """The term, among standard numbers, of the identifier that the source itself uses."""
+    return "id" + digest(key)
+
+
+def _ranked(role: str, normal: str | None) -> _Ranked | None:
+    years = _year_range(normal) if role in _DATE_ROLES else None
+    return (_DATE_ROLES.index(role), years) if years else None
+
+
+def years_of(dates: Sequence[tuple[str, Value]]) -> _Years | None:
     """The years of the resource, from its values and their roles.
 
     Of several plain dates the earliest is taken: the later ones tell when it was deposited.
     """
-    ranked = [
-        (_DATE_ROLES.index(role), years)
-        for role, value in dates
-        if role in _DATE_ROLES and (years := _year_range(value.normal))
-    ]
+    ranked = [each for role, value in dates if (each := _ranked(role, value.normal))]
     return min(ranked)[1] if ranked else None
 
 
-def work_key(short: str, years: tuple[int, int] | None) -> int:
+def work_key(short: str, years: _Years | None) -> int:
     """What records must share to be compared at all: a short title and a year."""
     return (years[0] if years else 0) << 32 | crc32(short.encode())

@@ -7,15 +7,19 @@ can be found as a phrase.
 
 import re
 import unicodedata
+from binascii import b2a_base64
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import lru_cache
+from hashlib import blake2s
 from string import ascii_letters, digits
 from typing import NamedTuple
 from zlib import crc32
 
 LONGEST_KEY = 160
 ABRIDGED_LENGTH = 24
+LONGEST_WHOLE = ABRIDGED_LENGTH + 8
+"""The longest key that `abridge` leaves as it is."""
 KEY_ALPHABET = " 0123456789Uabcdefghijklmnopqrstuvwxyz~"
 """Every character that a key can hold, in order."""
 
@@ -93,23 +97,23 @@ def _spell_sign(match: re.Match[str]) -> str:
     return f"{match[1]} {'sharp' if match[2] == '#' else 'plusplus'}"
 
 
-def _folded(text: str) -> bytes:
+def _folded(text: str) -> str:
     if not text.isascii():
         text = _NOT_ASCII.sub(lambda match: _fold_run(match[0]), text)
-    if "#" in text or "++" in text:
+    if "#" in text or ("+" in text and "++" in text):
         text = _SIGNED_LETTER.sub(_spell_sign, text)
-    return b" ".join(text.encode().translate(_ASCII).split())
+    data = text.encode().translate(_ASCII).replace(b"  ", b" ").replace(b"  ", b" ")
+    return (b" ".join(data.split()) if b"  " in data else data).decode()
 
 
 def fold(text: str) -> str:
     """``lodz 1914 18`` for "Łódź, 1914-18"."""
-    return _folded(text.replace("\0", " ")).decode()
+    return _folded(text.replace("\0", " ")).strip(" ")
 
 
 def fold_all(texts: Sequence[str]) -> list[str]:
     """Each of a record's texts folded, several times faster than one by one."""
-    folded = _folded("\0".join(texts))
-    each = folded.replace(b" \0", b"\0").replace(b"\0 ", b"\0").decode().split("\0")
+    each = [*map(str.strip, _folded("\0".join(texts)).split("\0"))]
     return each if len(each) == len(texts) else [fold(text) for text in texts]
 
 
@@ -128,14 +132,19 @@ def key_of(text: str) -> str:
 
 def abridge(key: str) -> str:
     """A long key as its beginning and a checksum. Dictionaries cost by the letter to build."""
-    if len(key) <= ABRIDGED_LENGTH + 8:
+    if len(key) <= LONGEST_WHOLE:
         return key
     if "~" not in key:
-        return f"{key[:ABRIDGED_LENGTH]}{crc32(key.encode()):08x}"
+        return key[:ABRIDGED_LENGTH] + crc32(key.encode()).to_bytes(4).hex()
     text = text_of_key(key)
-    if len(text) <= ABRIDGED_LENGTH + 8:
+    if len(text) <= LONGEST_WHOLE:
         return key
     return to_key(f"{text[:ABRIDGED_LENGTH]}{crc32(key.encode()):08x}")
+
+
+def digest(key: str) -> str:
+    """A short stand-in for a key that is only ever looked up whole. It has 54 bits."""
+    return b2a_base64(blake2s(key.encode(), digest_size=7).digest())[:9].decode()
 
 
 def text_of_key(key: str) -> str:

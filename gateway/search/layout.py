@@ -14,7 +14,7 @@ from tantivy import Schema, SchemaBuilder
 from gateway.search.folding import abridge
 from schemas import ROLES, Attribute, AttributeSchema
 
-FORMAT = 2
+FORMAT = 3
 """Raise it whenever the same record would give another document: indexes then rebuild."""
 
 SORT_KEY = "sort_key"

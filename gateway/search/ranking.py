@@ -2,7 +2,7 @@
 
 from gateway.search.clauses import NOTHING, Clause, all_of, any_of, best_of, one_of, scoring
 from gateway.search.compiling import Compiler
-from gateway.search.folding import fold, to_key
+from gateway.search.folding import digest, fold, to_key
 from gateway.search.layout import role_slot, slots_named
 from gateway.search.query import Phrase, Query, Words, walk
 from gateway.search.titles import without_any_article
@@ -16,8 +16,8 @@ _LONGEST_NAME = 4
 
 def titled(view: View, folded: str, *, short: bool = False) -> Clause:
     """Records that have this title; with `short`, this title before a subtitle."""
-    name, code = ("short_title", "") if short else (_TITLE.dictionary, _TITLE.code)
-    entries = {code + to_key(form) for form in (folded, without_any_article(folded))}
+    name, entry_of = ("short_title", digest) if short else (_TITLE.dictionary, _TITLE.entry)
+    entries = {entry_of(to_key(form)) for form in (folded, without_any_article(folded))}
     return one_of(name, (entry for entry in entries if view.searcher.doc_freq(name, entry)))
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from gateway.search.clauses import NOTHING, Clause, all_of, any_of, one_of, term
-from gateway.search.documents import SOURCE_IDENTIFIER
+from gateway.search.documents import source_identifier
 from gateway.search.folding import fold, key_of
 from gateway.search.layout import role_slot
 from gateway.search.limits import MAX_QUERY_LENGTH
@@ -61,7 +61,7 @@ def _keys(text: str) -> set[str]:
 
 def _identified(text: str, numbers: set[str]) -> Clause:
     keys = _keys(text)
-    own = (SOURCE_IDENTIFIER + key for key in keys)
+    own = map(source_identifier, keys)
     return any_of(
         [
             one_of("number", (*own, *(_IDENTIFIER.code + number for number in numbers))),

@@ -26,7 +26,7 @@ _ARTICLES = {
 _ANY_ARTICLE = frozenset().union(*_ARTICLES.values())
 # Few of these begin a title in another language, so they are safe where none is stated.
 _LIKELY = _ARTICLES["en"] | {"der", "die", "das", "le", "la", "les", "l", "el", "il", "het"}
-_SUBTITLE = re.compile(r" ?[:;] | [=/] ")
+_SUBTITLE = re.compile(r"[:;=/](?:(?<=[:;])|(?<= .)) ")  # With the mark first, it is found sooner.
 
 
 def filing_title(title: Value, folded: str, language: str | None) -> str:

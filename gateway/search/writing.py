@@ -13,7 +13,7 @@ from msgspec.structs import replace
 
 from gateway.search.documents import DocumentMaker
 from gateway.search.folder import Folder, IndexUnavailableError, Position, is_tantivy_failure
-from gateway.store.stored import StoredRecord
+from gateway.store.stored import Indexed
 
 if TYPE_CHECKING:
     from gateway.application import Gateway
@@ -57,7 +57,7 @@ class _Session:
 
     def advance(self, unchanged_until: int = 0) -> int:
         """Take the next batch of changes. None up to `unchanged_until` replaces anything."""
-        rows = self._records.after(self.position.change, _BATCH, original=False)
+        rows = self._records.to_index(self.position.change, _BATCH)
         if rows:
             self._write(rows, unchanged_until)
             last = rows[-1]
@@ -66,7 +66,7 @@ class _Session:
             self.pending = True
         return len(rows)
 
-    def _write(self, rows: Sequence[StoredRecord], unchanged_until: int) -> None:
+    def _write(self, rows: Sequence[Indexed], unchanged_until: int) -> None:
         add, make, met = self._writer.add_json, self._make, self._met_this_second
         for row in rows:
             if row.datestamp != self._second:

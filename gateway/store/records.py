@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
 from gateway.store.database import Database, marks
-from gateway.store.stored import StoredRecord
+from gateway.store.stored import Indexed, StoredRecord
 
 COLUMNS = ", ".join(StoredRecord._fields)
 _WITHOUT_ORIGINAL = ", ".join(StoredRecord._fields[:-1])
@@ -45,6 +45,12 @@ class Records:
             " WHERE spec = ? AND change > ? ORDER BY change LIMIT ?) ORDER BY change"
         )
         return self._select(clause, (spec, change, limit), original)
+
+    def to_index(self, change: int, limit: int) -> list[Indexed]:
+        """Like `after`, with less than half the fields."""
+        columns = ", ".join(Indexed._fields)
+        query = f"SELECT {columns} FROM records WHERE change > ? ORDER BY change LIMIT ?"
+        return [tuple.__new__(Indexed, row) for row in self._database.fetch(query, (change, limit))]
 
     def batches(
         self,

@@ -10,7 +10,7 @@ from gateway.audience import Audience, Visibility
 from schemas import Original, Record, Value
 
 _ID_LENGTH = 20
-_decode_values = msgspec.json.Decoder(tuple[Value, ...]).decode
+decode_values = msgspec.json.Decoder(tuple[Value, ...]).decode
 
 
 def public_id(source: str, identifier: str) -> str:
@@ -38,6 +38,22 @@ class Author(NamedTuple):
     actor: str
     reason: str
     run: int = 0
+
+
+class Indexed(NamedTuple):
+    """The fields of a `StoredRecord` that the search index is made from."""
+
+    change: int
+    id: str
+    source: str
+    identifier: str
+    datestamp: int
+    deleted: int
+    visibility: int
+    set_list: str
+    created: int
+    version: int
+    values_json: bytes
 
 
 class StoredRecord(NamedTuple):
@@ -94,7 +110,7 @@ class StoredRecord(NamedTuple):
 
     @property
     def values(self) -> tuple[Value, ...]:
-        return _decode_values(self.values_json) if self.values_json else ()
+        return decode_values(self.values_json) if self.values_json else ()
 
     @property
     def correction(self) -> dict[str, tuple[Value, ...]]:
