@@ -1,10 +1,12 @@
 """The body of a reply as an OAI-PMH response: strictly parsed, repaired, or salvaged."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from lxml import etree
 
+from harvester.plain_records import MARK, Run, cut_plain_records, items_of
 from schemas import Item, Original, clean_text
 from schemas.envelope import (
     element_bytes,
@@ -44,14 +46,36 @@ class Response:
 def read_response(body: bytes, verb: str, base_url: str, charset: str | None = None) -> Response:
     """Raises `XmlError`, saying what the body is instead, unless it is a closed envelope."""
     data, repairs = to_utf8(body, charset)
+    if verb == "ListRecords" and (page := cut_plain_records(data)):
+        with suppress(XmlError):
+            if (root := _envelope(page.rest)) is not None:
+                response = _read(root, [], repairs, verb, base_url, page.runs)
+                if not page.runs:  # Or some were not records of the list, but lay in a comment, say.
+                    return response
     pieces: list[Piece] = []
+    if (root := _envelope(data)) is None:
+        root, pieces, mended = _mend(data, verb)
+        repairs += mended
+    return _read(root, pieces, repairs, verb, base_url, {})
+
+
+def _envelope(data: bytes) -> etree._Element | None:
     try:
         root = parse_strict(data)
     except XmlError:
-        root = None
-    if root is None or local_name(root.tag) != _ROOT:
-        root, pieces, mended = _mend(data, verb)
-        repairs += mended
+        return None
+    return root if local_name(root.tag) == _ROOT else None
+
+
+def _read(
+    root: etree._Element,
+    pieces: list[Piece],
+    repairs: tuple[str, ...],
+    verb: str,
+    base_url: str,
+    runs: dict[str, Run],
+) -> Response:
+    """Each of `runs` is taken out as its stand-in is met."""
     response = Response(root, repairs=repairs)
     response.date = legal_datestamp(root.findtext("{*}responseDate") or "")
     # A page in the wrong encoding had every one of its records changed.
@@ -59,7 +83,7 @@ def read_response(body: bytes, verb: str, base_url: str, charset: str | None = N
     response.items = [read_piece(piece, "", base_url, on_records) for piece in pieces]
     lists = root.findall("{*}" + verb)
     for parent in (root, *lists):
-        _read_children(parent, response, verb, base_url, on_records)
+        _read_children(parent, response, verb, base_url, on_records, runs)
     if response.items and response.error and response.error[0] == "noRecordsMatch":
         response.error = None
     if not lists and not response.error:
@@ -68,12 +92,19 @@ def read_response(body: bytes, verb: str, base_url: str, charset: str | None = N
 
 
 def _read_children(
-    parent: etree._Element, response: Response, verb: str, base_url: str, repairs: tuple[str, ...]
+    parent: etree._Element,
+    response: Response,
+    verb: str,
+    base_url: str,
+    repairs: tuple[str, ...],
+    runs: dict[str, Run],
 ) -> None:
     for child in list(parent):
         name = local_name(child.tag)
         if name == "record":
-            response.items.append(read_record(child, "", base_url, repairs))
+            item = read_record(child, "", base_url, repairs)
+            run = runs.pop(child.get(MARK, ""), None) if runs else None
+            response.items += items_of(run, item) if run else (item,)
             child.clear()
         elif name == "header":
             response.items.append(_bare_header(child, verb, base_url))
@@ -87,7 +118,7 @@ def _read_children(
                 response.error = (child.get("code", "").strip(), clean_text(child.text or ""))
             parent.remove(child)
         elif name and name != verb and child.find("{*}record") is not None:
-            _read_children(child, response, verb, base_url, repairs)
+            _read_children(child, response, verb, base_url, repairs, runs)
 
 
 def _bare_header(element: etree._Element, verb: str, base_url: str) -> Item:

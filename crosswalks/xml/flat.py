@@ -9,14 +9,12 @@ import re
 
 from crosswalks.memo import Memo
 from schemas.namespaces import DC, OAI_DC
+from schemas.plain_xml import has_other_references, plain_text
 from schemas.xml_repair import XmlError, parse_strict
 
 _START, _END = b"<oai_dc:dc ", b"</oai_dc:dc>"
 _MOST_BYTES = 1_000_000  # Well within the parser's limits, so that it is the one to refuse.
 _ELEMENT = re.compile(r"<dc:([a-zA-Z]{1,40})>([^<]*+)</dc:\1>")
-_OTHER_REFERENCE = re.compile("&(?!amp;|lt;|gt;)")
-# These are illegal, but for the carriage return, which a parser turns into a line feed.
-_CONTROLS = bytes(byte for byte in range(0x20) if byte not in b"\t\n")
 
 
 def flat_elements(data: bytes) -> tuple[list[str], list[str]] | None:
@@ -24,33 +22,21 @@ def flat_elements(data: bytes) -> tuple[list[str], list[str]] | None:
     if not data.startswith(_START) or not data.endswith(_END) or len(data) > _MOST_BYTES:
         return None
     start = data.find(b">") + 1
-    content = _plain_text(data[start : -len(_END)]) if _OPENS_RECORD[data[:start]] else None
-    if content is None:
+    inner = data[start : -len(_END)]
+    content = plain_text(inner) if _OPENS_RECORD[data[:start]] else None
+    # Attributes would be turned down anyway, but later and at greater cost.
+    if content is None or ('"' in content and '">' in content):
         return None
     pieces = _ELEMENT.split(content)
     if "".join(pieces[::3]).strip(" \t\n"):
         return None
     names, texts = pieces[1::3], pieces[2::3]
     if "&" in content:
-        if _OTHER_REFERENCE.search(content):
+        if has_other_references(inner):
             return None
         joined = "\0".join(texts).replace("&lt;", "<").replace("&gt;", ">").replace("&amp;", "&")
         texts = joined.split("\0")
     return names, texts
-
-
-def _plain_text(data: bytes) -> str | None:
-    """`data` decoded, unless it has attributes or anything that XML forbids."""
-    if len(data.translate(None, _CONTROLS)) < len(data):
-        return None
-    try:
-        text = data.decode()
-    except UnicodeDecodeError:
-        return None
-    if "\ufffe" in text or "\uffff" in text or ("]" in text and "]]>" in text):
-        return None
-    # Attributes would be turned down anyway, but later and at greater cost.
-    return None if '"' in text and '">' in text else text
 
 
 def _opens_record(start_tag: bytes) -> bool:
