@@ -12,7 +12,7 @@ from concurrent.futures import Future, wait
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from urllib.parse import urljoin, urlsplit
 
 import requests
@@ -76,6 +76,17 @@ class Reply(NamedTuple):
 
 
 class _Session(requests.Session):
+    def __init__(self) -> None:
+        super().__init__()
+        self._settings: dict[tuple[object, ...], Any] = {}
+
+    def merge_environment_settings(self, url: Any, *arguments: Any, **named: Any) -> Any:
+        """Once a host, since finding the proxy walks the whole environment several times."""
+        host = urlsplit(url)[:2]
+        if host not in self._settings:
+            self._settings[host] = super().merge_environment_settings(url, *arguments, **named)
+        return dict(self._settings[host])
+
     def get_redirect_target(self, resp: requests.Response) -> None:
         """Redirects are ours to follow; requests would read their bodies without a limit."""
 

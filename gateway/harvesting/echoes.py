@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 _BASE_URL = re.compile(r"baseURL[^<>]*>\s*([^<\s]+)")
 # More than the pipeline ever holds between here and the store.
-_PAGES_UNDERWAY = 16
+_PAGES_UNDERWAY = 24
 
 
 class Echoes:

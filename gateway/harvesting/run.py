@@ -246,7 +246,7 @@ class SourceRun:
         store = self._gateway.store
         with store.transaction():
             self._claim.check()
-            store.sources.update(self._source.name, state=self._standing.as_json())
+            store.sources.save_state(self._source.name, self._standing.as_json())
 
 
 def _cut_short(verdict: Verdict, error: HarvestError) -> Verdict:

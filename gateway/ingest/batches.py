@@ -18,6 +18,15 @@ class Batch(NamedTuple):
     """Called last within that transaction, to store how far the work has come."""
 
 
+def joined(batches: Sequence[Batch]) -> Batch:
+    def checkpoint() -> None:
+        for batch in batches:
+            if batch.checkpoint:
+                batch.checkpoint()
+
+    return Batch([item for batch in batches for item in batch.items], checkpoint)
+
+
 def handfuls(items: Sequence[Item]) -> Iterator[Sequence[Item]]:
     """Each stage of the work is done for a handful before the next begins.
 

@@ -12,7 +12,7 @@ from crosswalks.writers import WriteError, Writer, writer_for
 from gateway.counts import Counts
 from gateway.ingest.batches import batched, handfuls
 from gateway.ingest.inputs import Inputs, Progress
-from gateway.ingest.workers import in_order
+from gateway.ingest.workers import in_groups
 from schemas import DEFAULT_ATTRIBUTES, AttributeSchema, Item
 
 _MOST_REJECTIONS = 100
@@ -77,8 +77,8 @@ def convert_files(
     writer = writer_for(to, attributes)
     converter = _Converter(Crosswalk(attributes, mapping), writer)
     batches, total = batched(inputs.items(mapping)), Conversion()
-    with closing(in_order(converter, batches, processes)) as results:
-        for _, (written, account) in results:
+    with closing(in_groups(converter, batches, processes)) as results:
+        for _, (written, account) in chain.from_iterable(results):
             if account.counts.added:
                 output.write(writer.separator if total.counts.added else writer.begin())
                 output.write(written)

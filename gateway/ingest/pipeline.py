@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, NamedTuple
 from crosswalks.crosswalk import unused_mapping
 from gateway.counts import Counts
 from gateway.ingest import collisions
-from gateway.ingest.batches import Batch, batched
+from gateway.ingest.batches import Batch, batched, joined
 from gateway.ingest.collisions import Collisions
 from gateway.ingest.merging import Merger
 from gateway.ingest.preparing import Prepared, Preparer
 from gateway.ingest.sinks import DrySink, StoreSink
-from gateway.ingest.workers import in_order
+from gateway.ingest.workers import in_groups
 from gateway.store.quarantine import Rejection
 from gateway.store.runs import Run
 from gateway.store.stored import StoredRecord, public_id
@@ -26,6 +26,8 @@ if TYPE_CHECKING:
 
 _REJECTIONS_SHOWN = 20
 _MOST_WAITING = 10_000
+
+_new = tuple.__new__  # Several times faster than calling a named tuple's class.
 
 
 class _Arrival(NamedTuple):
@@ -99,12 +101,14 @@ class Ingest:
     def feed(self, batches: Iterable[Batch]) -> None:
         """Store each batch in one transaction with its checkpoint and the run's counts.
 
-        `batches` is drawn in another thread, a few ahead of what is committed.
+        `batches` is drawn in another thread, a few ahead of what is committed. In a long job, those
+        that have come already may share a transaction.
         """
         preparer, processes = self._preparer, self._gateway.settings.processes
-        with closing(in_order(preparer, batches, processes)) as results:
-            for batch, prepared in results:
-                self._commit(batch, prepared, preparer)
+        with closing(in_groups(preparer, batches, processes)) as results:
+            for group in results:
+                batch = joined([batch for batch, _ in group])
+                self._commit(batch, [each for _, some in group for each in some], preparer)
         if waiting := list(self._waiting.values()):
             self._waiting.clear()
             batch = Batch([arrival.item for arrival in waiting])
@@ -145,7 +149,7 @@ class Ingest:
         arrivals, rejections = [], []
         for item, each in zip(items, prepared, strict=True):
             if each.status in ("live", "deleted"):
-                arrivals.append(_Arrival(public_id(source, each.identifier), item, each))
+                arrivals.append(_new(_Arrival, (public_id(source, each.identifier), item, each)))
                 continue
             step.counts.note_repairs(each.repairs)
             if each.status == "skipped":
@@ -178,7 +182,8 @@ class Ingest:
             self._pass_over_waiting(arrival.id, step)
         counts = step.counts
         setattr(counts, merged.fate, getattr(counts, merged.fate) + 1)
-        counts.note_repairs(arrival.prepared.repairs)
+        if repairs := arrival.prepared.repairs:
+            counts.note_repairs(repairs)
         if merged.row:
             (step.refreshed if merged.fate == "unchanged" else step.changed)[arrival.id] = (
                 merged.row

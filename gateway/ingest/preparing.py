@@ -34,7 +34,7 @@ class Prepared(NamedTuple):
 
 
 class Preparer:
-    """A task for `workers.in_order`."""
+    """A task for `workers.in_groups`."""
 
     def __init__(self, attributes: AttributeSchema, mapping: Mapping | None) -> None:
         self.attributes = attributes

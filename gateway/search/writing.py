@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import chain, repeat
 from typing import TYPE_CHECKING, Protocol
 
 from filelock import Timeout
@@ -25,7 +26,8 @@ LONG_JOB = 4000
 """From this many changes on, searches do not wait for the index."""
 
 _BATCH = 500
-_COMMIT_SECONDS = 10
+# Each commit makes segments that will have to be merged, so in a long job they grow rarer.
+_COMMIT_SECONDS = (15, 30, 60)
 _SMALLEST_HEAP = 16_000_000
 
 
@@ -43,10 +45,12 @@ class _Session:
 
     def __init__(self, gateway: "Gateway", folder: Folder, position: Position, long: bool) -> None:
         heap = gateway.settings.index_memory * 1_000_000 if long else _SMALLEST_HEAP
+        # Writing a segment out is half the work. With one thread, a core would idle meanwhile.
+        threads = 2 if heap >= 4 * _SMALLEST_HEAP else 1
         self.position = position
         self.pending = False
         self._records = gateway.store.records
-        self._writer = folder.open(position.generation, to_write=True).writer(heap, 1)
+        self._writer = folder.open(position.generation, to_write=True).writer(heap, threads)
         self._make = DocumentMaker(position.plan, lambda: gateway.attributes)
         # A delete costs about as much as an addition, so none is sent for a record that cannot
         # be in the index: one first stored later than all that it holds, and not met since.
@@ -154,7 +158,8 @@ class Indexer:
         folder, long = self._folder, bool(linger) or target - position.change >= LONG_JOB
         try:
             with _Session(self._gateway, folder, position, long) as session:
-                due = time.monotonic() + _COMMIT_SECONDS
+                intervals = chain(_COMMIT_SECONDS, repeat(_COMMIT_SECONDS[-1]))
+                due = time.monotonic() + next(intervals)
                 while not self._stop.is_set():
                     reached = session.position.change
                     if reached >= target and not (linger and linger(reached)):
@@ -166,7 +171,7 @@ class Indexer:
                         break
                     if session.pending and (time.monotonic() > due or folder.commit_is_wanted()):
                         folder.save(session.commit())
-                        due = time.monotonic() + _COMMIT_SECONDS
+                        due = time.monotonic() + next(intervals)
                 folder.save(session.commit() if session.pending else session.position)
         finally:
             if long:

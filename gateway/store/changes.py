@@ -9,6 +9,7 @@ on whichever machine, is stamped no earlier.
 import time
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import lru_cache
 from typing import NamedTuple
 
 from gateway.sets import OPENAIRE, with_ancestors
@@ -131,6 +132,7 @@ class Changes:
         database.execute_many("DELETE FROM records WHERE change = ?", [(c,) for c in changes])
 
 
+@lru_cache(maxsize=4096)
 def memberships_of(set_list: str, openaire: int) -> tuple[str, ...]:
     """Every set that lists a record with these columns."""
     specs = with_ancestors(tuple(set_list.split()))

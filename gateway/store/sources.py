@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
-from sqlalchemy import insert, select, update
+from sqlalchemy import bindparam, insert, select, update
 
 from gateway.audience import Visibility
 from gateway.store.database import Database
@@ -13,6 +13,7 @@ from schemas.errors import GatewayError, nearest
 from schemas.text import clean_text
 
 _LONGEST_NAME = 100
+_SAVE_STATE = update(sources).where(sources.c.name == bindparam("wanted"))
 
 
 class SourceError(GatewayError):
@@ -103,6 +104,12 @@ class Sources:
             source = replace(self.get(name), **changes)
             self._save(source)
         return source
+
+    def save_state(self, name: str, state: Mapping[str, Any]) -> None:
+        """Like `update`, and quick enough for every page of a harvest."""
+        with self._database.writing() as connection:
+            if not connection.execute(_SAVE_STATE, {"wanted": name, "state": state}).rowcount:
+                self.get(name)
 
     def _save(self, source: Source) -> None:
         with self._database.writing() as connection:
