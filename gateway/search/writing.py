@@ -71,8 +71,9 @@ class _Session:
         return len(rows)
 
     def _write(self, rows: Sequence[Indexed], unchanged_until: int) -> None:
-        add, make, met = self._writer.add_json, self._make, self._met_this_second
-        for row in rows:
+        add, met = self._writer.add_json, self._met_this_second
+        documents = ["" if row.deleted else self._make(row) for row in rows]
+        for row, document in zip(rows, documents, strict=True):
             if row.datestamp != self._second:
                 self._second = row.datestamp
                 met.clear()
@@ -80,8 +81,8 @@ class _Session:
             if row.change > unchanged_until and (not is_new or row.id in met):
                 self._writer.delete_documents_by_term("id", row.id)
             met.add(row.id)
-            if not row.deleted:
-                add(make(row))
+            if document:
+                add(document)
 
     def commit(self) -> Position:
         opstamp = self._writer.commit()
