@@ -166,7 +166,7 @@ def recognise_identifier(text: str, scheme: str | None = None) -> Identifier | N
             return None
         if known != "URI":
             return Identifier(known, _NORMALISERS[known](text))
-    if text[:8] == "https://":
+    if text[:8] == "https://":  # The commonest of all.
         return _link(text)
     start = text[:60].lower()
     if start.startswith(("https://", "http://")):

@@ -18,7 +18,7 @@ from pathlib import Path
 
 import msgspec
 from filelock import BaseFileLock, FileLock
-from tantivy import Index, TextAnalyzerBuilder, Tokenizer
+from tantivy import Filter, Index, TextAnalyzerBuilder, Tokenizer
 
 from gateway.drafts import replacing
 from gateway.search.layout import FORMAT, SCHEMA, SORT_KEY, filing
@@ -110,7 +110,7 @@ class Folder:
         whole = TextAnalyzerBuilder(Tokenizer.raw()).build()
         index.register_fast_field_tokenizer(SORT_KEY, whole)
         # A text column is always indexed too, at some cost, unless its tokenizer finds nothing.
-        nothing = TextAnalyzerBuilder(Tokenizer.regex("^\n")).build()
+        nothing = TextAnalyzerBuilder(Tokenizer.raw()).filter(Filter.remove_long(1)).build()
         index.register_tokenizer(SORT_KEY, nothing if to_write else whole)
         return index
 

@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING
 from gateway.processes import start_python
 from gateway.search.folder import Folder
 from gateway.search.writing import LONG_JOB, Indexer
-from gateway.tuning import tune_process
+from gateway.tuning import FOR_INDEXING, tune_process
 from schemas import GatewayError
 
 if TYPE_CHECKING:
@@ -50,7 +50,8 @@ def _watch(gateway: "Gateway", start: int, ended: threading.Event) -> None:
 
 def _run_child(gateway: "Gateway", ended: threading.Event) -> None:
     settings = {name: getattr(gateway.settings, name) for name in ("database_url", "index_memory")}
-    with start_python("-c", f"import {__name__} as follower; follower.main()") as child:
+    program = f"import {__name__} as follower; follower.main()"
+    with start_python("-c", program, defaults=FOR_INDEXING) as child:
         assert child.stdin
         child.stdin.write(json.dumps([str(gateway.home), settings]).encode() + b"\n")
         child.stdin.flush()

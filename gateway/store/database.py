@@ -30,11 +30,12 @@ _PRAGMAS = (
     f"busy_timeout = {_WAIT_MS}",
     "synchronous = FULL",
     "foreign_keys = ON",
-    # A batch stays in memory until it commits. A larger cache instead would slow every scan.
-    "cache_spill = 8192",
     "wal_autocheckpoint = 16384",
     "journal_size_limit = 134217728",
 )
+# A batch stays in memory until it commits, and the index of ids from one batch to the next.
+# Readers keep the default, since a larger cache only slows a scan.
+_WRITER_PRAGMAS = ("cache_size = -24000", "cache_spill = 8192")
 _KEPT = "What was reported as stored is kept."
 _ADVICE = {
     sqlite3.SQLITE_FULL: f"{_KEPT} Make room on the disk, then try again.",
@@ -171,7 +172,7 @@ class Database:
                 reader = self._readers.pop()
             except IndexError:
                 reader = sqlite3.connect(path, isolation_level=None, check_same_thread=False)
-                _configure(reader)
+                _configure(reader, _PRAGMAS)
             try:
                 with closing(reader.cursor()) as cursor:
                     return cursor.execute(sql, parameters).fetchall()
@@ -197,8 +198,8 @@ def marks(count: int) -> str:
     return ", ".join("?" * count)
 
 
-def _configure(connection: sqlite3.Connection, _record: object = None) -> None:
-    for pragma in _PRAGMAS:
+def _configure(connection: sqlite3.Connection, pragmas: Sequence[str]) -> None:
+    for pragma in pragmas:
         connection.execute(f"PRAGMA {pragma}")
 
 
@@ -211,7 +212,9 @@ def _sqlite(path: Path) -> Engine:
         pool_use_lifo=True,
     )
 
-    event.listen(engine, "connect", _configure)
+    @event.listens_for(engine, "connect")
+    def configure(connection: sqlite3.Connection, _record: object) -> None:
+        _configure(connection, _PRAGMAS + _WRITER_PRAGMAS)
 
     @event.listens_for(engine, "invalidate")
     def give_up_turn(connection: sqlite3.Connection, _record: object, _error: object) -> None:
