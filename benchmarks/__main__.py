@@ -26,7 +26,7 @@ JOBS = {
 @click.argument("jobs", nargs=-1, type=click.Choice(list(JOBS)))
 @click.option("--records", default=100_000, help="Records for the throughput jobs.")
 @click.option("--large", default=1_000_000, help="Records for the jobs at scale.")
-@click.option("--rounds", default=3, help="Runs of each throughput job; the median counts.")
+@click.option("--rounds", default=5, help="Runs of each throughput job; the mean counts.")
 @click.option(
     "--corpus",
     type=click.Path(exists=True, file_okay=False, path_type=Path),

@@ -27,7 +27,7 @@ class Timing:
 
 
 def compile_as_installed() -> None:
-    """pip has compiled the peers. A checkout may have no bytecode, and be compiled at each start."""
+    """pip has compiled the peers, while a checkout may be compiled anew at each start."""
     for package in ("schemas", "crosswalks", "harvester", "provider", "gateway"):
         compileall.compile_dir(str(files(package)), quiet=2)
 

@@ -20,6 +20,8 @@ class Race:
     theirs: float
     """Both are rates, so more is better."""
     target: float
+    spread: tuple[float, float] | None = None
+    """The lowest and the highest ratio of a single round."""
 
     @property
     def ratio(self) -> float:
@@ -37,15 +39,16 @@ class Results:
             f"{os.cpu_count()} cores, {psutil.virtual_memory().total / 2**30:.0f} GiB, "
             f"{platform.system()} {platform.machine()}, Python {platform.python_version()}.",
             "",
-            "| Job | Gateway | Peer | Peer's rate | Ratio | Target |",
-            "|---|--:|---|--:|--:|--:|",
+            "| Job | Gateway | Peer | Peer's rate | Ratio | Single rounds | Target |",
+            "|---|--:|---|--:|--:|--:|--:|",
         ]
         for race in self.races:
             missed = "" if race.ratio >= race.target else " (missed)"
+            spread = "{:.2f} to {:.2f}".format(*race.spread) if race.spread else ""
             lines.append(
                 f"| {race.job} | {_rate(race.ours, race.unit)} | {race.peer} "
                 f"| {_rate(race.theirs, race.unit)} | {race.ratio:.2f}× "
-                f"| {race.target:g}×{missed} |"
+                f"| {spread} | {race.target:g}×{missed} |"
             )
         if self.facts:
             lines += ["", "| Measure | Result |", "|---|---|"]

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Iterable
 from functools import partial
-from itertools import islice
+from itertools import chain, islice
 from typing import TypeVar
 
 import pymarc
@@ -14,7 +14,7 @@ from benchmarks.processes import PEER, server
 from crosswalks import Crosswalk
 from crosswalks.files import read_items
 from gateway import Gateway
-from gateway.ingest.batches import batched
+from gateway.ingest.batches import batched, handfuls
 from gateway.ingest.pipeline import Ingest
 from gateway.ingest.preparing import Preparer
 from gateway.ingest.running import running
@@ -51,7 +51,7 @@ def stages(bench: Bench) -> None:
     items, cutting = cost(lambda: list(islice(read_items(file), size)))
 
     def mapped(items: list[Item]) -> float:
-        return count(partial(map, Crosswalk().apply, items))
+        return count(lambda: chain.from_iterable(map(Crosswalk().apply_all, handfuls(items))))
 
     with Gateway(bench.empty_home("stages"), processes=1) as gateway:
         mapping = mapped(items)
@@ -60,7 +60,7 @@ def stages(bench: Bench) -> None:
         with running(gateway, "import", "local", "") as run, Ingest(gateway, run) as ingest:
             ingesting = cost(partial(ingest.add, items))[1]
         make = DocumentMaker({}, lambda: gateway.attributes)
-        batches = gateway.store.records.batches(original=False)
+        batches = (gateway.store.records.to_index(after, 500) for after in range(0, size, 500))
         folding = count(lambda: (make(row) for rows in batches for row in rows))
         indexing = cost(gateway.index.catch_up)[1]
 

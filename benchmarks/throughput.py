@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Callable
 from functools import partial
-from statistics import median
+from statistics import fmean
 
 from benchmarks.bench import Bench, reported
 from benchmarks.client import Client
@@ -23,10 +23,12 @@ def _race(
     ours: Callable[[], float],
     theirs: Callable[[], float],
 ) -> None:
-    """Run both by turns, so that a change in the machine's speed falls on both alike."""
+    """Run both by turns, so that changes in the machine's speed fall on both alike."""
     seconds = [(ours(), theirs()) for _ in range(bench.rounds)]
-    our_rate, their_rate = (bench.size / median(each) for each in zip(*seconds, strict=True))
-    bench.results.races.append(Race(job, peer, "records/s", our_rate, their_rate, target))
+    our_rate, their_rate = (bench.size / fmean(each) for each in zip(*seconds, strict=True))
+    ratios = [their / our for our, their in seconds]
+    race = Race(job, peer, "records/s", our_rate, their_rate, target, (min(ratios), max(ratios)))
+    bench.results.races.append(race)
 
 
 def _peer(bench: Bench, *arguments: object) -> float:

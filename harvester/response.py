@@ -50,7 +50,8 @@ def read_response(body: bytes, verb: str, base_url: str, charset: str | None = N
         with suppress(XmlError):
             if (root := _envelope(page.rest)) is not None:
                 response = _read(root, [], repairs, verb, base_url, page.runs)
-                if not page.runs:  # Or some were not records of the list, but lay in a comment, say.
+                # Any that are left were not in the list, but in a comment, say.
+                if not page.runs:
                     return response
     pieces: list[Piece] = []
     if (root := _envelope(data)) is None:

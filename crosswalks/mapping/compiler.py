@@ -22,7 +22,7 @@ class Fields(dict[Selector, list[str]]):
     __slots__ = ("pairs",)
 
     def __init__(self, pairs: Iterable[tuple[str, Any]]) -> None:
-        self.pairs = list(pairs)
+        self.pairs = pairs if type(pairs) is list else list(pairs)
 
     def __missing__(self, selector: Selector) -> list[str]:
         keys, select = selector.keys, selector.select

@@ -133,7 +133,7 @@ class Plan:
                 else:
                     parts = [value for each, some in gathered if each == number for value in some]
                     values.append(_joined(parts, rule.join, slot.role))
-        return values + named
+        return values + named if named else values
 
     def named_values(self, document: Document, key: str, field: Any, fields: Fields) -> list[Value]:
         """The values of a field that no rule selects and that is named after an attribute."""

@@ -14,7 +14,7 @@ from schemas import Value
 _MOST_MET = 2000
 _MOST_REMEMBERED = 2000
 _LONGEST_REMEMBERED = 400
-_SELDOM_REPEATED = ("identifier",)
+_SELDOM_REPEATED = ("identifier", "title")
 
 Made = tuple[int, list[Value]]
 """The number of a slot, and values for it. Records may share the list, so never change it."""

@@ -21,7 +21,8 @@ _split = re.compile("\x1f(.)", re.DOTALL).split
 
 def dissect(content: str) -> tuple[Shape, list[str]]:
     """A field's shape, and its pieces: the indicators, then codes and texts by turns."""
-    if content.rfind("\x1f") == 2 and (text := content[4:]):  # Half of all fields are so.
+    # Half of all fields have one subfield.
+    if "\x1f" not in (text := content[4:]) and text and content[2] == "\x1f":
         return (content[:2], content[3]), ["", "", text]
     pieces = _split(content)
     if all(pieces):

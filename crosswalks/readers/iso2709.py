@@ -45,7 +45,9 @@ def _split(stream: BinaryIO, reading: Reading) -> Iterator[Item]:
 def _items(chunks: Iterator[bytes], name: str) -> Iterator[Item]:
     for number, (offset, data, repairs, problem) in enumerate(_frames(chunks), 1):
         position = f"{name}, record {number} (byte {offset})"
-        yield _new(Item, (_new(Original, ("iso2709", data, None)), position, None, repairs, problem))
+        yield _new(
+            Item, (_new(Original, ("iso2709", data, None)), position, None, repairs, problem)
+        )
 
 
 def _frames(chunks: Iterator[bytes]) -> Iterator[_Frame]:

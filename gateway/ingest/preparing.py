@@ -58,4 +58,6 @@ class Preparer:
         if status == "deleted":
             return Prepared(*head)
         openaire = int(self._openaire.accepts(record))
-        return _new(Prepared, (*head, _encode(values), self._oai_dc.write(record), openaire, chosen))
+        return _new(
+            Prepared, (*head, _encode(values), self._oai_dc.write(record), openaire, chosen)
+        )

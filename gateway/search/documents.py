@@ -11,7 +11,16 @@ import msgspec
 from crosswalks.normalisers import year_range
 from crosswalks.normalisers.types import is_version
 from gateway.audience import Visibility
-from gateway.search.folding import LONGEST_KEY, LONGEST_WHOLE, abridge, digest, fold, fold_all, key_of, to_key
+from gateway.search.folding import (
+    LONGEST_KEY,
+    LONGEST_WHOLE,
+    abridge,
+    digest,
+    fold,
+    fold_all,
+    key_of,
+    to_key,
+)
 from gateway.search.layout import HIDDEN, UNKNOWN, Slot, filing, own_slot, role_slot
 from gateway.search.titles import filing_title, short_title
 from gateway.sets import SOURCES, with_ancestors, within

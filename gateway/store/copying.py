@@ -203,8 +203,7 @@ def alone_with(database: Database) -> Iterator[Reader]:
 
     It is an error if one has the store open, even idly.
     """
-    database.close()  # From here on the pool has one connection, which keeps the lock.
-    database.fetch("PRAGMA locking_mode = EXCLUSIVE")
+    database.keep_locks()
     try:
         with database.writing(wait_ms=1000):
             pass

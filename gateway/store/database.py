@@ -63,6 +63,7 @@ class Database:
         self.engine = _sqlite(location) if isinstance(location, Path) else _postgresql(location)
         self._local = _ThisThread()
         self._readers: list[sqlite3.Connection] = []
+        self._reads_directly = True
 
     def __str__(self) -> str:
         url = self.engine.url.difference_update_query(["password", "sslpassword"])
@@ -73,6 +74,12 @@ class Database:
             while True:
                 self._readers.pop().close()
         self.engine.dispose()
+
+    def keep_locks(self) -> None:
+        """From here on use one connection to SQLite, which gives up no lock until `close`."""
+        self.close()
+        self._reads_directly = False
+        self.fetch("PRAGMA locking_mode = EXCLUSIVE")
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:
@@ -154,7 +161,8 @@ class Database:
 
     def fetch(self, sql: str, parameters: Sequence[object] = ()) -> list[Any]:
         """The rows of a query with ``?`` marks, as the driver gives them: for hot paths."""
-        if self.path and not (self._local.transaction or self._local.snapshot):
+        is_within = self._local.transaction or self._local.snapshot
+        if self.path and self._reads_directly and not is_within:
             return self._fetch_directly(self.path, sql, parameters)
         with self.reading() as connection:
             result = connection.exec_driver_sql(self._marked(sql), tuple(parameters))

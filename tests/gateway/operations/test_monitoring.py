@@ -119,6 +119,7 @@ def test_while_the_store_is_away_strangers_are_told_only_to_come_back(gateway, c
         raise StoreError("The store at a-private-address failed.")
 
     monkeypatch.setattr(gateway.store.database.engine, "connect", refuse)
+    monkeypatch.setattr(gateway.store.database, "fetch", refuse)
     for path in ("/", "/search?q=a", "/api/search", "/sru", "/feed.rss", "/admin/sign-in"):
         response = client.get(path)
         assert (response.status_code, response.retry_after is not None) == (503, True), path

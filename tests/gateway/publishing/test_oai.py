@@ -1,5 +1,4 @@
 import pytest
-from sqlalchemy import event
 
 from gateway.ingest.revising import revise, with_values
 from gateway.publishing.identity import warnings
@@ -216,8 +215,7 @@ def test_a_page_costs_the_same_at_any_depth(gateway):
     stock(gateway, *books(*"abcdefg"), source="small", index=False)
     oai, steps = OaiClient(create_app(gateway)), []
 
-    @event.listens_for(gateway.store.database.engine, "checkout")
-    def count_steps(connection, *_):
+    for connection in gateway.store.database._readers:
         connection.set_progress_handler(lambda: steps.append(1), 1)
 
     for arguments in ({}, {"set": "source:small"}, {"set": "source", "from_": "2000-01-01"}):

@@ -72,17 +72,16 @@ def test_a_long_job_is_indexed_beside_it(gateway, monkeypatch):
 def test_a_record_published_again_within_a_second_is_indexed_once(gateway, monkeypatch):
     gateway.index.catch_up()
     (one,) = stock(gateway, item("1", title="One"), index=False)
-    after, sets = gateway.store.records.after, iter("ab")
+    to_index, sets = gateway.store.records.to_index, iter("ab")
 
     def changing_meanwhile(*arguments, **options):
-        rows = after(*arguments, **options)
+        rows = to_index(*arguments, **options)
         if spec := next(sets, None):
             revise(gateway, [one], lambda row: row.in_sets([spec]), None)
         return rows
 
-    monkeypatch.setattr(gateway.store.records, "after", changing_meanwhile)
-    while gateway.index.catch_up() < 3:
-        continue
+    monkeypatch.setattr(gateway.store.records, "to_index", changing_meanwhile)
+    assert max(gateway.index.catch_up() for _ in range(3)) == 3
     assert ask(gateway).total == 1
 
 
