@@ -33,13 +33,26 @@ def provenance(
     `earlier` is the ``originDescription`` that came with the record, as XML. The time of the
     harvest stands in for a datestamp that is missing or illegal.
     """
-    when = _common_date(harvested)
-    start, end = _frame(base_url, namespace, when, altered)
-    nested = _rewritten(earlier, when) if earlier else ""
-    return (
-        f"{_OPEN}{start}{xml_uri(identifier)}{_BETWEEN}{_date_or(datestamp, when)}{end}"
-        f"{nested}</originDescription></provenance>"
-    ).encode()
+    return ProvenanceWriter(base_url, namespace, harvested, altered)(identifier, datestamp, earlier)
+
+
+class ProvenanceWriter:
+    """`provenance` for the records that came from one repository at one time."""
+
+    def __init__(
+        self, base_url: str, namespace: str, harvested: datetime, altered: bool = True
+    ) -> None:
+        self._when = _common_date(harvested)
+        self._start, self._end = _frame(base_url, namespace, self._when, altered)
+
+    def __call__(self, identifier: str, datestamp: str | None, earlier: str | None) -> bytes:
+        when = self._when
+        datestamp = _date_or(datestamp, when)
+        nested = _rewritten(earlier, when) if earlier else ""
+        return (
+            f"{_OPEN}{self._start}{xml_uri(identifier)}{_BETWEEN}{datestamp}{self._end}"
+            f"{nested}</originDescription></provenance>"
+        ).encode()
 
 
 @lru_cache(maxsize=1024)

@@ -8,14 +8,12 @@ from typing import Any, NamedTuple
 from crosswalks.writers import XmlWriter, writer_for
 from crosswalks.writers.openaire import OpenAireWriter
 from gateway.processes import Pool, ProcessError
-from gateway.store.stored import StoredRecord
-from schemas import AttributeSchema
+from gateway.store.stored import unpack_record
+from schemas import AttributeSchema, Original
 
-CONTENT = (
-    *("id", "identifier", "deleted", "visibility", "correction_json", "values_json"),
-    *("original_format", "original_encoding", "original_data"),
-)
+CONTENT = ("id", "identifier", "deleted", "visibility", "correction_json", "values_json")
 """The fields of `StoredRecord` that writing needs. Sending a child the rest would be costly."""
+ORIGINAL = ("original_format", "original_encoding", "original_data")
 
 _WORTH_SHARING = 200
 
@@ -26,7 +24,7 @@ class Work(NamedTuple):
     record_url: str
     """What stands before the id in a permanent link."""
     rows: Sequence[tuple[Any, ...]]
-    """Of each record, the fields in `CONTENT`; the last may be left out."""
+    """Of each record, the fields in `CONTENT`, and in `ORIGINAL` if the format uses that."""
 
 
 Renderers = Pool[Work, list[bytes | None]]
@@ -53,10 +51,11 @@ def xml_writer(prefix: str, attributes: AttributeSchema) -> XmlWriter:
 
 
 def _element(row: tuple[Any, ...], writer: XmlWriter, record_url: str) -> bytes | None:
-    stored = StoredRecord(0, source="", **dict(zip(CONTENT, row, strict=False)))
-    if stored.deleted or stored.visibility:
+    record_id, identifier, deleted, visibility, correction_json, values_json, *rest = row
+    if deleted or visibility:
         return None
-    record = stored.record
+    original = Original(rest[0], rest[2], rest[1] or None) if rest and rest[2] else None
+    record = unpack_record(values_json, identifier, original, correction_json)
     if isinstance(writer, OpenAireWriter) and not writer.accepts(record):
         return None
-    return writer.element(record, record_url + stored.id)
+    return writer.element(record, record_url + record_id)

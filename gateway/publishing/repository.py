@@ -9,13 +9,14 @@ from gateway.audience import Audience
 from gateway.publishing.identifiers import oai_prefix
 from gateway.publishing.identity import identity_of, public_address
 from gateway.publishing.read_ahead import ReadAhead
-from gateway.publishing.rendering import CONTENT, Renderers, Work, render, xml_writer
+from gateway.publishing.rendering import CONTENT, ORIGINAL, Renderers, Work, render, xml_writer
 from gateway.publishing.set_names import public_sets
 from gateway.sets import OPENAIRE
 from gateway.store import Store
 from gateway.store.listings import Listings, Span, listed, read_heading, read_origin
-from provider import Entry, Format, Identity, Selection, Set, provenance
+from provider import Entry, Format, Identity, Selection, Set
 from provider.columns import ColumnRepository, Columns, Heading
+from provider.origins import ProvenanceWriter
 from schemas import DEFAULT_ATTRIBUTES, AttributeSchema
 
 if TYPE_CHECKING:
@@ -150,7 +151,7 @@ def _content(prefix: str) -> Sequence[str]:
     """The fields of `StoredRecord` that a format is made from."""
     if prefix == "oai_dc":
         return ("oai_dc",)
-    return CONTENT if xml_writer(prefix, DEFAULT_ATTRIBUTES).uses_original else CONTENT[:-1]
+    return CONTENT + ORIGINAL if xml_writer(prefix, DEFAULT_ATTRIBUTES).uses_original else CONTENT
 
 
 def _entries(columns: Columns) -> Iterator[Entry]:
@@ -204,11 +205,10 @@ def _about(origin: str | None) -> bytes | None:
     (base_url, datestamp, namespace, harvested, earlier), identifier = read_origin(origin)
     if not base_url:
         return None
-    return provenance(
-        public_address(base_url),
-        identifier,
-        datestamp,
-        namespace or "",
-        _moment(harvested),
-        earlier=earlier,
-    )
+    write = _provenance_writer(base_url, namespace, harvested)
+    return write(identifier, datestamp, earlier)
+
+
+@lru_cache(maxsize=1024)
+def _provenance_writer(base_url: str, namespace: str | None, harvested: int) -> ProvenanceWriter:
+    return ProvenanceWriter(public_address(base_url), namespace or "", _moment(harvested))

@@ -11,6 +11,14 @@ from schemas import Original, Record, Value
 
 _ID_LENGTH = 20
 decode_values = msgspec.json.Decoder(tuple[Value, ...]).decode
+_decode_correction = msgspec.json.Decoder(dict[str, tuple[Value, ...]]).decode
+
+
+def unpack_record(
+    values_json: bytes, identifier: str, original: Original | None, correction_json: str
+) -> Record:
+    edited = frozenset(_decode_correction(correction_json) if correction_json else ())
+    return Record(decode_values(values_json) if values_json else (), identifier, original, edited)
 
 
 def public_id(source: str, identifier: str) -> str:
@@ -115,9 +123,7 @@ class StoredRecord(NamedTuple):
     @property
     def correction(self) -> dict[str, tuple[Value, ...]]:
         """Values set by hand, by attribute id. They replace what the mapping gives there."""
-        if not self.correction_json:
-            return {}
-        return msgspec.json.decode(self.correction_json, type=dict[str, tuple[Value, ...]])
+        return _decode_correction(self.correction_json) if self.correction_json else {}
 
     @property
     def original(self) -> Original | None:
@@ -128,7 +134,7 @@ class StoredRecord(NamedTuple):
 
     @property
     def record(self) -> Record:
-        return Record(self.values, self.identifier, self.original, frozenset(self.correction))
+        return unpack_record(self.values_json, self.identifier, self.original, self.correction_json)
 
     def shown_to(self, audience: Audience) -> bool:
         """Whether the record is live, and `audience` may see it."""
