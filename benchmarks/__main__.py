@@ -4,7 +4,7 @@ from tempfile import TemporaryDirectory
 
 import click
 
-from benchmarks import scale, stages, throughput
+from benchmarks import postgresql, scale, stages, throughput
 from benchmarks.bench import Bench
 from benchmarks.processes import compile_as_installed
 
@@ -14,6 +14,7 @@ JOBS = {
     "import": throughput.import_,
     "provide": throughput.provide,
     "harvest": throughput.harvest,
+    "postgresql": postgresql.postgresql,
     "stages": stages.stages,
     "growth": scale.growth,
     "search": scale.search,
@@ -33,6 +34,7 @@ JOBS = {
     default="../shared/corpus/bulk",
     help="Real MARC files, named *utf8.mrc and *marc8.mrc.",
 )
+@click.option("--database-url", help="An empty PostgreSQL database to measure. It is left full.")
 @click.option("--folder", type=click.Path(path_type=Path), help="Work here and keep the files.")
 @click.option("--chart", type=click.Path(path_type=Path), help="Write the chart to this SVG file.")
 def main(
@@ -41,6 +43,7 @@ def main(
     large: int,
     rounds: int,
     corpus: Path,
+    database_url: str | None,
     folder: Path | None,
     chart: Path | None,
 ) -> None:
@@ -49,7 +52,7 @@ def main(
         folder = folder or Path(stack.enter_context(TemporaryDirectory(prefix="benchmarks-")))
         folder.mkdir(parents=True, exist_ok=True)
         compile_as_installed()
-        bench = Bench(corpus, folder, records, large, rounds)
+        bench = Bench(corpus, folder, records, large, rounds, database_url)
         try:
             for name, job in JOBS.items():
                 if name in jobs or not jobs:

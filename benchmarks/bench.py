@@ -22,6 +22,7 @@ class Bench:
     large: int
     """How many the jobs at scale take."""
     rounds: int
+    database_url: str | None
     results: Results = field(default_factory=Results)
     imports: dict[int, Timing] = field(default_factory=dict)
     """The import that made each home, by its size."""

@@ -6,8 +6,9 @@ from pathlib import Path
 
 from gateway.store.changes import Changes
 from gateway.store.claims import Claims
-from gateway.store.database import Database, StoreError
+from gateway.store.database import Database
 from gateway.store.documents import Documents
+from gateway.store.errors import StoreError
 from gateway.store.migrate import migrate
 from gateway.store.quarantine import Quarantine
 from gateway.store.records import Records

@@ -13,7 +13,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from gateway.sets import OPENAIRE, with_ancestors
-from gateway.store.database import Database, StoreError, marks
+from gateway.store.database import Database, marks
+from gateway.store.errors import StoreError
 from gateway.store.records import COLUMNS
 from gateway.store.stored import Author, StoredRecord
 

@@ -10,7 +10,8 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from gateway.store.database import Database, StoreError
+from gateway.store.database import Database
+from gateway.store.errors import StoreError
 from schemas import GatewayError
 
 

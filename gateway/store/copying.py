@@ -14,7 +14,8 @@ import msgspec
 from sqlalchemy import JSON, Connection, Table, Text, cast, func, select, table, text
 from sqlalchemy.exc import DBAPIError, IntegrityError, ProgrammingError
 
-from gateway.store.database import Database, StoreError, marks
+from gateway.store.database import Database, marks
+from gateway.store.errors import StoreError
 from gateway.store.migrate import FORMAT, known_format, stored_format, upgrade
 from gateway.store.tables import whole_schema
 

@@ -3,39 +3,27 @@
 import sqlite3
 import threading
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from filelock import FileLock
-from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
-from sqlalchemy.exc import ArgumentError, DBAPIError, IntegrityError, ProgrammingError
+from sqlalchemy import Connection
+from sqlalchemy.exc import DBAPIError, IntegrityError, ProgrammingError
 
-from schemas import GatewayError
+from gateway.store.engines import (
+    IN_BINARY,
+    WAIT_MS,
+    SqliteReaders,
+    postgresql_engine,
+    sqlite_engine,
+)
+from gateway.store.errors import StoreError
 
-_WAIT_MS = 120_000
-_MOST_IDLE = 8
 # The advisory lock that makes PostgreSQL's writers take turns, as SQLite's do.
 _WRITE_LOCK = 0x6F61695F6777
 # A machine that vanishes in mid-transaction would otherwise keep that lock for hours.
 _SILENCE_MS = 60_000
-_POSTGRESQL_OPTIONS = {
-    "connect_timeout": 10,
-    "client_encoding": "utf8",
-    "keepalives_idle": 30,
-    "keepalives_interval": 10,
-    "tcp_user_timeout": 60_000,
-}
-_PRAGMAS = (
-    f"busy_timeout = {_WAIT_MS}",
-    "synchronous = FULL",
-    "foreign_keys = ON",
-    "wal_autocheckpoint = 16384",
-    "journal_size_limit = 134217728",
-)
-# A batch stays in memory until it commits, and the index of ids from one batch to the next.
-# Readers keep the default, since a larger cache only slows a scan.
-_WRITER_PRAGMAS = ("cache_size = -24000", "cache_spill = 8192")
 _KEPT = "What was reported as stored is kept."
 _ADVICE = {
     sqlite3.SQLITE_FULL: f"{_KEPT} Make room on the disk, then try again.",
@@ -43,10 +31,6 @@ _ADVICE = {
     sqlite3.SQLITE_CORRUPT: "It is damaged: run `gateway verify`, and restore a backup.",
     sqlite3.SQLITE_NOTADB: "It is damaged: restore a backup into a new home.",
 }
-
-
-class StoreError(GatewayError):
-    """The database cannot be reached, opened or written."""
 
 
 class _ThisThread(threading.local):
@@ -60,25 +44,25 @@ class Database:
     def __init__(self, location: Path | str) -> None:
         self.path = location if isinstance(location, Path) else None
         """The SQLite file; None on PostgreSQL."""
-        self.engine = _sqlite(location) if isinstance(location, Path) else _postgresql(location)
+        self.engine = (
+            sqlite_engine(location) if isinstance(location, Path) else postgresql_engine(location)
+        )
         self._local = _ThisThread()
-        self._readers: list[sqlite3.Connection] = []
-        self._reads_directly = True
+        self.readers = SqliteReaders(self.path) if self.path else None
 
     def __str__(self) -> str:
         url = self.engine.url.difference_update_query(["password", "sslpassword"])
         return str(self.path or url.set(drivername="postgresql").render_as_string())
 
     def close(self) -> None:
-        with suppress(IndexError):
-            while True:
-                self._readers.pop().close()
+        if self.readers:
+            self.readers.close()
         self.engine.dispose()
 
     def keep_locks(self) -> None:
         """From here on use one connection to SQLite, which gives up no lock until `close`."""
         self.close()
-        self._reads_directly = False
+        self.readers = None
         self.fetch("PRAGMA locking_mode = EXCLUSIVE")
 
     @contextmanager
@@ -120,7 +104,7 @@ class Database:
         return StoreError(f"The store at {self} failed: {cause}. {advice}")
 
     @contextmanager
-    def writing(self, *, wait_ms: int = _WAIT_MS) -> Iterator[Connection]:
+    def writing(self, *, wait_ms: int = WAIT_MS) -> Iterator[Connection]:
         """The one write transaction. Nested uses in a thread join the outermost.
 
         If another writer's turn outlasts `wait_ms`, that is a `StoreError`.
@@ -157,40 +141,23 @@ class Database:
                     stack.enter_context(queue.acquire(min(wait_ms / 1000, 10), poll_interval=0.002))
                 execute("BEGIN IMMEDIATE")
         finally:
-            execute(f"PRAGMA busy_timeout = {_WAIT_MS}")
+            execute(f"PRAGMA busy_timeout = {WAIT_MS}")
 
     def fetch(self, sql: str, parameters: Sequence[object] = ()) -> list[Any]:
         """The rows of a query with ``?`` marks, as the driver gives them: for hot paths."""
-        is_within = self._local.transaction or self._local.snapshot
-        if self.path and self._reads_directly and not is_within:
-            return self._fetch_directly(self.path, sql, parameters)
+        if self.readers and not (self._local.transaction or self._local.snapshot):
+            try:
+                return self.readers.fetch(sql, parameters)
+            except sqlite3.DatabaseError as error:
+                raise self._failure(error) from error
         with self.reading() as connection:
-            result = connection.exec_driver_sql(self._marked(sql), tuple(parameters))
+            result = connection.exec_driver_sql(self._marked(sql), tuple(parameters), IN_BINARY)
             try:
                 return list(result.cursor.fetchall())
             except self.engine.dialect.loaded_dbapi.Error as error:
                 raise DBAPIError(sql, None, error) from error
             finally:
                 result.close()
-
-    def _fetch_directly(self, path: Path, sql: str, parameters: Sequence[object]) -> list[Any]:
-        """Borrowing from the engine's pool would take ten times as long as a small query."""
-        try:
-            try:
-                reader = self._readers.pop()
-            except IndexError:
-                reader = sqlite3.connect(path, isolation_level=None, check_same_thread=False)
-                _configure(reader, _PRAGMAS)
-            try:
-                with closing(reader.cursor()) as cursor:
-                    return cursor.execute(sql, parameters).fetchall()
-            finally:
-                if len(self._readers) < _MOST_IDLE:
-                    self._readers.append(reader)
-                else:
-                    reader.close()
-        except sqlite3.DatabaseError as error:
-            raise self._failure(error) from error
 
     def execute_many(self, sql: str, rows: Sequence[tuple[object, ...]]) -> None:
         """Run a statement with ``?`` marks once for each row: for hot paths."""
@@ -204,54 +171,3 @@ class Database:
 
 def marks(count: int) -> str:
     return ", ".join("?" * count)
-
-
-def _configure(connection: sqlite3.Connection, pragmas: Sequence[str]) -> None:
-    for pragma in pragmas:
-        connection.execute(f"PRAGMA {pragma}")
-
-
-def _sqlite(path: Path) -> Engine:
-    # With no isolation level the driver opens no transactions; `Database.writing` does.
-    engine = create_engine(
-        URL.create("sqlite", database=str(path)),
-        connect_args={"isolation_level": None},
-        max_overflow=-1,
-        pool_use_lifo=True,
-    )
-
-    @event.listens_for(engine, "connect")
-    def configure(connection: sqlite3.Connection, _record: object) -> None:
-        _configure(connection, _PRAGMAS + _WRITER_PRAGMAS)
-
-    @event.listens_for(engine, "invalidate")
-    def give_up_turn(connection: sqlite3.Connection, _record: object, _error: object) -> None:
-        # Ctrl-C within a statement discards the connection. Closing it would not be enough: SQLite
-        # keeps the write lock for as long as the traceback keeps the statement's cursor.
-        with suppress(sqlite3.Error):
-            connection.rollback()
-
-    return engine
-
-
-def _postgresql(location: str) -> Engine:
-    try:
-        url = make_url(location)
-    except (ArgumentError, ValueError):
-        url = None
-    if url is None or url.get_backend_name() not in ("postgres", "postgresql"):
-        raise StoreError(
-            "The setting database_url must look like postgresql://user:password@host/database. "
-            "Leave it empty to use SQLite."
-        )
-    try:
-        return create_engine(
-            url.set(drivername="postgresql+psycopg"),
-            connect_args=_POSTGRESQL_OPTIONS,
-            pool_pre_ping=True,
-            max_overflow=30,
-        )
-    except ImportError:
-        raise StoreError(
-            "PostgreSQL needs its driver. Install the gateway with the [postgresql] extra."
-        ) from None

@@ -8,7 +8,8 @@ from sqlalchemy import Select, Table, func, select
 from sqlalchemy.exc import ProgrammingError
 
 from gateway.store.changes import memberships_of
-from gateway.store.database import Database, StoreError
+from gateway.store.database import Database
+from gateway.store.errors import StoreError
 from gateway.store.records import COLUMNS
 from gateway.store.stored import StoredRecord
 from gateway.store.tables import whole_schema

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import msgspec
 
 from gateway.audience import Visibility
-from gateway.store.database import Database, StoreError
+from gateway.store.database import Database
+from gateway.store.errors import StoreError
 from gateway.store.stored import Origin, StoredRecord, decode_origin
 
 _LAST = 2**63 - 1
@@ -49,8 +50,8 @@ class Listings:
 
         Headings and origins are for `read_heading` and `read_origin`.
         """
-        query = f"SELECT {', '.join((*_LISTED, *columns))} {_page_clause(span)}"
-        return self._database.fetch(query, (span.after, span.last, *span.specs, limit))
+        clause, values = _page_clause(span, limit)
+        return self._database.fetch(f"SELECT {', '.join((*_LISTED, *columns))} {clause}", values)
 
     def columns(self, span: Span, limit: int, columns: Sequence[str]) -> list[Sequence[Any]]:
         """`page` turned on its side, for a thread that works beside others."""
@@ -65,12 +66,13 @@ class Listings:
         """SQLite gives the interpreter up while it makes a row, but needs it back for the next."""
         listed = ", ".join(f"{column} AS c{number}" for number, column in enumerate(_LISTED))
         arrays = ", ".join(f"json_group_array(c{number})" for number in range(len(_LISTED)))
+        clause, values = _page_clause(span, limit)
         query = (
             f"SELECT {arrays}, json_group_array(length(oai_dc)),"
             " CAST(group_concat(oai_dc, '') AS BLOB)"
-            f" FROM (SELECT {listed}, oai_dc {_page_clause(span)})"
+            f" FROM (SELECT {listed}, oai_dc {clause})"
         )
-        ((*packed, xml),) = self._database.fetch(query, (span.after, span.last, *span.specs, limit))
+        ((*packed, xml),) = self._database.fetch(query, values)
         *found, lengths = map(msgspec.json.decode, packed)
         # SQLite does not promise to gather rows in their order.
         if not xml or found[0] != sorted(found[0]):
@@ -80,9 +82,8 @@ class Listings:
     def count(self, specs: tuple[str, ...], start: int | None, end: int | None) -> int:
         """Read from an index alone, since the records themselves are far larger."""
         if specs:
-            span = self.span(specs, start, end)
-            query = f"SELECT count(*) FROM {_members(span)}"
-            return int(self._database.fetch(query, (span.after, span.last, *specs))[0][0])
+            members, values = _members(self.span(specs, start, end))
+            return int(self._database.fetch(f"SELECT count(*) FROM {members}", values)[0][0])
         query = "SELECT count(*) FROM records WHERE datestamp BETWEEN ? AND ?"
         bounds = (0 if start is None else start, _LAST if end is None else end)
         return int(self._database.fetch(query, bounds)[0][0])
@@ -146,14 +147,24 @@ def read_origin(origin: str) -> tuple[Origin, str]:
     return decode_origin(packed), identifier
 
 
-def _page_clause(span: Span) -> str:
+def _page_clause(span: Span, limit: int) -> tuple[str, tuple[object, ...]]:
     if not span.specs:
-        return "FROM records WHERE change > ? AND change <= ? ORDER BY change LIMIT ?"
-    members = f"SELECT change FROM {_members(span)} ORDER BY change LIMIT ?"
-    return f"FROM records WHERE change IN ({members}) ORDER BY change"
+        within, values = _within(span)
+        return f"FROM records WHERE {within} ORDER BY change LIMIT ?", (*values, limit)
+    members, values = _members(span)
+    chosen = f"SELECT change FROM {members} ORDER BY change LIMIT ?"
+    return f"FROM records WHERE change IN ({chosen}) ORDER BY change", (*values, limit)
 
 
-def _members(span: Span) -> str:
+def _members(span: Span) -> tuple[str, tuple[object, ...]]:
     also = " AND EXISTS (SELECT 1 FROM memberships o WHERE o.spec = ? AND o.change = m.change)"
-    first = "memberships m WHERE change > ? AND change <= ? AND spec = ?"
-    return first + also * (len(span.specs) - 1)
+    within, values = _within(span)
+    first = f"memberships m WHERE {within} AND spec = ?"
+    return first + also * (len(span.specs) - 1), (*values, *span.specs)
+
+
+def _within(span: Span) -> tuple[str, tuple[object, ...]]:
+    # Until it has statistics, PostgreSQL takes a range with two ends for small, and sorts it all.
+    if span.last == _LAST:
+        return "change > ?", (span.after,)
+    return "change > ? AND change <= ?", (span.after, span.last)

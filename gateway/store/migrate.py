@@ -8,7 +8,8 @@ from pathlib import Path
 from filelock import FileLock
 from sqlalchemy import Connection, inspect
 
-from gateway.store.database import Database, StoreError
+from gateway.store.database import Database
+from gateway.store.errors import StoreError
 
 FORMAT = "1"
 """The newest migration. It is named here so that opening a current store does not load Alembic."""

@@ -17,17 +17,17 @@ _PATIENCE = 90
 # Real SIGKILL, at a moment that is the same on a fast machine and a slow one.
 _DIE_AT_STATEMENT = """
 import itertools, os, sqlalchemy
-from gateway.store.database import Database
+from gateway.store.engines import SqliteReaders
 met = itertools.count(1)
 @sqlalchemy.event.listens_for(sqlalchemy.Engine, "after_cursor_execute")
 def count(connection, cursor, statement, *_):
     if {text!r} in statement and next(met) == {number}:
         os.kill(os.getpid(), 9)
-def fetch(database, path, statement, parameters, directly=Database._fetch_directly):
-    rows = directly(database, path, statement, parameters)
+def fetch(readers, statement, parameters, fetch=SqliteReaders.fetch):
+    rows = fetch(readers, statement, parameters)
     count(None, None, statement)
     return rows
-Database._fetch_directly = fetch
+SqliteReaders.fetch = fetch
 """
 
 

@@ -18,7 +18,8 @@ from gateway.jobs import submit_job
 from gateway.operations.agreement import disagreement
 from gateway.operations.logs import logging_to_stderr
 from gateway.settings import Settings
-from gateway.store.database import Database, StoreError
+from gateway.store.database import Database
+from gateway.store.errors import StoreError
 from gateway.web import create_app
 from schemas import GatewayError
 from tests.gateway.operations.processes import posix, started, until

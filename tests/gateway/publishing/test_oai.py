@@ -215,7 +215,7 @@ def test_a_page_costs_the_same_at_any_depth(gateway):
     stock(gateway, *books(*"abcdefg"), source="small", index=False)
     oai, steps = OaiClient(create_app(gateway)), []
 
-    for connection in gateway.store.database._readers:
+    for connection in gateway.store.database.readers.idle:
         connection.set_progress_handler(lambda: steps.append(1), 1)
 
     for arguments in ({}, {"set": "source:small"}, {"set": "source", "from_": "2000-01-01"}):

@@ -1,0 +1,7 @@
+"""The one error of the store."""
+
+from schemas import GatewayError
+
+
+class StoreError(GatewayError):
+    """The database cannot be reached, opened or written."""
