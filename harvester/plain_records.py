@@ -23,7 +23,7 @@ _RECORD = re.compile(
     rb"<record>\s*+<header>\s*+<identifier>([!-%'-;=-~]++)</identifier>\s*+"
     rb"<datestamp>([^<&]{1,40}+)</datestamp>((?:\s*+<setSpec>[^<&]{0,200}+</setSpec>){0,20})\s*+"
     rb"</header>\s*+<metadata>\s*+(<oai_dc:dc\s[^<>]*+>)"
-    rb'((?:\s*+<dc:([a-zA-Z]{1,40}+)(?:>| xml:lang="[\w-]*+">)[^<]++</dc:\6>)+\s*+</oai_dc:dc>)'
+    rb'((?:\s*+<dc:([a-zA-Z]{1,40}+)(?:>| xml:lang="[\w-]*+">)[^<>]++</dc:\6>)+\s*+</oai_dc:dc>)'
     rb"\s*+</metadata>\s*+</record>\s*+"
 )
 _SET_SPEC = re.compile("<setSpec>([^<]*)")

@@ -47,7 +47,7 @@ def oai_blueprint(
             xml = Responder(current(), base_url or request.base_url, limits).answer(pairs)
             response = compressed(xml, "text/xml; charset=utf-8")
         response.headers["Vary"] += ", Accept"
-        response.headers["Cache-Control"] = "no-cache, private"
+        response.headers["Cache-Control"] = "private, no-cache"
         return response
 
     @blueprint.get("/browse")

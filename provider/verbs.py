@@ -141,7 +141,8 @@ class Responder:
             page, sent = page_of(columns, most, self._limits.size)
             if sent == len(columns.changes):
                 return page, sent, None
-            if after:  # Many a client looks at the first page only.
+            # Many a client looks at the first page only, and huge records are not to be hoarded.
+            if after and sent == most:
                 repository.expect(selection, columns.changes[sent - 1], most + 1)
             return page, sent, columns.changes[sent - 1]
         render = elements.headers if selection.headers_only else elements.records

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 _BASE_URL = re.compile(r"baseURL[^<>]*>\s*([^<\s]+)")
-# More than the pipeline ever holds between here and the store.
+# With one more for each process, more than the pipeline ever holds between here and the store.
 _PAGES_UNDERWAY = 24
 
 
@@ -30,7 +30,7 @@ class Echoes:
         self._our_id = re.compile(rf">\s*{re.escape(oai_prefix(gateway))}([0-9a-f]+)\s*<")
         base = gateway.settings.base_url
         self._our_url = f"{base.rstrip('/')}/oai" if base else None
-        self._underway: deque[set[str]] = deque(maxlen=_PAGES_UNDERWAY)
+        self._underway: deque[set[str]] = deque(maxlen=_PAGES_UNDERWAY + gateway.settings.processes)
 
     def without(self, items: Sequence[Item]) -> Sequence[Item]:
         """`items` less those that began here."""

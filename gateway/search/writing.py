@@ -25,6 +25,9 @@ log = logging.getLogger(__name__)
 LONG_JOB = 4000
 """From this many changes on, searches do not wait for the index."""
 
+# Writing a segment out is half the work, and with one thread a core idles meanwhile. But two share
+# the records out by chance, and so change the order of equal hits. Smaller jobs are spared that.
+_SHARED_JOB = 20_000
 _BATCH = 500
 # Each commit makes segments that will have to be merged, so in a long job they grow rarer.
 _COMMIT_SECONDS = (15, 30, 60)
@@ -43,10 +46,10 @@ class StoppedError(Exception):
 class _Session:
     """One tantivy writer on one generation."""
 
-    def __init__(self, gateway: "Gateway", folder: Folder, position: Position, long: bool) -> None:
-        heap = gateway.settings.index_memory * 1_000_000 if long else _SMALLEST_HEAP
-        # Writing a segment out is half the work. With one thread, a core would idle meanwhile.
-        threads = 2 if heap >= 4 * _SMALLEST_HEAP else 1
+    def __init__(self, gateway: "Gateway", folder: Folder, position: Position, size: int) -> None:
+        """`size` is how many changes the whole job is known to have."""
+        heap = gateway.settings.index_memory * 1_000_000 if size >= LONG_JOB else _SMALLEST_HEAP
+        threads = 2 if size >= _SHARED_JOB and heap >= 4 * _SMALLEST_HEAP else 1
         self.position = position
         self.pending = False
         self._records = gateway.store.records
@@ -109,6 +112,8 @@ class Indexer:
         self._gateway = gateway
         self._folder = folder
         self._stop = stop
+        self._followed = 0
+        """How many changes it has taken while lingering."""
 
     def catch_up(self) -> int:
         """Return the change reached, once all that was committed before the call is indexed."""
@@ -156,9 +161,10 @@ class Indexer:
         return True
 
     def _write(self, position: Position, target: int, linger: Linger | None) -> None:
-        folder, long = self._folder, bool(linger) or target - position.change >= LONG_JOB
+        size = max(self._followed + target - position.change, LONG_JOB if linger else 0)
+        folder, long = self._folder, size >= LONG_JOB
         try:
-            with _Session(self._gateway, folder, position, long) as session:
+            with _Session(self._gateway, folder, position, size) as session:
                 intervals = chain(_COMMIT_SECONDS, repeat(_COMMIT_SECONDS[-1]))
                 due = time.monotonic() + next(intervals)
                 while not self._stop.is_set():
@@ -167,9 +173,12 @@ class Indexer:
                         break
                     if long:
                         folder.set_busy(True)
-                    if not session.advance():
+                    if not (count := session.advance()):
                         session.position = replace(session.position, change=max(target, reached))
                         break
+                    self._followed += count if linger else 0
+                    if size < _SHARED_JOB <= self._followed:
+                        break  # The follower goes on with another writer.
                     if session.pending and (time.monotonic() > due or folder.commit_is_wanted()):
                         folder.save(session.commit())
                         due = time.monotonic() + next(intervals)
@@ -207,8 +216,7 @@ class Indexer:
         self, position: Position, target: int, on_progress: Callable[[int], None] | None
     ) -> Position:
         unchanged_until, done = 0 if position.change else target, 0
-        long = target - position.change >= LONG_JOB
-        with _Session(self._gateway, self._folder, position, long) as session:
+        with _Session(self._gateway, self._folder, position, target - position.change) as session:
             while session.position.change < target and (count := session.advance(unchanged_until)):
                 self._check_stop()
                 done += count

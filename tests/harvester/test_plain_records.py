@@ -23,7 +23,7 @@ STARTS = [
     b"<oai_dc:dc />",
 ]
 PLAIN = [b"Ulysses", b" ", b"\n", b"]", b"--", b"&amp;", b"&lt;", b"&gt;", "Żeromski".encode()]
-UNUSUAL = [b"&", b"&#65;", b"&quot;", b"&nbsp;", b"<", b"]]>", b"\r", b"\x0b", b"\xff"]
+UNUSUAL = [b"&", b"&#65;", b"&quot;", b"&nbsp;", b"<", b">", b"]]>", b"\r", b"\x0b", b"\xff"]
 UNUSUAL += [b"\xef\xbf\xbf", b"<!-- -->", b"<i>x</i>", b"<![CDATA[x]]>", b"</record>"]
 AROUND = [b"<!--%b-->", b"<![CDATA[%b]]>", b"<?note %b?>", b"<group>%b</group>", b"%b<!--"]
 AROUND += [b"<record><header><identifier>x</identifier></header><metadata>%b</metadata></record>"]

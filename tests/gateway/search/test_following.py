@@ -3,6 +3,7 @@
 import shutil
 import subprocess
 import sys
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -13,7 +14,7 @@ from gateway import Gateway
 from gateway.audience import Audience
 from gateway.duties.indexing import DUTY
 from gateway.ingest.revising import revise
-from gateway.search import IndexUnavailableError, follower, searching, view
+from gateway.search import IndexUnavailableError, follower, searching, view, writing
 from gateway.search.folder import Folder
 from gateway.settings import DATABASE_FILE
 from gateway.worker import working
@@ -67,6 +68,20 @@ def test_a_long_job_is_indexed_beside_it(gateway, monkeypatch):
         stock(gateway, item("1", title="Uno"), item("3", title="Three"), index=False)
     assert gateway.index.reached() == 4
     assert gateway.index.check() == []
+
+
+def test_a_job_that_grows_very_long_changes_to_two_threads_and_loses_nothing(gateway, monkeypatch):
+    for name, value in (("LONG_JOB", 2), ("_SHARED_JOB", 5), ("_BATCH", 3)):
+        monkeypatch.setattr(writing, name, value)
+    gateway.index.catch_up()
+    stock(gateway, *(item(str(n), title="First") for n in range(12)), index=False)
+    indexer = writing.Indexer(gateway, folder_of(gateway), threading.Event())
+    indexer.write(1, lambda reached: reached < 12)
+    assert gateway.index.reached() == 6
+    stock(gateway, *(item(str(n), title="Second") for n in range(0, 12, 2)), index=False)
+    indexer.write(7, lambda reached: reached < 18)
+    assert (gateway.index.reached(), gateway.index.check()) == (18, [])
+    assert (ask(gateway, "first").total, ask(gateway, "second").total) == (6, 6)
 
 
 def test_a_record_published_again_within_a_second_is_indexed_once(gateway, monkeypatch):
