@@ -1,6 +1,7 @@
 """Making a harvester's next page while it is busy with this one."""
 
 import threading
+import time
 from collections.abc import Callable, Hashable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
@@ -8,6 +9,7 @@ from contextlib import suppress
 from provider.columns import Columns
 
 _MOST_WAITING = 8
+_A_MOMENT = 0.00001
 
 
 class ReadAhead:
@@ -32,6 +34,8 @@ class ReadAhead:
                 self._make_room(_MOST_WAITING - 1)
                 with suppress(RuntimeError):  # The server is stopping.
                     self._waiting[key] = self._thread.submit(make)
+        # Lets the thread start its query, which then runs while this page is being sent.
+        time.sleep(_A_MOMENT)
 
     def take(self, state: Hashable, key: Hashable) -> Columns | None:
         """None unless the page was begun, and did not fail."""
