@@ -136,10 +136,11 @@ def _punctuated(options: Mapping[str, Any]) -> Callable[[list[int], Shape], Pick
         if len(places) == 1:
             return picker(places)
         codes = [(place, shape[place // 2]) for place in places]
-        joints = [(place, code in subdivisions, marks.get(code)) for place, code in codes]
+        joints = [(place, code in subdivisions, marks.get(code)) for place, code in codes[1:]]
+        first = places[0]
 
         def joined(pieces: list[str]) -> str:
-            text = ""
+            text = pieces[first].strip()
             for place, subdivides, mark in joints:
                 part = pieces[place].strip()
                 if not text or not part:

@@ -130,8 +130,7 @@ def _normal_lccn(text: str) -> str | None:
     return match[1].lower() + (match[4] or match[2] + match[3].zfill(6))
 
 
-_new = tuple.__new__  # Several times faster than calling a named tuple's class.
-_LINK = Identifier("URI", None)
+_LINK = ("URI", None)
 _NORMALISERS: dict[str, Callable[[str], str | None]] = {
     "ISBN": normal_isbn,
     "ISSN": normal_issn,
@@ -149,6 +148,7 @@ _SCHEMES = {scheme.lower(): scheme for scheme in _NORMALISERS} | {
     "hdl": "Handle",
     "ocolc": "OCLC",
 }
+_KINDS = frozenset(_SCHEMES.values())
 
 
 def recognise_identifier(text: str, scheme: str | None = None) -> Identifier | None:
@@ -157,36 +157,37 @@ def recognise_identifier(text: str, scheme: str | None = None) -> Identifier | N
     A link to a resolver counts as the number that it resolves. A bare number is only taken for
     an ISBN or ISSN if its check digit is right and it looks like nothing else.
     """
-    text = text.strip()
+    # In lower case, a scheme that only comes back as it was given is none of the kinds.
+    known, normal = scheme_and_normal(text.strip(), scheme and scheme.lower())
+    return Identifier(known, normal) if known and known in _KINDS else None
+
+
+def scheme_and_normal(
+    text: str, scheme: str | None, uri: str | None = None
+) -> tuple[str | None, str | None]:
+    """`recognise_identifier` for clean text. What is not recognised keeps the scheme given."""
     if scheme:
-        if scheme in _NORMALISERS:
-            return _new(Identifier, (scheme, _NORMALISERS[scheme](text)))
-        known = _SCHEMES.get(scheme.lower())
+        known = scheme if scheme in _NORMALISERS else _SCHEMES.get(scheme.lower())
         if known is None:
-            return None
+            return scheme, None
         if known != "URI":
-            return Identifier(known, _NORMALISERS[known](text))
-    if text[:8] == "https://":  # The commonest of all.
-        return _link(text)
-    start = text[:60].lower()
-    if start.startswith(("https://", "http://")):
-        return _link(text)
-    if start[:1].isdigit():
-        found = _bare(text)
-    else:
-        found = _labelled(text, start) if _LABEL.search(start) else None
-    return found or (_LINK if scheme else None)
-
-
-def _link(text: str) -> Identifier | None:
+            return known, _NORMALISERS[known](text)
+    if text[:8] != "https://":  # The commonest beginning of all.
+        start = text[:60].lower()
+        if not start.startswith(("https://", "http://")):
+            if start[:1].isdigit():
+                found = _bare(text)
+            else:
+                found = _labelled(text, start) if _LABEL.search(start) else None
+            return found or (_LINK if scheme else (scheme, None))
     if "/10." in text and (doi := normal_doi(text)):
-        return _new(Identifier, ("DOI", doi))
+        return "DOI", doi
     if "handle.net/" in text and (handle := normal_handle(text)):
-        return Identifier("Handle", handle)
+        return "Handle", handle
     # Whatever follows an ARK in a longer link is a page or a thumbnail of the object.
     if "/ark:" in text and (ark := _normal_ark(text)) and ark.count("/") == 2:
-        return Identifier("ARK", ark)
-    return _LINK if is_web_link(text) else None
+        return "ARK", ark
+    return _LINK if is_web_link(text) else (scheme, None)
 
 
 def _bare(text: str) -> Identifier | None:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from crosswalks.normalisers.dates import normal_date
-from crosswalks.normalisers.identifiers import recognise_identifier
+from crosswalks.normalisers.identifiers import scheme_and_normal
 from crosswalks.normalisers.languages import normal_language
 from crosswalks.normalisers.types import normal_type
 from schemas import ROLES
@@ -25,18 +25,14 @@ def _type(text: str, scheme: str | None, uri: str | None) -> _Result:
     return scheme, (normal_type(uri) if uri else None) or normal_type(text)
 
 
-def _identifier(text: str, scheme: str | None, uri: str | None) -> _Result:
-    return recognise_identifier(text, scheme) or (scheme, None)
-
-
 _BY_ROLE: dict[str, Normaliser | None] = {"temporal": _date, "bibliographicCitation": None}
 _BY_ELEMENT: dict[str, Normaliser] = {
     "date": _date,
     "language": _language,
     "type": _type,
-    "identifier": _identifier,
-    "relation": _identifier,
-    "source": _identifier,
+    "identifier": scheme_and_normal,
+    "relation": scheme_and_normal,
+    "source": scheme_and_normal,
 }
 
 
