@@ -30,7 +30,7 @@ def joined(batches: Sequence[Batch]) -> Batch:
 def handfuls(items: Sequence[Item]) -> Iterator[Sequence[Item]]:
     """Each stage of the work is done for a handful before the next begins.
 
-    The processor's caches then hold both the stage's code and the records, which saves up to a tenth.
+    The processor's caches then hold the stage's code and the records, which saves up to a tenth.
     """
     return (items[start : start + _HANDFUL] for start in range(0, len(items), _HANDFUL))
 
