@@ -15,6 +15,7 @@ _MOST_MET = 2000
 _MOST_REMEMBERED = 2000
 _LONGEST_REMEMBERED = 400
 _SELDOM_REPEATED = ("identifier", "title")
+"""Roles whose fields are not worth looking up in the memory."""
 
 Made = tuple[int, list[Value]]
 """The number of a slot, and values for it. Records may share the list, so never change it."""

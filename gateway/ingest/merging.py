@@ -11,13 +11,10 @@ from crosswalks.writers import WriteError, writer_for
 from gateway.ingest.preparing import Prepared
 from gateway.ingest.revising import corrected, with_values
 from gateway.sets import source_set, within
-from gateway.store.stored import StoredRecord
+from gateway.store.stored import Origin, StoredRecord
 from schemas import AttributeSchema, Header, Item
 
 Fate = Literal["added", "updated", "unchanged", "deleted"]
-
-_encode = msgspec.json.Encoder().encode
-_new = tuple.__new__  # Several times faster than calling a named tuple's class.
 
 
 class Merged(NamedTuple):
@@ -55,11 +52,11 @@ class Merger:
         if prepared.status == "deleted":
             if old is None:
                 # Kept although never seen alive: those who harvest us may have it from elsewhere.
-                return Merged("deleted", self._row(record_id, item, prepared).tombstone())
+                return Merged("deleted", self._new(record_id, item, prepared).tombstone())
             return Merged("unchanged", None) if old.deleted else Merged("deleted", old.tombstone())
-        new = self._row(record_id, item, prepared)
+        new = self._new(record_id, item, prepared)
         if old is None:
-            return _new(Merged, ("added", new))
+            return Merged("added", new)
         new = self._in_place_of(old, new)
         if old.deleted:
             return Merged("added", new)
@@ -70,16 +67,25 @@ class Merger:
         same = same and old.original_data == new.original_data
         return Merged("unchanged", None if same else new)
 
-    def _row(self, record_id: str, item: Item, prepared: Prepared) -> StoredRecord:
-        """This runs for every record, and naming the fields would take three times as long."""
-        original, _, header, _, _ = item
-        _, identifier, _, repairs, checksum, values_json, oai_dc, openaire, _ = prepared
-        original_format, data, encoding = original or ("", b"", None)
-        set_list = self._sets(header.sets if header else ())
-        key = (0, record_id, self._source, identifier, 0, 0, 0, 0)
-        origin = (set_list, _origin(header) if header else "", 0, 0, 0, 0, "", "")
-        reading = (self._mapping, "\n".join(repairs), checksum, "", original_format, encoding or "")
-        return _new(StoredRecord, key + origin + reading + (openaire, oai_dc, values_json, data))
+    def _new(self, record_id: str, item: Item, prepared: Prepared) -> StoredRecord:
+        header, original = item.header, item.original
+        return StoredRecord(
+            change=0,
+            id=record_id,
+            source=self._source,
+            identifier=prepared.identifier,
+            set_list=self._sets(header.sets if header else ()),
+            origin_json=_origin(header) if header else "",
+            mapping=self._mapping,
+            repair_list="\n".join(prepared.repairs),
+            checksum=prepared.checksum,
+            original_format=original.format if original else "",
+            original_encoding=(original.encoding or "") if original else "",
+            openaire=prepared.openaire,
+            oai_dc=prepared.oai_dc,
+            values_json=prepared.values_json,
+            original_data=original.data if original else b"",
+        )
 
     def _set_list(self, partner_sets: tuple[str, ...]) -> str:
         partners = {f"{self._source_set}:{spec}" for spec in partner_sets}
@@ -130,6 +136,7 @@ def _fields(marcxml: bytes) -> tuple[bytes, bytes, bytes]:
 
 
 def _origin(header: Header) -> str:
-    """An `Origin`, as it is stored."""
-    _, datestamp, _, _, base_url, namespace, provenance = header
-    return _encode((base_url, datestamp, namespace, int(time.time()), provenance)).decode()
+    origin = Origin(
+        header.base_url, header.datestamp, header.namespace, int(time.time()), header.provenance
+    )
+    return msgspec.json.encode(origin).decode()

@@ -19,7 +19,7 @@ class Parcel(list[T]):
     def __reduce__(self) -> tuple[Any, ...]:
         try:
             return _unpack, (self._kind, msgspec.msgpack.encode(self))
-        except UnicodeEncodeError:  # Such as a file's name that is not UTF-8.
+        except (UnicodeEncodeError, TypeError):  # Such as a file's name that is not UTF-8.
             return list, (list(self),)
 
 
