@@ -1,10 +1,8 @@
 """The same store in PostgreSQL, beside SQLite."""
 
-import time
-
 from benchmarks.bench import Bench, reported
-from benchmarks.client import Client
 from benchmarks.processes import GATEWAY, server, timed
+from benchmarks.throughput import walk
 from gateway import Gateway
 
 _SIZE = "SELECT sum(pg_total_relation_size(relid)) FROM pg_stat_user_tables"
@@ -24,17 +22,10 @@ def postgresql(bench: Bench) -> None:
         server(*GATEWAY, "serve", "--port", 0, "--home", home) as one,
         bench.serving(size) as other,
     ):
-        seconds["ListRecords `oai_dc`"] = _walk(one), _walk(other)
+        seconds["ListRecords `oai_dc`"] = walk(bench, one, "oai_dc"), walk(bench, other, "oai_dc")
     for job, (here, on_sqlite) in seconds.items():
         rates = f"{size / here:,.0f} records/s; on SQLite {size / on_sqlite:,.0f}"
         bench.results.facts.append((f"PostgreSQL: {job}", rates))
     with Gateway(home) as gateway:
         ((disk,),) = gateway.store.database.fetch(_SIZE)
     bench.results.facts.append(("PostgreSQL: disk a record", f"{disk / size:,.0f} bytes of store"))
-
-
-def _walk(address: str) -> float:
-    start = time.perf_counter()
-    for _ in Client(address).pages("oai_dc"):
-        continue
-    return time.perf_counter() - start

@@ -57,14 +57,15 @@ def import_(bench: Bench) -> None:
     _race(bench, job, _PYMARC, 1, lambda: bench.import_anew(bench.size).seconds, theirs)
 
 
-def provide(bench: Bench) -> None:
-    def walk(address: str, prefix: str) -> float:
-        """The client never pauses, not even to count records, or reading ahead would hide time."""
-        start = time.perf_counter()
-        pages = sum(1 for _ in Client(address).pages(prefix))
-        bench.expect(pages, math.ceil(bench.size / PAGE_SIZE))
-        return time.perf_counter() - start
+def walk(bench: Bench, address: str, prefix: str) -> float:
+    """The client never pauses, not even to count records, or reading ahead would hide time."""
+    start = time.perf_counter()
+    pages = sum(1 for _ in Client(address).pages(prefix))
+    bench.expect(pages, math.ceil(bench.size / PAGE_SIZE))
+    return time.perf_counter() - start
 
+
+def provide(bench: Bench) -> None:
     def check(address: str, prefix: str) -> None:
         pages = Client(address).pages(prefix)
         bench.expect(sum(page.count(b"<header>") for _, page in pages), bench.size)
@@ -74,8 +75,8 @@ def provide(bench: Bench) -> None:
         for prefix, target in (("oai_dc", 10), ("qdc", 1), ("marc21", 1), ("rdf", 1), ("mods", 1)):
             job, name = f"ListRecords `{prefix}`", "oaipmh 4.0, `oai_dc` from memory"
             check(ours, prefix)
-            theirs = partial(walk, peer, "oai_dc")
-            _race(bench, job, name, target, partial(walk, ours, prefix), theirs)
+            theirs = partial(walk, bench, peer, "oai_dc")
+            _race(bench, job, name, target, partial(walk, bench, ours, prefix), theirs)
 
 
 def harvest(bench: Bench) -> None:

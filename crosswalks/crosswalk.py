@@ -59,7 +59,7 @@ class Crosswalk:
         if original is None or problem is not None or (header and header.deleted):
             return problem or ""
         try:
-            return syntax_for_format(original.format).parse(original, self._xml_choice)
+            return self.parse(original)
         except Exception as error:
             return _problem(error)
 

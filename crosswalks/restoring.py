@@ -1,17 +1,15 @@
 """The values of one of our own exports, made whole again from its layout."""
 
-import re
 from collections.abc import Mapping
 
 from crosswalks.layout import Placed
 from crosswalks.normalisers import language_tag
 from crosswalks.normalisers.roles import normaliser_for
 from schemas import ROLES, AttributeSchema, Value, clean_text
+from schemas.text import is_language_tag
 
 UNKNOWN_ATTRIBUTE = "unknown-attribute"
 """The repair that marks a record with values that this library has no attribute for."""
-
-is_tag = re.compile(r"[A-Za-z]{1,8}(?:-[A-Za-z0-9]{1,8})*").fullmatch
 
 
 def noted_attribute(placed: Placed, attributes: AttributeSchema) -> str | None:
@@ -47,7 +45,7 @@ def restore(value: Value, placed: Placed, attributes: AttributeSchema) -> Value:
     return Value(
         value.attribute,
         value.text,
-        None if not lang else lang if is_tag(lang) else language_tag(lang),
+        None if not lang else lang if is_language_tag(lang) else language_tag(lang),
         _cleaned(scheme),
         _cleaned(uri),
         _cleaned(normal),

@@ -10,6 +10,9 @@ _ILLEGAL_BYTES = bytes(byte for byte in (*range(0x20), 0x7F) if byte not in b"\t
 # The run of ASCII only saves time: ranges are tested several times faster than \s.
 _WEB_LINK = re.compile(r"(?i:https?)://[^\s/?#<>\"][!#-;=?-~]*+[^\s<>\"]*+")
 
+is_language_tag = re.compile(r"[A-Za-z]{1,8}(?:-[A-Za-z0-9]{1,8})*").fullmatch
+"""Whether a text has the form that ``xml:lang`` asks for."""
+
 
 def legal_xml(text: str) -> str:
     """`text` without the characters that XML 1.0 forbids."""

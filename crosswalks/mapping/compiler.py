@@ -126,9 +126,9 @@ class Compiler:
 
         return fill
 
-    def take(self, rule: Rule, attribute: str, role: str | None) -> Take:
-        """The function that turns the rule's hits into values of `attribute`."""
-        take = self._maker(rule, attribute, role).from_hits()
+    def take(self, rule: Rule, maker: Maker) -> Take:
+        """The function that turns the rule's hits into values."""
+        take = maker.from_hits()
         tests = [self._test(each, rule, True) for each in rule.when]
         tests += [self._test(each, rule, False) for each in rule.unless]
         fills = [
@@ -143,11 +143,10 @@ class Compiler:
         prepare = _preparer(rule, tests, fills)
         return lambda hits, field, fields: take(prepare(hits, field, fields), field, fields)
 
-    def take_sole(self, rule: Rule, attribute: str, role: str | None) -> TakeSole | None:
+    def take_sole(self, rule: Rule, maker: Maker) -> TakeSole | None:
         """What makes a quicker `take` for a `Sole` text, unless the rule looks beyond the text."""
         if rule.lookouts or rule.value:
             return None
-        maker = self._maker(rule, attribute, role)
         if not (split := _splitter(rule)):
             return maker.from_text
 
@@ -163,7 +162,7 @@ class Compiler:
 
         return splitting
 
-    def _maker(self, rule: Rule, attribute: str, role: str | None) -> Maker:
+    def maker(self, rule: Rule, attribute: str, role: str | None) -> Maker:
         return Maker(attribute, role, self._edit(rule.edits, rule), _constant_facets(rule))
 
 

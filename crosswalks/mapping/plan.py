@@ -75,8 +75,8 @@ class Plan:
         self._text_router = Router(self._by_key, syntax, texts=True) if takes_texts else None
 
     def _add(self, rule: Rule, attribute: str, role: str | None) -> None:
-        take = self._compiler.take(rule, attribute, role)
-        take_sole = self._compiler.take_sole(rule, attribute, role)
+        maker = self._compiler.maker(rule, attribute, role)
+        take, take_sole = self._compiler.take(rule, maker), self._compiler.take_sole(rule, maker)
         chooses = rule.first or rule.fallback
         slot = _Slot(rule, role, plain=not (chooses or rule.if_empty or rule.join is not None))
         self._slots.append(slot)
@@ -133,7 +133,7 @@ class Plan:
                 else:
                     parts = [value for each, some in gathered if each == number for value in some]
                     values.append(_joined(parts, rule.join, slot.role))
-        return values + named if named else values
+        return values + named
 
     def named_values(self, document: Document, key: str, field: Any, fields: Fields) -> list[Value]:
         """The values of a field that no rule selects and that is named after an attribute."""
@@ -142,8 +142,9 @@ class Plan:
         values = []
         for attribute, hit in document.named_hits(key, field, self._attributes):
             if attribute not in self._named:
-                role = self._attributes.roles.get(attribute)
-                self._named[attribute] = self._compiler.take(Rule(""), attribute, role)
+                rule, role = Rule(""), self._attributes.roles.get(attribute)
+                maker = self._compiler.maker(rule, attribute, role)
+                self._named[attribute] = self._compiler.take(rule, maker)
             values += self._named[attribute]((hit,), field, fields)
         return values
 

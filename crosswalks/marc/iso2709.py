@@ -40,7 +40,7 @@ def parse(data: bytes, encoding: str | None = None) -> MarcRecord:
         body = body[:-1]
     elif body:
         repairs.append("field-terminator")
-    leader = head[: _leader_length(head) if len(head) % _ENTRY else 24]
+    leader = head[: _leader_length(head)]
     tags, body = _read_directory(head[len(leader) :], body, repairs)
     if b"\x1f" not in body and any(tag >= "010" for tag in tags):
         raise MarcError("No field has subfields, so the record is neither MARC 21 nor UNIMARC.")

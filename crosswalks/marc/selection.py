@@ -192,10 +192,9 @@ def _as_title(texts_for: _TextsFor, indicator: int) -> _SelectFor:
             return None
         count = shape[0][indicator - 1] if indicator else "0"
         skip = int(count) if "0" < count <= "9" else 0
-        sole = texts.text if isinstance(texts, Sole) else None
 
         def select(pieces: list[str]) -> Sequence[str | Hit]:
-            found = (sole(pieces),) if sole else texts(pieces)
+            found = texts(pieces)
             for text in found:
                 if skip or "\x9c" in text or "\x89" in text:
                     return [Hit(each, normal=_filing_form(each, skip)) for each in found]

@@ -12,9 +12,10 @@ from crosswalks.memo import Memo
 from crosswalks.rdf.description import slot_field
 from crosswalks.rdf.exported import filed
 from crosswalks.rdf.vocabularies import EXPORT_PREFIXES, short_name
-from crosswalks.restoring import is_tag, normal_offset, restore
+from crosswalks.restoring import normal_offset, restore
 from schemas import DEFAULT_ATTRIBUTES, AttributeSchema, Value, clean_text
 from schemas.namespaces import RDF, XML, XSI
+from schemas.text import is_language_tag
 
 if TYPE_CHECKING:
     from lxml.etree import _Element as Element
@@ -85,7 +86,7 @@ def _statements(properties: list["Element"], slots: list[str]) -> list[_Statemen
         if keys := element.keys():
             if keys == [_RESOURCE]:
                 field, text = link_field, element.get(_RESOURCE, "")
-            elif keys != [_LANG] or not is_tag(lang := element.get(_LANG, "")):
+            elif keys != [_LANG] or not is_language_tag(lang := element.get(_LANG, "")):
                 return None
         text = clean_text(text)
         head, _, noted = slot.partition(";")

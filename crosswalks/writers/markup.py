@@ -7,11 +7,10 @@ from typing import ClassVar
 
 from crosswalks.writers.base import XmlWriter
 from schemas import DETAILS, Value
-from schemas.text import escape_attribute, escape_text
+from schemas.text import escape_attribute, escape_text, is_language_tag
 
 DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 
-_LANGUAGE = re.compile(r"[a-zA-Z]{1,8}(-[a-zA-Z0-9]{1,8})*")
 _DATE = re.compile(r"([0-9]{4})(?:-([0-9]{2})(?:-([0-9]{2}))?)?")
 _URI_PART = r"(?:[a-zA-Z0-9\w.~!$&'()*+,;=:@/?-]++|%[0-9a-fA-F]{2})*+"
 _URI = re.compile(
@@ -38,7 +37,7 @@ class CollectionWriter(XmlWriter):
 @lru_cache(maxsize=1024)
 def language_attribute(lang: str | None) -> str:
     """`` xml:lang="..."``, or nothing if `lang` is not a language tag."""
-    return f' xml:lang="{lang}"' if lang and _LANGUAGE.fullmatch(lang) else ""
+    return f' xml:lang="{lang}"' if lang and is_language_tag(lang) else ""
 
 
 def is_uri(text: str) -> bool:

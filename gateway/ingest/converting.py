@@ -42,8 +42,7 @@ class _Converter:
         written, account = [], Conversion()
         outcomes = chain.from_iterable(map(self.crosswalk.apply_all, handfuls(items)))
         for item, outcome in zip(items, outcomes, strict=True):
-            if outcome.repairs:
-                account.counts.note_repairs(outcome.repairs)
+            account.counts.note_repairs(outcome.repairs)
             if outcome.status == "live":
                 account.mapping_used |= outcome.chosen
                 try:

@@ -182,8 +182,7 @@ class Ingest:
             self._pass_over_waiting(arrival.id, step)
         counts = step.counts
         setattr(counts, merged.fate, getattr(counts, merged.fate) + 1)
-        if repairs := arrival.prepared.repairs:
-            counts.note_repairs(repairs)
+        counts.note_repairs(arrival.prepared.repairs)
         if merged.row:
             (step.refreshed if merged.fate == "unchanged" else step.changed)[arrival.id] = (
                 merged.row

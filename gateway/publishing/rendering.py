@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 from crosswalks.writers import XmlWriter, writer_for
 from crosswalks.writers.openaire import OpenAireWriter
 from gateway.processes import Pool, ProcessError
-from gateway.store.stored import unpack_record
-from schemas import AttributeSchema, Original
+from gateway.store.stored import unpack_original, unpack_record
+from schemas import AttributeSchema
 
 CONTENT = ("id", "identifier", "deleted", "visibility", "correction_json", "values_json")
 """The fields of `StoredRecord` that writing needs. Sending a child the rest would be costly."""
@@ -54,7 +54,7 @@ def _element(row: tuple[Any, ...], writer: XmlWriter, record_url: str) -> bytes 
     record_id, identifier, deleted, visibility, correction_json, values_json, *rest = row
     if deleted or visibility:
         return None
-    original = Original(rest[0], rest[2], rest[1] or None) if rest and rest[2] else None
+    original = unpack_original(*rest) if rest else None
     record = unpack_record(values_json, identifier, original, correction_json)
     if isinstance(writer, OpenAireWriter) and not writer.accepts(record):
         return None

@@ -158,8 +158,9 @@ def _add_special(
                 earliest = years
             elif role == "language":
                 language = language or value.normal
-    _add_titles(document, titles, language, earliest[1] if earliest else None, record_id)
-    return earliest[1] if earliest else None
+    own_years = earliest[1] if earliest else None
+    _add_titles(document, titles, language, own_years, record_id)
+    return own_years
 
 
 def _term(role: str, text: str, normal: str | None) -> _Term:

@@ -64,13 +64,13 @@ class Listings:
 
     def _in_one_step(self, span: Span, limit: int) -> list[Sequence[Any]] | None:
         """SQLite gives the interpreter up while it makes a row, but needs it back for the next."""
-        listed = ", ".join(f"{column} AS c{number}" for number, column in enumerate(_LISTED))
+        named = ", ".join(f"{column} AS c{number}" for number, column in enumerate(_LISTED))
         arrays = ", ".join(f"json_group_array(c{number})" for number in range(len(_LISTED)))
         clause, values = _page_clause(span, limit)
         query = (
             f"SELECT {arrays}, json_group_array(length(oai_dc)),"
             " CAST(group_concat(oai_dc, '') AS BLOB)"
-            f" FROM (SELECT {listed}, oai_dc {clause})"
+            f" FROM (SELECT {named}, oai_dc {clause})"
         )
         ((*packed, xml),) = self._database.fetch(query, values)
         *found, lengths = map(msgspec.json.decode, packed)

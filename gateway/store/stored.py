@@ -14,6 +14,10 @@ decode_values = msgspec.json.Decoder(tuple[Value, ...]).decode
 _decode_correction = msgspec.json.Decoder(dict[str, tuple[Value, ...]]).decode
 
 
+def unpack_original(original_format: str, encoding: str, data: bytes) -> Original | None:
+    return Original(original_format, data, encoding or None) if data else None
+
+
 def unpack_record(
     values_json: bytes, identifier: str, original: Original | None, correction_json: str
 ) -> Record:
@@ -128,9 +132,7 @@ class StoredRecord(NamedTuple):
     @property
     def original(self) -> Original | None:
         """None if there is none, or it was not loaded."""
-        if not self.original_data:
-            return None
-        return Original(self.original_format, self.original_data, self.original_encoding or None)
+        return unpack_original(self.original_format, self.original_encoding, self.original_data)
 
     @property
     def record(self) -> Record:
