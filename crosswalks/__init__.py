@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from crosswalks.crosswalk import Crosswalk
     from crosswalks.files import read_items
-    from crosswalks.mapping.inspection import coverage, preview
+    from crosswalks.inspection import coverage, preview
     from crosswalks.mapping.loading import builtin_names, load_mapping, parse_mapping
     from crosswalks.mapping.rules import Mapping, MappingError
     from crosswalks.outcome import Outcome
@@ -32,10 +32,10 @@ _MODULES = {
     "MappingError": "mapping.rules",
     "Outcome": "outcome",
     "builtin_names": "mapping.loading",
-    "coverage": "mapping.inspection",
+    "coverage": "inspection",
     "load_mapping": "mapping.loading",
     "parse_mapping": "mapping.loading",
-    "preview": "mapping.inspection",
+    "preview": "inspection",
     "read_items": "files",
     "writer_for": "writers",
 }

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from os import PathLike
 
-from crosswalks.mapping.amending import amended
 from crosswalks.mapping.loading import builtin_mapping, load_mapping
+from crosswalks.mapping.own_exports import amended
 from crosswalks.mapping.plan import Plan
 from crosswalks.mapping.rules import Mapping
 from crosswalks.mapping.syntax import Document, RecordError, XmlChoice, syntax_for_format

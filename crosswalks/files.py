@@ -12,11 +12,19 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO, cast
 
-from crosswalks import archives, simple_archive
-from crosswalks.archives import Expansion, Member
-from crosswalks.decoding import codec_name, readable_head
-from crosswalks.readers import READER_NAMES, Reader, ReadError, Reading, detect_reader, reader_for
-from crosswalks.streams import look_ahead
+from crosswalks.readers import (
+    READER_NAMES,
+    Reader,
+    ReadError,
+    Reading,
+    archives,
+    detect_reader,
+    reader_for,
+    simple_archive,
+)
+from crosswalks.readers.archives import Expansion, Member
+from crosswalks.readers.decoding import codec_name, readable_head
+from crosswalks.readers.streams import look_ahead
 from schemas import Item
 
 if TYPE_CHECKING:

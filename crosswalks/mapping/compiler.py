@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from crosswalks.mapping.edits import STEPS, Edit, compile_edits
-from crosswalks.mapping.making import Make, Maker
 from crosswalks.mapping.patterns import Pattern
 from crosswalks.mapping.rules import FACETS, Condition, Edits, Facet, Mapping, MappingError, Rule
 from crosswalks.mapping.syntax import Hit, PathContext, PathError, Select, Selector, syntax_named
+from crosswalks.mapping.transforms import STEPS, Edit, compile_edits
+from crosswalks.mapping.value_builder import Make, Maker
 from crosswalks.normalisers import language_tag
 from schemas import Value, clean_text
 

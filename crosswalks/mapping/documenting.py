@@ -13,7 +13,7 @@ What each built-in mapping reads, and the role that it gives. [Mappings](mapping
 paths, and how to replace or remove a rule by its id. `gateway mapping show NAME` prints a whole
 mapping, with its clean steps and look-up tables.
 
-This page is generated from `crosswalks/mappings/`. After changing a mapping, run:
+This page is generated from `crosswalks/formats/*/mappings/`. After changing a mapping, run:
 
     python -m crosswalks.mapping.documenting > docs/crosswalks.md
 """

@@ -9,13 +9,13 @@ from pathlib import Path
 from crosswalks.mapping.parsing import parse_rule
 from crosswalks.mapping.plan import Plan
 from crosswalks.mapping.rules import Mapping, MappingError, Rule
-from crosswalks.mapping.section import Section
 from crosswalks.mapping.syntax import SYNTAXES, syntax_named
+from crosswalks.mapping.toml_table import Section
 from schemas.errors import nearest
 
 MAX_MAPPING_BYTES = 1024 * 1024
 
-_BUILT_IN = Path(__file__).parents[1] / "mappings"
+_BUILT_IN = Path(__file__).parents[1] / "formats"
 _KEYS = (
     *("title", "description", "syntax", "extends", "remove", "record", "identifier"),
     *("match_names", "namespaces", "tables", "rule"),
@@ -24,13 +24,13 @@ _KEYS = (
 
 def builtin_names() -> list[str]:
     """The mappings that come with the package, less the fragments that they share."""
-    return sorted(path.stem for path in _BUILT_IN.glob("[!_]*.toml"))
+    return sorted(path.stem for path in _BUILT_IN.glob("*/mappings/[!_]*.toml"))
 
 
 @cache
 def builtin_mapping(name: str) -> Mapping:
     """The built-in mapping called `name`."""
-    files = {path.stem: path for path in _BUILT_IN.glob("*.toml")}
+    files = {path.stem: path for path in _BUILT_IN.glob("*/mappings/*.toml")}
     if name not in files:
         hint = nearest(name, builtin_names())
         raise MappingError(f"There is no built-in mapping {name!r}. {hint}")

@@ -3,7 +3,7 @@
 from collections.abc import Mapping as Table
 
 from crosswalks.mapping.rules import FACETS, Condition, Edits, Facet, Rule
-from crosswalks.mapping.section import Section
+from crosswalks.mapping.toml_table import Section
 from schemas import ROLES
 from schemas.errors import nearest
 

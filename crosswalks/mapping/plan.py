@@ -6,7 +6,7 @@ from operator import itemgetter
 from typing import Any, NamedTuple
 
 from crosswalks.mapping.compiler import Compiler, Fields, Take
-from crosswalks.mapping.routes import Made, Router, Use
+from crosswalks.mapping.dispatch import Made, Router, Use
 from crosswalks.mapping.rules import Mapping, MappingError, Rule
 from crosswalks.mapping.syntax import Document, Selector, syntax_named
 from crosswalks.normalisers.roles import normaliser_for

@@ -156,7 +156,7 @@ class Document(ABC):
 
 
 class Syntax(ABC):
-    """A way of writing records down. `crosswalks.syntaxes.NAME` holds each as ``SYNTAX``."""
+    """A way of writing records down. Each format family has one, as ``SYNTAX``."""
 
     options: ClassVar[Mapping[str, type]] = {}
     """Further keys that a rule may have, with their types."""
@@ -184,7 +184,8 @@ class Syntax(ABC):
 @cache
 def syntax_named(name: str) -> Syntax:
     """One of `SYNTAXES`, imported on first use because some need heavy libraries."""
-    syntax: Syntax = import_module(f"crosswalks.syntaxes.{name}").SYNTAX
+    folder = "tables" if name == "table" else name
+    syntax: Syntax = import_module(f"crosswalks.formats.{folder}.syntax").SYNTAX
     return syntax
 
 

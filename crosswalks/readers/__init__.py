@@ -9,18 +9,18 @@ __all__ = ["READER_NAMES", "ReadError", "Reader", "Reading", "detect_reader", "r
 
 # In the order of trial: the formats that are surest of themselves come first.
 _READERS = {
-    "iso2709": "iso2709:READER",
-    "mrk": "mrk:READER",
-    "alephseq": "alephseq:READER",
-    "marcjson": "marcjson:READER",
-    "rdfxml": "rdf:RDFXML",
-    "xml": "xml:READER",
-    "jsonld": "rdf:JSONLD",
-    "jsonl": "tables:JSONL",
-    "ntriples": "rdf:NTRIPLES",
-    "turtle": "rdf:TURTLE",
-    "xlsx": "tables:XLSX",
-    "csv": "tables:CSV",
+    "iso2709": "marc.readers.iso2709:READER",
+    "mrk": "marc.readers.mrk:READER",
+    "alephseq": "marc.readers.alephseq:READER",
+    "marcjson": "marc.readers.marcjson:READER",
+    "rdfxml": "rdf.readers:RDFXML",
+    "xml": "xml.reader:READER",
+    "jsonld": "rdf.readers:JSONLD",
+    "jsonl": "tables.readers:JSONL",
+    "ntriples": "rdf.readers:NTRIPLES",
+    "turtle": "rdf.readers:TURTLE",
+    "xlsx": "tables.readers:XLSX",
+    "csv": "tables.readers:CSV",
 }
 _XML_KINDS = "marcxml marcxchange oai oai-pmh sru dc oai_dc qdc mods mets dim xoai foxml datacite"
 _OTHER_NAMES = {
@@ -45,7 +45,7 @@ def reader_for(name: str) -> Reader:
             f"The formats are {', '.join(_READERS)}."
         )
     module, _, attribute = _READERS[key].partition(":")
-    reader: Reader = getattr(import_module(f"{__name__}.{module}"), attribute)
+    reader: Reader = getattr(import_module(f"crosswalks.formats.{module}"), attribute)
     return reader
 
 

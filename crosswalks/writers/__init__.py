@@ -9,20 +9,20 @@ from schemas.errors import nearest
 __all__ = ["WRITER_NAMES", "WriteError", "Writer", "XmlWriter", "writer_for"]
 
 _WRITERS = {
-    "oai_dc": "dublin_core:OaiDcWriter",
-    "qdc": "dublin_core:QdcWriter",
-    "marc21": "marc:MarcXmlWriter",
-    "iso2709": "marc:Iso2709Writer",
-    "mods": "mods:ModsWriter",
-    "oai_openaire": "openaire:OpenAireWriter",
-    "rdf": "rdfxml:RdfXmlWriter",
-    "turtle": "turtle:TurtleWriter",
-    "ntriples": "turtle:NTriplesWriter",
-    "jsonld": "jsonld:JsonLdWriter",
-    "jsonl": "jsonl:JsonLinesWriter",
-    "csv": "csv:CsvWriter",
-    "ris": "ris:RisWriter",
-    "bibtex": "bibtex:BibtexWriter",
+    "oai_dc": "formats.xml.writers.dublin_core:OaiDcWriter",
+    "qdc": "formats.xml.writers.dublin_core:QdcWriter",
+    "marc21": "formats.marc.writers:MarcXmlWriter",
+    "iso2709": "formats.marc.writers:Iso2709Writer",
+    "mods": "formats.xml.writers.mods:ModsWriter",
+    "oai_openaire": "formats.xml.writers.openaire:OpenAireWriter",
+    "rdf": "formats.rdf.writers.rdfxml:RdfXmlWriter",
+    "turtle": "formats.rdf.writers.turtle:TurtleWriter",
+    "ntriples": "formats.rdf.writers.turtle:NTriplesWriter",
+    "jsonld": "formats.rdf.writers.jsonld:JsonLdWriter",
+    "jsonl": "writers.jsonl:JsonLinesWriter",
+    "csv": "formats.tables.writer:CsvWriter",
+    "ris": "formats.citations.ris:RisWriter",
+    "bibtex": "formats.citations.bibtex:BibtexWriter",
 }
 
 WRITER_NAMES = tuple(_WRITERS)
@@ -36,5 +36,5 @@ def writer_for(name: str, attributes: AttributeSchema = DEFAULT_ATTRIBUTES) -> W
             f"The formats are {', '.join(_WRITERS)}."
         )
     module, _, class_name = _WRITERS[name].partition(":")
-    writer: type[Writer] = getattr(import_module(f"{__name__}.{module}"), class_name)
+    writer: type[Writer] = getattr(import_module(f"crosswalks.{module}"), class_name)
     return writer(attributes)

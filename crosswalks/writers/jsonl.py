@@ -4,7 +4,7 @@ from typing import Any
 
 import msgspec
 
-from crosswalks.layout import checksum, slot_heads
+from crosswalks.roundtrip.layout import checksum, slot_heads
 from crosswalks.writers.base import Writer
 from schemas import DEFAULT_ATTRIBUTES, AttributeSchema, Record, Value
 

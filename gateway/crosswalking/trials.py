@@ -8,10 +8,10 @@ from itertools import islice
 from typing import TYPE_CHECKING
 
 from crosswalks import Crosswalk, Mapping, MappingError, parse_mapping
+from crosswalks.drafting import draft_mapping
 from crosswalks.files import read_items
-from crosswalks.mapping.drafting import draft_mapping
-from crosswalks.mapping.inspection import Preview, preview
-from crosswalks.readers.xml import UnknownXmlError
+from crosswalks.formats.xml.reader import UnknownXmlError
+from crosswalks.inspection import Preview, preview
 from gateway.crosswalking.mappings import add_mapping, list_mappings, mapping_named
 from gateway.crosswalking.quarantine import entries
 from gateway.crosswalking.remapping import stored_items

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import msgspec
 
 from crosswalks import Crosswalk, Mapping
+from crosswalks.formats.xml.writers.openaire import OpenAireWriter
 from crosswalks.outcome import Outcome, Status
 from crosswalks.writers import writer_for
-from crosswalks.writers.openaire import OpenAireWriter
 from gateway.ingest.batches import handfuls
 from gateway.ingest.parcels import Parcel
 from schemas import AttributeSchema, Item

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 import msgspec
 
+from crosswalks.formats.xml.writers.openaire import OpenAireWriter
 from crosswalks.writers import writer_for
-from crosswalks.writers.openaire import OpenAireWriter
 from gateway.store.stored import Author, StoredRecord
 from schemas import AttributeSchema, Record, Value
 

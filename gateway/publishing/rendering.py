@@ -5,8 +5,8 @@ from contextlib import suppress
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from crosswalks.formats.xml.writers.openaire import OpenAireWriter
 from crosswalks.writers import XmlWriter, writer_for
-from crosswalks.writers.openaire import OpenAireWriter
 from gateway.processes import Pool, ProcessError
 from gateway.store.stored import unpack_original, unpack_record
 from schemas import AttributeSchema

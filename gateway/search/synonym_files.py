@@ -6,9 +6,9 @@ import re
 from collections.abc import Callable, Iterable
 from typing import BinaryIO
 
-from crosswalks.decoding import open_text
+from crosswalks.formats.tables.cells import guard_cell, split_values
 from crosswalks.readers.base import Reading
-from crosswalks.tables.cells import guard_cell, split_values
+from crosswalks.readers.decoding import open_text
 from gateway.search.folding import fold
 from gateway.search.synonyms import SynonymError, SynonymGroup
 

@@ -3,8 +3,8 @@
 from flask import Blueprint, Flask, Response, abort, render_template, url_for
 from lxml import etree
 
-from crosswalks.marc.record import SUBFIELD, MarcRecord, subfields
-from crosswalks.syntaxes.marc import marc_record
+from crosswalks.formats.marc.record import SUBFIELD, MarcRecord, subfields
+from crosswalks.formats.marc.syntax import marc_record
 from crosswalks.writers import writer_for
 from gateway.web.attachments import attachment
 from gateway.web.context import current_gateway

@@ -5,7 +5,7 @@ from urllib.parse import urlsplit
 
 from flask import render_template, url_for
 
-from crosswalks.writers.citation import cite
+from crosswalks.formats.citations.citation import cite
 from gateway.search import Holding, IndexUnavailableError
 from gateway.store.stored import StoredRecord
 from gateway.web.context import current_audience, current_gateway

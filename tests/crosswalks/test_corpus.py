@@ -9,8 +9,8 @@ from lxml import etree
 from crosswalks.files import read_items
 from crosswalks.writers import writer_for
 from schemas import DEFAULT_ATTRIBUTES
-from tests.crosswalks.xml.samples import CROSSWALK
-from tests.crosswalks.xml.test_writers import SCHEMAS
+from tests.crosswalks.formats.xml.samples import CROSSWALK
+from tests.crosswalks.formats.xml.test_writers import SCHEMAS
 from tests.shared import CORPUS, manifest, needs_corpus, xml_schema
 
 pytestmark = needs_corpus

@@ -9,11 +9,17 @@ from hashlib import sha256
 
 import pytest
 
-from crosswalks import archives
 from crosswalks.files import read_items, source_size
-from crosswalks.readers import READER_NAMES, ReadError, reader_for
-from crosswalks.streams import stream_of
-from tests.crosswalks.xml.samples import CROSSWALK, collection, dc, texts, titles_in, titles_of
+from crosswalks.readers import READER_NAMES, ReadError, archives, reader_for
+from crosswalks.readers.streams import stream_of
+from tests.crosswalks.formats.xml.samples import (
+    CROSSWALK,
+    collection,
+    dc,
+    texts,
+    titles_in,
+    titles_of,
+)
 
 
 def document(*titles):

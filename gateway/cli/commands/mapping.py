@@ -16,7 +16,7 @@ from schemas.text import legal_xml
 
 if TYPE_CHECKING:
     from crosswalks import Crosswalk, Mapping
-    from crosswalks.mapping.inspection import Preview
+    from crosswalks.inspection import Preview
 
 _DRAFTED_FROM = 500
 _WIDEST_TEXT = 60
@@ -101,7 +101,7 @@ def mapping() -> None:
 @kit.json_option
 def preview(sample: _Sample, mapping: str | None, limit: int, skip: int, as_json: bool) -> None:
     """Show source fields beside the values that they become. Nothing is stored."""
-    from crosswalks.mapping import inspection
+    from crosswalks import inspection
 
     crosswalk = sample.crosswalk(mapping)
     shown = 0
@@ -181,7 +181,7 @@ def _short(text: str) -> str:
 @kit.json_option
 def coverage(sample: _Sample, mapping: str | None, limit: int | None, as_json: bool) -> None:
     """List the fields that no rule reads, with counts and examples."""
-    from crosswalks.mapping import inspection
+    from crosswalks import inspection
 
     crosswalk = sample.crosswalk(mapping)
     items = islice(sample.items(_record_path(crosswalk.mapping)), limit)
@@ -213,8 +213,8 @@ def coverage(sample: _Sample, mapping: str | None, limit: int | None, as_json: b
 @click.option("--record", metavar="PATH", help="Where the records lie in the XML, if not guessed.")
 def start(sample: _Sample, record: str | None) -> None:
     """Print a first mapping for some records, to save and edit."""
-    from crosswalks.mapping.drafting import draft_mapping
-    from crosswalks.readers.xml import UnknownXmlError
+    from crosswalks.drafting import draft_mapping
+    from crosswalks.formats.xml.reader import UnknownXmlError
 
     try:
         items = list(islice(sample.items(record), _DRAFTED_FROM))

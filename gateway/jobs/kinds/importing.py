@@ -4,9 +4,9 @@ from contextlib import suppress
 from itertools import islice
 from typing import TYPE_CHECKING, Any, BinaryIO
 
-from crosswalks import Crosswalk, archives
-from crosswalks.decoding import readable_head
-from crosswalks.readers import READER_NAMES, ReadError, detect_reader, reader_for
+from crosswalks import Crosswalk
+from crosswalks.readers import READER_NAMES, ReadError, archives, detect_reader, reader_for
+from crosswalks.readers.decoding import readable_head
 from gateway.crosswalking.mappings import mapping_named
 from gateway.ingest.importing import Inputs, import_files
 from gateway.jobs.uploads import find_upload, open_upload

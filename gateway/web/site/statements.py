@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from crosswalks.writers.citation import CLASSIFICATIONS
+from crosswalks.formats.citations.citation import CLASSIFICATIONS
 from gateway.publishing.links import content_url
 from gateway.web.site.asked import value_url
 from gateway.web.site.names import Names

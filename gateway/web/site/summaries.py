@@ -6,7 +6,7 @@ from urllib.parse import urlencode
 
 from flask import url_for
 
-from crosswalks.writers.citation import Citation, cite
+from crosswalks.formats.citations.citation import Citation, cite
 from gateway.publishing.links import content_url
 from gateway.search import Hit, Span
 from gateway.store.stored import StoredRecord

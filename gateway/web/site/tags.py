@@ -1,6 +1,6 @@
 """The ``meta`` tags that Zotero, Mendeley and Google Scholar read."""
 
-from crosswalks.writers.citation import Citation
+from crosswalks.formats.citations.citation import Citation
 
 _ZOTERO_TYPES = {
     "article": "journalArticle",

@@ -5,8 +5,8 @@ import pytest
 
 from crosswalks import Crosswalk, parse_mapping
 from crosswalks.mapping.documenting import crosswalk_tables
-from crosswalks.mapping.edits import STEPS
 from crosswalks.mapping.syntax import SYNTAXES, syntax_named
+from crosswalks.mapping.transforms import STEPS
 from tests.crosswalks.mapping.samples import CATALOGUE
 
 DOCS = Path(__file__).parents[3] / "docs"

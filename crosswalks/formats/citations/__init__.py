@@ -1,0 +1,1 @@
+"""Citation formats for reference managers: RIS and BibTeX."""

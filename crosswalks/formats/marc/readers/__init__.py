@@ -1,0 +1,1 @@
+"""Readers that split MARC files into records, one for each serialisation."""

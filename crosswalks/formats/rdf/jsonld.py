@@ -1,0 +1,129 @@
+"""JSON-LD, a node at a time, with bundled contexts in place of remote ones."""
+
+import json
+import re
+from collections.abc import Iterator
+from itertools import count
+from typing import Any, TextIO
+
+import pyoxigraph
+
+from crosswalks.formats.rdf.contexts import bundled_context
+from crosswalks.formats.rdf.terms import Batch
+from crosswalks.formats.rdf.turtle import syntax_problem, triples_of
+from crosswalks.readers.base import ReadError, Reading
+from crosswalks.readers.json_scanner import MAX_DEPTH, JsonScanner, Scanned
+from schemas import GatewayError, Item, Original
+
+_GRAPH = re.compile(r'"@graph"\s*:\s*\[')
+
+
+class _NodeError(GatewayError):
+    pass
+
+
+class _RemoteContextError(_NodeError):
+    pass
+
+
+def parse_jsonld(text: TextIO, reading: Reading) -> Iterator[Batch | Item]:
+    """`text` is one document, or several one after another as in a dump with one a line."""
+    scanner = JsonScanner(text, reading)
+    nothing_read = True
+    for document in count():
+        if not scanner.peek():
+            return
+        for context, node in _nodes(scanner):
+            try:
+                yield _parsed(node, context, f"-{document}")
+                nothing_read = False
+            except _NodeError as error:
+                position = f"{reading.name}, line {node.line}"
+                if nothing_read and isinstance(error, _RemoteContextError):
+                    raise ReadError(f"{position}: {error}") from None
+                data = node.text.encode(errors="replace")
+                yield Item(Original("rdf-unread", data), position, problem=str(error))
+
+
+def _nodes(scanner: JsonScanner) -> Iterator[tuple[Any, Scanned]]:
+    """The top-level nodes of the next document, each with the context that it inherits."""
+    if scanner.peek() == "[":
+        scanner.skip(1)
+        yield from ((None, node) for node in scanner.elements())
+    elif opening := _before_graph(scanner):
+        scanner.skip(opening[0])
+        yield from ((opening[1], node) for node in scanner.elements())
+        while (first := scanner.peek()) and first != "}":  # what names or describes the graph
+            if first == ":":
+                scanner.skip(1)
+            elif (member := scanner.value()).problem:
+                yield None, member
+                return
+        scanner.skip(len(first))
+    else:
+        yield None, scanner.value()
+
+
+def _before_graph(scanner: JsonScanner) -> tuple[int, Any] | None:
+    """The length and the context of a document's opening, if only nodes of a graph follow."""
+    # A dump with a document a line must not pay for a long look ahead on each.
+    head = scanner.peek(128 * 1024 if scanner.line < 4 else 2048)
+    for graph in _GRAPH.finditer(head):
+        try:
+            opening = json.loads(head[: graph.end()] + "]}")
+        except (ValueError, RecursionError):
+            continue
+        if "@context" in opening and all(key.startswith("@") for key in opening):
+            return graph.end(), opening["@context"]
+    return None
+
+
+def _parsed(node: Scanned, context: Any, scope: str) -> Batch:
+    if node.problem:
+        raise _NodeError(node.problem)
+    if not isinstance(node.value, dict | list):
+        raise _NodeError("This is not a JSON object. Remove it and import the file again.")
+    document = node.value if context is None else {"@context": context, "@graph": [node.value]}
+    text = json.dumps(_offline(document, 0), ensure_ascii=False).encode(errors="replace")
+    try:
+        quads = pyoxigraph.parse(text, pyoxigraph.RdfFormat.JSON_LD, lenient=True)
+        return Batch(triples_of(quads, scope), node.line)
+    except SyntaxError as error:
+        raise _NodeError(
+            f"This is not valid JSON-LD: {syntax_problem(error)}. "
+            "Correct it and import the file again."
+        ) from None
+
+
+def _offline(value: Any, depth: int) -> Any:
+    """`value` with every context inline."""
+    if depth > MAX_DEPTH:
+        raise _NodeError(f"The JSON is nested more than {MAX_DEPTH} levels deep, the limit.")
+    if isinstance(value, list):
+        return [each if type(each) is str else _offline(each, depth + 1) for each in value]
+    if not isinstance(value, dict):
+        return value
+    if "@value" in value:
+        # Omeka S puts keys of its own beside a value, and the parser would then drop the value.
+        value = {key: each for key, each in value.items() if key.startswith("@")}
+    result = {
+        key: each if type(each) is str else _offline(each, depth + 1) for key, each in value.items()
+    }
+    if (contexts := result.get("@context")) is not None:
+        contexts = contexts if isinstance(contexts, list) else [contexts]
+        result["@context"] = [_inline(each) for each in contexts]
+    return result
+
+
+def _inline(context: Any) -> Any:
+    if isinstance(context, dict) and isinstance(context.get("@import"), str):
+        own = dict(context)
+        return {**_inline(own.pop("@import")), **own}
+    if not isinstance(context, str):
+        return context
+    if bundled := bundled_context(context):
+        return bundled
+    raise _RemoteContextError(
+        f"The JSON-LD context {context:.200} is not bundled, and contexts are never fetched. "
+        'Put its content in the file as "@context", or export as Turtle or N-Triples.'
+    )

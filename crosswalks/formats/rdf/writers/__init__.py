@@ -1,0 +1,1 @@
+"""Writers of RDF/XML, Turtle, N-Triples and JSON-LD."""

@@ -1,0 +1,160 @@
+"""XML originals: the outermost element says which kind of document each is."""
+
+from collections.abc import Mapping
+from typing import ClassVar
+
+from crosswalks.formats.xml import paths
+from crosswalks.formats.xml.documents import (
+    DataCiteDocument,
+    DublinCoreDocument,
+    FlatDocument,
+    ModsDocument,
+    XmlDocument,
+    detached,
+)
+from crosswalks.formats.xml.dspace import DSpaceDocument
+from crosswalks.formats.xml.element_values import Element, text_of
+from crosswalks.formats.xml.flat_dc import flat_elements
+from crosswalks.formats.xml.foxml import FoxmlDocument
+from crosswalks.formats.xml.kinds import DC_NAMESPACES, RecordPath, is_dublin_core, kind_of
+from crosswalks.mapping.syntax import (
+    Document,
+    PathContext,
+    RecordError,
+    Select,
+    Selector,
+    Syntax,
+    XmlChoice,
+)
+from schemas import Original, clean_text
+from schemas.envelope import local_name
+from schemas.namespaces import OAI_DC
+from schemas.xml_repair import XmlError, parse_repaired
+
+_OAI_DC = f"{{{OAI_DC}}}dc"
+_RICHEST_FIRST = ("mods", "marc", "dspace", "datacite", "dc", "rdf")
+_DUBLIN_CORE_MAPPINGS = ("dc", "qdc", "contentdm")
+# The parser's own words for these name options that only a programmer could set.
+_LIMITS = {
+    "Excessive depth": "its elements nest more than 256 deep, which is the limit",
+    "amplification": "its entities expand beyond the limit",
+    "entity nesting": "its entities nest beyond the limit",
+    "too long": "one of its texts is over the limit of 10 MB",
+}
+
+
+class XmlSyntax(Syntax):
+    options: ClassVar[Mapping[str, type]] = {"compose": str, "separator": str}
+
+    def parse(self, original: Original, choice: XmlChoice | None = None) -> Document:
+        if not choice and not original.encoding and (flat := flat_elements(original.data)):
+            return FlatDocument(original.data, *flat)
+        try:
+            root, repairs = parse_repaired(original.data, original.encoding)
+        except XmlError as error:
+            reason = next((why for sign, why in _LIMITS.items() if sign in str(error)), str(error))
+            raise RecordError(reason) from None
+        document = _chosen(root, choice) if choice else _document(root)
+        if repairs:
+            document.repairs = (*repairs, *document.repairs)
+        return document
+
+    def compile(self, path: str, context: PathContext) -> Selector:
+        return paths.compile_from(path, context)
+
+    def compile_here(self, path: str, context: PathContext) -> Select:
+        return paths.compile_here(path, context)
+
+
+SYNTAX = XmlSyntax()
+
+
+def _chosen(root: Element, choice: XmlChoice) -> Document:
+    """The document that the user's mapping is about."""
+    if choice.record_path:
+        # The reader has cut records out of a file; a harvested one may still be wrapped.
+        name = RecordPath(choice.record_path).last
+        root = detached(next(root.iter("{*}" + name), root))
+    if choice.base is None:
+        return DSpaceDocument(root) if _kind(root) == "dspace" else XmlDocument(root)
+    document = _document(root)
+    if document.mapping is None and choice.base in _DUBLIN_CORE_MAPPINGS:
+        return DublinCoreDocument(root, choice.base)
+    if choice.base == "dc" and document.mapping in _DUBLIN_CORE_MAPPINGS:
+        document.mapping = "dc"  # whoever edits Dublin Core means it in every container
+    return document
+
+
+def _document(root: Element) -> Document:
+    if root.tag == _OAI_DC:
+        return DublinCoreDocument(root)
+    match _kind(root):
+        case "dc":
+            return DublinCoreDocument(root)
+        case "mods":
+            return ModsDocument(root)
+        case "datacite":
+            return DataCiteDocument(root)
+        case "dspace":
+            return DSpaceDocument(root)
+        case "foxml":
+            return FoxmlDocument(root)
+        case "marc":
+            from crosswalks.formats.marc import syntax as marc
+
+            return marc.document_from_element(root)
+        case "rdf":
+            from crosswalks.formats.rdf import syntax as rdf
+
+            return rdf.document_from_element(root)
+        case "wrapper":
+            return _unwrapped(root)
+    return _unknown(root)
+
+
+def _kind(element: Element) -> str | None:
+    namespace, _, name = str(element.tag).lstrip("{").rpartition("}")
+    first = next(element.iterchildren("*"), None)
+    if kind := kind_of(name, namespace, "" if first is None else local_name(first.tag)):
+        return kind
+    terms = [
+        local_name(child.tag).lower()
+        for child in element.iterchildren("*")
+        if str(child.tag)[1:].rpartition("}")[0] in DC_NAMESPACES
+    ]
+    return "dc" if is_dublin_core(terms) else None
+
+
+def _unknown(root: Element) -> Document:
+    document = XmlDocument(root)
+    children = list(root.iterchildren("*"))
+    if local_name(root.tag) in ("diagnostic", "diagnostics"):
+        said = text_of(root)
+        document.skipped = f"the SRU server sent a diagnostic for this record: {clean_text(said)}"
+    elif children and (len(children) == 1 or local_name(root.tag).lower().endswith("collection")):
+        inner = _document(detached(children[0])) if len(children[0]) else document
+        return document if inner.mapping is None else inner
+    return document
+
+
+def _unwrapped(wrapper: Element) -> Document:
+    """The description in a METS, DIDL or oai_datacite wrapper."""
+    sections = wrapper.findall("{*}dmdSec")
+    if sections:
+        # The other sections describe chapters and pages.
+        maps = sorted(wrapper.iterfind("{*}structMap"), key=lambda m: m.get("TYPE") != "LOGICAL")
+        ids = next((d.get("DMDID", "") for m in maps for d in m.iterfind(".//*[@DMDID]")), "")
+        sections = [each for each in sections if each.get("ID") in ids.split()] or sections
+    found: dict[str | None, Element] = {}
+    for section in sections or [wrapper]:
+        for holder in section.iter("{*}xmlData", "{*}Statement", "{*}Resource", "{*}payload"):
+            for element in (holder, *holder.iterchildren("*"), *holder.iterfind("*/*")):
+                if len(element) > (element is holder):
+                    found.setdefault(_kind(element), element)
+    best = next((found[kind] for kind in _RICHEST_FIRST if kind in found), None)
+    if best is None:
+        return XmlDocument(wrapper)
+    document = _document(detached(best))
+    if isinstance(document, XmlDocument):
+        document.fallback_identifier = clean_text(wrapper.get("OBJID", "")) or None
+    return document

@@ -1,0 +1,1 @@
+"""Writers of Dublin Core, MODS and OpenAIRE XML."""

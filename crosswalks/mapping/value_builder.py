@@ -1,0 +1,81 @@
+"""The part that every rule has, and so the innermost loop: clean, edit, normalise."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple, Protocol
+
+from crosswalks.mapping.syntax import Hit
+from crosswalks.mapping.transforms import Edit
+from crosswalks.normalisers import language_tag
+from crosswalks.normalisers.roles import normaliser_for
+from schemas import ROLES, Value, clean_text
+
+_new = tuple.__new__  # Several times faster than calling a named tuple's class.
+
+
+class Make(Protocol):
+    def __call__(self, found: Any, field: Any, fields: Any, /) -> list[Value]:
+        """Values of what was found in one field of a record."""
+
+
+class Maker(NamedTuple):
+    """How one rule makes values."""
+
+    attribute: str
+    role: str | None
+    edit: Edit | None
+    fixed: tuple[str | None, ...]
+    """The rule's own language, scheme, URI, normal form and qualifier, which overrule a hit's."""
+
+    def from_hits(self) -> Make:
+        attribute, role, edit, fixed = self
+        normalise = normaliser_for(role)
+        is_title = role is not None and ROLES[role].element == "title"
+        fixed_lang, fixed_scheme, fixed_uri, fixed_normal, fixed_qualifier = fixed
+
+        def make(hits: Sequence[str | Hit], field: Any, fields: Any) -> list[Value]:
+            values = []
+            for hit in hits:
+                if isinstance(hit, str):
+                    text = clean_text(hit)
+                    lang, scheme, uri, normal, qualifier = fixed
+                else:
+                    text, lang, scheme, uri, normal, qualifier, _ = hit
+                    text = clean_text(text)
+                    lang = fixed_lang or (language_tag(lang) if lang else None)
+                    scheme = fixed_scheme or (scheme and clean_text(scheme)) or None
+                    uri = fixed_uri or (uri and clean_text(uri)) or None
+                    qualifier = fixed_qualifier or (qualifier and clean_text(qualifier)) or None
+                    normal = fixed_normal or (normal and clean_text(normal)) or None
+                    if normal and is_title and edit:
+                        normal = edit(normal) or None
+                if edit and text:
+                    text = edit(text)
+                if text:
+                    if normalise and not normal:
+                        scheme, normal = normalise(text, scheme, uri)
+                    values.append(
+                        _new(Value, (attribute, text, lang, scheme, uri, normal, qualifier))
+                    )
+            return values
+
+        return make
+
+    def from_text(self, found_scheme: str | None) -> Make:
+        """The same for a single text, as most fields give."""
+        attribute, role, edit, (lang, scheme, uri, normal, qualifier) = self
+        scheme = scheme or clean_text(found_scheme or "") or None
+        normalise = None if normal else normaliser_for(role)
+
+        def make(text: str, field: Any, fields: Any) -> list[Value]:
+            is_plain = text.isascii() and text.isprintable() and "  " not in text
+            text = text.strip() if is_plain else clean_text(text)
+            if edit and text:
+                text = edit(text)
+            if not text:
+                return []
+            if normalise:
+                known, form = normalise(text, scheme, uri)
+                return [_new(Value, (attribute, text, lang, known, uri, form, qualifier))]
+            return [_new(Value, (attribute, text, lang, scheme, uri, normal, qualifier))]
+
+        return make

@@ -1,0 +1,1 @@
+"""What lets an export be imported again as the same record."""

@@ -1,1 +1,0 @@
-"""The syntaxes that mappings address: how each is parsed, and what its paths mean."""
