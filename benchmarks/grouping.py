@@ -18,8 +18,8 @@ import msgspec
 from crosswalks import Crosswalk
 from crosswalks.files import read_items
 from crosswalks.writers import writer_for
-from gateway.search.partition import MOST_ALIKE, partition
-from gateway.search.works import Profile, compare, profile_of
+from gateway.search.duplicates.clustering import MOST_ALIKE, partition
+from gateway.search.duplicates.matching import Profile, compare, profile_of
 from gateway.store.stored import StoredRecord
 from schemas import DEFAULT_ATTRIBUTES, Item, Original, Record, Value
 

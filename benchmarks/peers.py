@@ -67,7 +67,7 @@ def _serve(answer: Callable[[dict[str, str]], bytes]) -> None:
         return [body]
 
     # The same server as the gateway's, with the same buffers.
-    from gateway.serving import BUFFERS
+    from gateway.server.http_server import BUFFERS
 
     server: Any = create_server(application, host="127.0.0.1", port=0, **BUFFERS)
     print(f"http://127.0.0.1:{server.effective_port}", flush=True)

@@ -16,9 +16,9 @@ from crosswalks.files import read_items
 from gateway import Gateway
 from gateway.ingest.batches import handfuls
 from gateway.ingest.pipeline import Ingest
-from gateway.ingest.running import running
-from gateway.search.documents import DocumentMaker
-from gateway.tuning import tune_process
+from gateway.ingest.run_log import running
+from gateway.search.index.documents import DocumentMaker
+from gateway.system.tuning import tune_process
 from harvester import Client, Harvest
 from schemas import Item
 

@@ -1,27 +1,17 @@
-"""One open gateway: what every application function takes as its first argument."""
+"""`Gateway`: an open home, which every application function takes as its first argument."""
 
 import os
 import threading
 from collections.abc import Mapping
-from functools import lru_cache
-from pathlib import Path
-from types import TracebackType
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any
 
-import msgspec
-
-from gateway.settings import DATABASE_FILE, load_settings
-from gateway.store import Store
-from schemas import DEFAULT_ATTRIBUTES, Attribute, AttributeSchema, GatewayError
+from gateway.catalogue.base import Catalogue
 
 if TYPE_CHECKING:
     from gateway.search import SearchIndex
 
 
-_ATTRIBUTES = "attributes"
-
-
-class Gateway:
+class Gateway(Catalogue):
     """A home with its settings, store and search index. Safe to share between threads.
 
     The home is made if it does not exist. Keyword arguments overrule its settings, and the
@@ -31,30 +21,9 @@ class Gateway:
     def __init__(
         self, home: str | os.PathLike[str], environ: Mapping[str, str] = os.environ, **settings: Any
     ) -> None:
-        self.home = Path(home).absolute()
-        self.settings = load_settings(self.home, environ, **settings)
-        try:
-            self.home.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise GatewayError(
-                f"Cannot make the home {self.home}: {error.strerror}. Choose another with --home."
-            ) from None
-        self.store = Store(
-            self.settings.database_url or self.home / DATABASE_FILE,
-            claim_seconds=self.settings.claim_seconds,
-        )
+        super().__init__(home, environ, **settings)
         self._index: SearchIndex | None = None
         self._opening = threading.Lock()
-
-    @property
-    def attributes(self) -> AttributeSchema:
-        """The library's attributes as they stand now: the same object until they change."""
-        stored = self.store.documents.get(_ATTRIBUTES)
-        return _decode_attributes(stored) if stored else DEFAULT_ATTRIBUTES
-
-    def save_attributes(self, attributes: AttributeSchema) -> None:
-        """Keep a schema. Bringing records into line with it is the caller's work."""
-        self.store.documents.put(_ATTRIBUTES, "", msgspec.json.encode(list(attributes)).decode())
 
     @property
     def index(self) -> "SearchIndex":
@@ -69,20 +38,4 @@ class Gateway:
     def close(self) -> None:
         if self._index is not None:
             self._index.close()
-        self.store.close()
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(
-        self,
-        kind: type[BaseException] | None,
-        error: BaseException | None,
-        traceback: TracebackType | None,
-    ) -> None:
-        self.close()
-
-
-@lru_cache(maxsize=4)
-def _decode_attributes(stored: str) -> AttributeSchema:
-    return AttributeSchema(msgspec.json.decode(stored, type=list[Attribute]))
+        super().close()

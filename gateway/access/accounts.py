@@ -11,7 +11,7 @@ from gateway.access.passwords import hash_password, random_password, verify
 from gateway.access.policy import change_policy, current_policy
 from gateway.access.rights import ADMIN, Grant, Holder
 from gateway.access.throttle import forgive, throttled
-from gateway.store.accounts import Account, Accounts, Sessions
+from gateway.store.accounts import Account, Accounts
 from schemas.errors import nearest
 
 if TYPE_CHECKING:
@@ -120,7 +120,7 @@ def set_disabled(gateway: "Gateway", name: str, disabled: bool, *, by: Identity)
         account = _somebody_else(gateway, name, by)
         _accounts(gateway).update(account.name, disabled=disabled)
         if disabled:
-            Sessions(gateway.store.database).end_all(account.name)
+            gateway.store.sessions.end_all(account.name)
         else:
             forgive(gateway, account.name)
 
@@ -143,7 +143,7 @@ def _keep_password(gateway: "Gateway", account: Account, password: str) -> None:
     password_hash = hash_password(password, account.name)
     with gateway.store.transaction():
         _accounts(gateway).update(account.name, password_hash=password_hash)
-        Sessions(gateway.store.database).end_all(account.name)
+        gateway.store.sessions.end_all(account.name)
         forgive(gateway, account.name)
 
 
@@ -166,4 +166,4 @@ def _require_local(account: Account) -> None:
 
 
 def _accounts(gateway: "Gateway") -> Accounts:
-    return Accounts(gateway.store.database)
+    return gateway.store.accounts

@@ -1,4 +1,4 @@
-"""Network addresses, as people write them and as servers report them."""
+"""Parsing IP addresses and ranges."""
 
 import re
 from collections.abc import Iterable

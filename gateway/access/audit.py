@@ -9,7 +9,7 @@ from itertools import islice
 from typing import TYPE_CHECKING
 
 from gateway.store import StoreError
-from gateway.store.audit import AuditLog, Entry
+from gateway.store.audit import Entry
 from schemas.text import clean_text
 
 if TYPE_CHECKING:
@@ -44,7 +44,7 @@ def record(gateway: "Gateway", entry: Entry, details: Mapping[str, object] = {})
         details={_brief(k): _brief(masked(k, text)) for k, text in islice(given, _MOST_DETAILS)},
     )
     try:
-        AuditLog(gateway.store.database).add(entry)
+        gateway.store.audit.add(entry)
     except StoreError as error:
         log.error("The audit log could not take %s. %s", entry, error)
 

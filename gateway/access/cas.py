@@ -6,7 +6,7 @@ from urllib.parse import urlencode
 from lxml import etree
 
 from gateway.access.errors import SignInError, UnavailableError
-from gateway.access.people import Person
+from gateway.access.external_users import Person
 from schemas.xml_repair import XmlError, parse_strict
 
 if TYPE_CHECKING:

@@ -1,4 +1,4 @@
-"""What can go wrong with accounts and rights."""
+"""Errors about accounts and rights."""
 
 from schemas import GatewayError
 

@@ -1,4 +1,4 @@
-"""Somebody who asks, with all that they may do."""
+"""The user or token behind a request, with its rights."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -8,8 +8,8 @@ from typing import Self
 from gateway.access.errors import DeniedError
 from gateway.access.policy import Policy
 from gateway.access.rights import ADMIN, GATEWAY_RIGHTS, LEVELS, Grant, Holder
-from gateway.audience import Audience, Visibility
-from gateway.sets import SOURCES, source_set, within
+from gateway.model.audience import Audience, Visibility
+from gateway.model.sets import SOURCES, source_set, within
 from gateway.store.accounts import Account, Token
 from gateway.store.stored import StoredRecord
 

@@ -11,8 +11,8 @@ from ldap3.core.exceptions import LDAPException
 from ldap3.utils.conv import escape_filter_chars
 
 from gateway.access.errors import SignInError, UnavailableError
+from gateway.access.external_users import NAME_ATTRIBUTES, Person
 from gateway.access.names import folded
-from gateway.access.people import NAME_ATTRIBUTES, Person
 
 if TYPE_CHECKING:
     from gateway.application import Gateway

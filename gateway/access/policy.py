@@ -1,4 +1,4 @@
-"""Groups, grants, address ranges and restrictions: what every request is judged by.
+"""The access policy: groups, grants, address ranges and restrictions.
 
 They are one document in the store, with a stamp beside it. A request reads only the stamp, and so
 sees a change made on any machine at once, for the price of one small query.

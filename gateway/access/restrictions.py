@@ -1,4 +1,4 @@
-"""Closing a collection or source to all who may not view it, and opening it again."""
+"""Restricting a collection or source to those with the right to view it."""
 
 from collections.abc import Callable
 from typing import TYPE_CHECKING
@@ -7,9 +7,8 @@ from gateway.access.errors import AccessError
 from gateway.access.identity import Identity
 from gateway.access.policy import change_policy, current_policy
 from gateway.access.targets import target_at
-from gateway.publishing.collections import Collections
-from gateway.sets import within
-from gateway.store.listings import Listings
+from gateway.catalogue.collections import Collections
+from gateway.model.sets import within
 
 if TYPE_CHECKING:
     from gateway.application import Gateway
@@ -64,7 +63,7 @@ def check_removable(gateway: "Gateway", spec: str) -> None:
                 f"{each!r} is restricted, and removing it would make its records public. "
                 "If that is meant, release it first."
             )
-        if within(spec, each) and Listings(gateway.store.database).count_live(spec):
+        if within(spec, each) and gateway.store.listings.count_live(spec):
             raise AccessError(
                 f"The records of {spec!r} would leave {each!r}, which is restricted, and become "
                 "public. Put them where they should be and take them out of it first."

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from gateway.sets import SOURCES, within
+from gateway.model.sets import SOURCES, within
 
 ADMIN = "admin"
 GATEWAY_RIGHTS = (

@@ -1,4 +1,4 @@
-"""Being signed in. Sessions are kept in the store, so that any machine can end one for all."""
+"""Sign-in sessions. They are kept in the store, so that any machine can end one."""
 
 import secrets
 import time
@@ -6,7 +6,7 @@ from hashlib import sha256
 from typing import TYPE_CHECKING
 
 from gateway.access.errors import SignInError
-from gateway.store.accounts import Account, Accounts, Sessions
+from gateway.store.accounts import Account
 
 if TYPE_CHECKING:
     from gateway.application import Gateway
@@ -28,25 +28,25 @@ def secret_key(gateway: "Gateway") -> str:
 
 def start_session(gateway: "Gateway", account: Account) -> str:
     """Return the secret by which the new session is known."""
-    database, secret, now = gateway.store.database, secrets.token_urlsafe(32), time.time()
+    secret, now = secrets.token_urlsafe(32), time.time()
     with gateway.store.transaction():
         # Checking a password takes a while, in which it may have been changed.
-        present = Accounts(database).find(account.name)
+        present = gateway.store.accounts.find(account.name)
         if not present or present.disabled or present.password_hash != account.password_hash:
             raise SignInError("The account has just been changed. Sign in again.")
         expires = int(now + gateway.settings.session_hours * 3600)
-        Sessions(database).add(digest(secret), account.name, expires)
-        Accounts(database).update(account.name, signed_in=int(now))
+        gateway.store.sessions.add(digest(secret), account.name, expires)
+        gateway.store.accounts.update(account.name, signed_in=int(now))
     return secret
 
 
 def session_account(gateway: "Gateway", secret: str) -> Account | None:
-    account = Sessions(gateway.store.database).account(digest(secret))
+    account = gateway.store.sessions.account(digest(secret))
     return None if account is None or account.disabled else account
 
 
 def end_session(gateway: "Gateway", secret: str) -> None:
-    Sessions(gateway.store.database).end(digest(secret))
+    gateway.store.sessions.end(digest(secret))
 
 
 def digest(secret: str) -> str:

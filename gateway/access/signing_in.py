@@ -1,4 +1,4 @@
-"""Deciding which account somebody signs in to."""
+"""Signing in: finding the account for a password, or for a user of LDAP or CAS."""
 
 import time
 from contextlib import suppress
@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 
 from gateway.access import passwords
 from gateway.access.errors import AccessError, SignInError
+from gateway.access.external_users import Person
 from gateway.access.names import folded, is_name
-from gateway.access.people import Person
 from gateway.access.policy import current_policy
 from gateway.access.throttle import throttled
 from gateway.settings import Settings, SettingsError
-from gateway.store.accounts import Account, Accounts
+from gateway.store.accounts import Account
 from schemas.text import clean_text
 
 if TYPE_CHECKING:
@@ -42,7 +42,7 @@ def check_password(gateway: "Gateway", name: str, password: str, address: str) -
     with throttled(gateway, name, address):
         if not is_name(name) or not 0 < len(password) <= passwords.LONGEST:
             raise SignInError("The name or the password is empty or impossible.")
-        account = Accounts(gateway.store.database).find(name)
+        account = gateway.store.accounts.find(name)
         # Every name costs one hash, so the time taken does not tell the local ones from the rest.
         matches = passwords.verify(password, account.password_hash if account else "")
         if gateway.settings.ldap_url and (account is None or account.origin == "ldap"):
@@ -57,7 +57,7 @@ def check_password(gateway: "Gateway", name: str, password: str, address: str) -
 
 def admit_outsider(gateway: "Gateway", person: Person) -> Account:
     """The person's account, made or brought up to date. It is never one of another origin."""
-    accounts, name = Accounts(gateway.store.database), folded(person.name)
+    accounts, name = gateway.store.accounts, folded(person.name)
     if not is_name(name):
         raise SignInError(f"{name[:120]!r} cannot name an account here. Tell the administrator.")
     asked = _asked(gateway)
@@ -78,7 +78,7 @@ def admit_outsider(gateway: "Gateway", person: Person) -> Account:
 
 def known_name(gateway: "Gateway", typed: str) -> str:
     """What was typed, only if it names an account: otherwise it may well be a password."""
-    account = Accounts(gateway.store.database).find(folded(typed[:1000]))
+    account = gateway.store.accounts.find(folded(typed[:1000]))
     return account.name if account else ""
 
 
@@ -95,7 +95,7 @@ def _require_enabled(account: Account) -> None:
 
 def _rehashed(gateway: "Gateway", account: Account, password: str) -> Account:
     """Move a hash made with weaker parameters to the present ones."""
-    accounts = Accounts(gateway.store.database)
+    accounts = gateway.store.accounts
     if passwords.is_outdated(account.password_hash):
         with suppress(AccessError):
             password_hash = passwords.hash_password(password, account.name)

@@ -11,8 +11,8 @@ from gateway.access.errors import AccessError
 from gateway.access.identity import Identity
 from gateway.access.names import checked_label
 from gateway.access.policy import change_policy, current_policy
-from gateway.drafts import replacing
 from gateway.settings import SettingsError, load_settings
+from gateway.system.atomic_files import replacing
 
 if TYPE_CHECKING:
     from gateway.application import Gateway

@@ -1,11 +1,11 @@
-"""The collections and sources, as things that rights are held on."""
+"""The collections and sources on which rights can be granted."""
 
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from gateway.access.errors import AccessError
-from gateway.publishing.collections import Collections
-from gateway.sets import source_set
+from gateway.catalogue.collections import Collections
+from gateway.model.sets import source_set
 
 if TYPE_CHECKING:
     from gateway.application import Gateway

@@ -1,4 +1,4 @@
-"""Slowing down the guessing of passwords."""
+"""Throttling of failed sign-ins."""
 
 import math
 import time
@@ -27,7 +27,7 @@ def throttled(gateway: "Gateway", name: str, address: str) -> Iterator[None]:
 
     It is counted beforehand, so that guesses sent all at once are limited too.
     """
-    attempts, settings = Attempts(gateway.store.database), gateway.settings
+    attempts, settings = gateway.store.attempts, gateway.settings
     expires = math.ceil(time.time() + settings.sign_in_wait_minutes * 60)
     attempt = Attempt(_digest(name), _neighbourhood(address), expires)
     # First without the write lock, which a flood of guesses should not keep from others.
@@ -40,7 +40,7 @@ def throttled(gateway: "Gateway", name: str, address: str) -> Iterator[None]:
 
 
 def forgive(gateway: "Gateway", name: str) -> None:
-    Attempts(gateway.store.database).forget(_digest(name))
+    gateway.store.attempts.forget(_digest(name))
 
 
 def _check(attempts: Attempts, attempt: Attempt, limit: int) -> None:

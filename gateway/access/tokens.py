@@ -1,4 +1,4 @@
-"""Tokens, by which programs and partners act as an account."""
+"""API tokens, by which programs and partners act as an account."""
 
 import secrets
 import time
@@ -9,7 +9,7 @@ from gateway.access.errors import AccessError
 from gateway.access.identity import Identity
 from gateway.access.names import checked_label, folded
 from gateway.access.sessions import digest
-from gateway.store.accounts import Account, Accounts, Token, Tokens
+from gateway.store.accounts import Account, Token
 
 if TYPE_CHECKING:
     from gateway.application import Gateway
@@ -24,7 +24,7 @@ _NOTE_USE_SECONDS = 300
 
 def all_tokens(gateway: "Gateway", account: str | None = None) -> list[Token]:
     name = None if account is None else account_named(gateway, account).name
-    return Tokens(gateway.store.database).all(name)
+    return gateway.store.tokens.all(name)
 
 
 def add_token(
@@ -51,7 +51,7 @@ def add_token(
             )
         label = checked_label(label)
         token = Token(token_id, digest(secret), owner.name, label, writes, now, expires)
-        Tokens(gateway.store.database).add(token)
+        gateway.store.tokens.add(token)
     return token, secret
 
 
@@ -60,21 +60,20 @@ def revoke_token(gateway: "Gateway", token_id: str, *, by: Identity) -> Token:
     if token is None:
         raise AccessError("There is no token with that id. It may have been revoked already.")
     _owner(gateway, token.account, by)
-    Tokens(gateway.store.database).remove(token.id)
+    gateway.store.tokens.remove(token.id)
     return token
 
 
 def token_account(gateway: "Gateway", secret: str) -> tuple[Token, Account] | None:
     """The token with this secret and its account, if both are in force."""
-    database = gateway.store.database
-    token = Tokens(database).find(digest(secret))
+    token = gateway.store.tokens.find(digest(secret))
     if token is None or token.expired:
         return None
-    account = Accounts(database).find(token.account)
+    account = gateway.store.accounts.find(token.account)
     if account is None or account.disabled:
         return None
     if time.time() - token.used > _NOTE_USE_SECONDS:
-        Tokens(database).note_use(token.id)
+        gateway.store.tokens.note_use(token.id)
     return token, account
 
 

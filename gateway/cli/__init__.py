@@ -7,13 +7,12 @@ from gateway.cli.commands import (
     accounts,
     attributes,
     collections,
-    editing,
     files,
     harvest,
     live,
     mapping,
     operations,
-    records,
+    record,
     remap,
     report,
     rights,
@@ -23,11 +22,12 @@ from gateway.cli.commands import (
     synonyms,
     translate,
     undo,
+    visibility,
     works,
 )
 from gateway.cli.kit import add_home_option
 from gateway.cli.topics import CommandsByTopic
-from gateway.tuning import tune_process
+from gateway.system.tuning import tune_process
 
 __all__ = ["main"]
 
@@ -55,8 +55,8 @@ _MODULES = (
     mapping,
     remap,
     attributes,
-    records,
-    editing,
+    visibility,
+    record,
     collections,
     search,
     synonyms,

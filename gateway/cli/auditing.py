@@ -8,8 +8,8 @@ import click
 from click.core import ParameterSource
 
 from gateway.access.audit import record
-from gateway.cli.kit import Exit
-from gateway.store.audit import Entry, watching_commits
+from gateway.cli.exits import Exit
+from gateway.store.audit import Entry
 
 if TYPE_CHECKING:
     from gateway.application import Gateway
@@ -27,7 +27,7 @@ def auditing(ctx: click.Context, gateway: "Gateway", actor: str) -> Iterator[Non
         yield
         return
     outcome = "failed"
-    with watching_commits(gateway.store.database) as committed:
+    with gateway.store.watching_commits() as committed:
         try:
             yield
             outcome = "done"

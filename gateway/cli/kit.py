@@ -10,13 +10,13 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from enum import IntEnum
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any, NoReturn
 
 import click
 
+from gateway.cli.exits import Exit
 from schemas import GatewayError
 from schemas.text import legal_xml
 
@@ -26,13 +26,6 @@ if TYPE_CHECKING:
 DEFAULT_HOME = "gateway-data"
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
-
-
-class Exit(IntEnum):
-    DONE = 0
-    FAILED = 1
-    USAGE = 2
-    PARTLY_DONE = 3
 
 
 class Commands(click.Group):

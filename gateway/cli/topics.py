@@ -1,4 +1,4 @@
-"""The first page of help, where related commands stand together."""
+"""The topics under which `gateway --help` lists the commands."""
 
 import sys
 

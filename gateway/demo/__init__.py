@@ -13,10 +13,11 @@ from gateway.application import Gateway
 from gateway.harvesting.harvests import harvest_source
 from gateway.harvesting.sources import add_source
 from gateway.ingest.importing import Inputs, import_files
-from gateway.serving import serving
+from gateway.server.http_server import serving
+from gateway.server.periodic import TASKS
+from gateway.server.worker import working
 from gateway.settings import Settings
 from gateway.store.sources import Source
-from gateway.worker import all_duties, working
 
 _SAMPLE = Path(__file__).with_name("sample")
 _ACTOR = "demo"
@@ -65,7 +66,7 @@ def running_demo(tell: Callable[[str], None], **settings: Any) -> Iterator[Demo]
         )
 
         password = add_random_administrator(gateway)
-        stack.enter_context(working(gateway, all_duties()))
+        stack.enter_context(working(gateway, TASKS))
         yield Demo(gateway, stack.enter_context(serving(gateway)), password)
 
 

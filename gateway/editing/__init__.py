@@ -1,1 +1,1 @@
-"""Changing records by hand, and going back: corrections, history, restoring and undoing."""
+"""Editing records by hand: corrections, history, restoring and undoing."""

@@ -1,4 +1,4 @@
-"""Values set by hand, laid over what a record's source says."""
+"""Corrections: values set by hand, which replace those from the record's source."""
 
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 import msgspec
 
 from crosswalks import Crosswalk
-from gateway.crosswalking.remapping import mapping_for
+from gateway.catalogue.revisions import corrected, with_values
 from gateway.editing.values import by_attribute, drafts_of
-from gateway.ingest.revising import corrected, with_values
+from gateway.ingest.remapping import mapping_for
 from gateway.store.stored import StoredRecord
 from schemas import Header, Item, Value
 

@@ -8,13 +8,13 @@ from datetime import UTC, datetime
 from hashlib import sha256
 from typing import TYPE_CHECKING, NamedTuple
 
-from gateway.audience import Audience
+from gateway.catalogue.identifiers import live_record, one_record
+from gateway.catalogue.revisions import with_values
 from gateway.editing.corrections import with_correction
-from gateway.editing.errors import EditError
-from gateway.editing.records import authored, change_record
 from gateway.editing.values import by_attribute
-from gateway.ingest.revising import with_values
-from gateway.publishing.identifiers import live_record, one_record
+from gateway.model.audience import Audience
+from gateway.records.errors import EditError
+from gateway.records.versioning import Change, authored, change_record
 from gateway.store.stored import StoredRecord
 from gateway.store.versions import Versions
 from schemas import AttributeSchema, Value
@@ -149,7 +149,7 @@ def restore_version(
         return with_content_of(earlier, current, gateway.attributes)
 
     author = authored(actor, f"restored version {restored}", note)
-    return change_record(gateway, record_id, revision, version, author)
+    return change_record(gateway, record_id, Change(revision, author), version)
 
 
 def with_content_of(
@@ -177,4 +177,4 @@ def with_content_of(
 
 
 def _versions(gateway: "Gateway") -> Versions:
-    return Versions(gateway.store.database)
+    return gateway.store.versions

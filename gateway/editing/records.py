@@ -1,23 +1,22 @@
-"""Creating, editing, hiding and deleting one record. Each change is a new version.
+"""Creating and editing one record. Each change is a new version.
 
 `version` is the one that the caller last saw. If the record has moved on, that is a
 `ConflictError` and nothing changes; None makes the change whatever the version.
 """
 
 import uuid
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from gateway.audience import Audience, Visibility
+from gateway.catalogue.collections import Collections
+from gateway.catalogue.revisions import with_values
 from gateway.editing.corrections import source_values, with_changes, with_correction
-from gateway.editing.errors import ConflictError, EditError, expect_version
 from gateway.editing.values import Draft, by_attribute, settle
-from gateway.following import catch_up
-from gateway.ingest.revising import with_values
-from gateway.publishing.collections import Collections
-from gateway.publishing.identifiers import RecordError
-from gateway.publishing.visibility import REASONS
-from gateway.sets import source_set
+from gateway.model.audience import Audience, Visibility
+from gateway.model.sets import source_set
+from gateway.records.errors import ConflictError, EditError
+from gateway.records.sync import catch_up
+from gateway.records.versioning import Change, authored, change_record, current_record
 from gateway.store.sources import check_source_name
 from gateway.store.stored import Author, StoredRecord, public_id
 from schemas import clean_text
@@ -29,19 +28,12 @@ if TYPE_CHECKING:
 Drafts = Mapping[str, Sequence[Draft]]
 """All the values that each of some attributes is to have, by attribute id."""
 
-_LONGEST_NOTE = _LONGEST_IDENTIFIER = 500
+_LONGEST_IDENTIFIER = 500
 _EMPTY = "A record needs at least one value. To be rid of it, delete it."
 
 
 def new_identifier() -> str:
     return f"urn:uuid:{uuid.uuid4()}"
-
-
-def authored(actor: str, action: str, note: str = "") -> Author:
-    """A version's reason is what was done and, after a colon, the person's own words."""
-    if len(note := clean_text(note)) > _LONGEST_NOTE:
-        raise EditError(f"The note is longer than {_LONGEST_NOTE} characters. Shorten it.")
-    return Author(actor, f"{action}: {note}" if note else action)
 
 
 def create_record(
@@ -87,7 +79,7 @@ def create_record(
         )
         new = with_values(new.in_sets([source_set(source), *specs]), values, attributes)
         store.changes.publish([new], authored(actor, "created", note))
-        created = _current(gateway, record_id)
+        created = current_record(gateway, record_id)
     catch_up(gateway)
     return created
 
@@ -120,7 +112,9 @@ def edit_record(
             raise EditError(_EMPTY)
         return with_changes(gateway, stored, changes) if changes else stored
 
-    return change_record(gateway, record_id, edited, version, authored(actor, "edited", note))
+    return change_record(
+        gateway, record_id, Change(edited, authored(actor, "edited", note)), version
+    )
 
 
 def drop_correction(
@@ -148,56 +142,7 @@ def drop_correction(
 
     chosen = None if attribute_ids is None else set(attribute_ids)
     author = Author(actor, "correction dropped")
-    return change_record(gateway, record_id, uncorrected, version, author)
-
-
-def set_visibility(
-    gateway: "Gateway",
-    record_id: str,
-    visibility: Visibility,
-    *,
-    version: int | None,
-    actor: str = "",
-    note: str = "",
-) -> StoredRecord:
-    """Hide or reveal a record. That holds whatever its source sends later."""
-    author = authored(actor, REASONS[visibility], note)
-    return change_record(
-        gateway, record_id, lambda row: row._replace(own_visibility=visibility), version, author
-    )
-
-
-def delete_record(
-    gateway: "Gateway", record_id: str, *, version: int | None, actor: str = "", note: str = ""
-) -> StoredRecord:
-    """Leave a tombstone. If the record's source sends it again, it comes back."""
-    author = authored(actor, "deleted", note)
-    return change_record(gateway, record_id, StoredRecord.tombstone, version, author)
-
-
-def change_record(
-    gateway: "Gateway",
-    record_id: str,
-    revision: Callable[[StoredRecord], StoredRecord],
-    version: int | None,
-    author: Author,
-) -> StoredRecord:
-    """The record as it stands after `revision`. It is searchable when this returns."""
-    with gateway.store.transaction():
-        old = _current(gateway, record_id)
-        expect_version(old, version)
-        if (new := revision(old)) == old:
-            return old
-        gateway.store.changes.publish([new], author)
-        changed = _current(gateway, record_id)
-    catch_up(gateway)
-    return changed
-
-
-def _current(gateway: "Gateway", record_id: str) -> StoredRecord:
-    if stored := gateway.store.records.get(record_id):
-        return stored
-    raise RecordError(f"There is no record {record_id!r}. Find its id with `gateway search`.")
+    return change_record(gateway, record_id, Change(uncorrected, author), version)
 
 
 def _live(stored: StoredRecord) -> StoredRecord:

@@ -1,23 +1,23 @@
-"""Taking back a whole import, harvest or remap. An undo is a run, and can be undone in turn."""
+"""Undoing a whole import, harvest or remap. An undo is a run, and can be undone too."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Self
 
-from gateway.audience import Audience
-from gateway.counts import Counts
-from gateway.editing.errors import EditError
-from gateway.editing.reversal import UNDO, Reversal, Verdict
-from gateway.following import following
+from gateway.editing.undo_plan import UNDO, Reversal, Verdict
+from gateway.harvesting.harvest_state import HarvestState
 from gateway.harvesting.options import KIND as HARVEST
 from gateway.harvesting.sources import claim_name
-from gateway.harvesting.standing import Standing
-from gateway.ingest.running import running
-from gateway.store.claims import ClaimError
+from gateway.ingest.run_log import running
+from gateway.model.audience import Audience
+from gateway.model.counts import Counts
+from gateway.model.times import iso_time
+from gateway.records.errors import EditError
+from gateway.records.sync import following
+from gateway.store.leases import ClaimError
 from gateway.store.runs import Run
 from gateway.store.stored import StoredRecord
-from gateway.times import iso_time
 from schemas import AttributeSchema
 
 if TYPE_CHECKING:
@@ -197,7 +197,7 @@ def _came_from_partner(gateway: "Gateway", undone: Run) -> bool:
 
 def _ask_for_everything(gateway: "Gateway", name: str) -> None:
     """An incremental harvest would never be sent the undone changes again, and so never agree."""
-    standing = Standing.of(gateway.store.sources.get(name))
+    standing = HarvestState.of(gateway.store.sources.get(name))
     standing.since = standing.resume = standing.sweep = None
     gateway.store.sources.update(name, state=standing.as_json())
 

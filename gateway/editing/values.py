@@ -1,4 +1,4 @@
-"""From what a person types to values, cleaned and normalised as a mapping's would be."""
+"""Cleaning and normalising the values that a person types."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 
 from crosswalks.normalisers import language_tag
 from crosswalks.normalisers.roles import normaliser_for
-from gateway.editing.errors import EditError
+from gateway.records.errors import EditError
 from schemas import AttributeSchema, Value, clean_text
 
 MAX_TEXT = 100_000

@@ -9,20 +9,20 @@ from contextlib import ExitStack
 from functools import partial
 from typing import TYPE_CHECKING
 
-from gateway.counts import Counts
-from gateway.crosswalking.mappings import mapping_named
-from gateway.following import following
+from gateway.catalogue.mappings import mapping_named
+from gateway.harvesting.harvest_state import HarvestState, next_run
 from gateway.harvesting.options import KIND, Options, client_for
 from gateway.harvesting.reports import HarvestReport
 from gateway.harvesting.run import SourceRun
 from gateway.harvesting.sources import claim_name, harvested_source
-from gateway.harvesting.standing import Standing, next_run
 from gateway.ingest.pipeline import Ingest
-from gateway.ingest.running import running
+from gateway.ingest.run_log import running
+from gateway.model.counts import Counts
+from gateway.model.times import iso_time_if_any
+from gateway.records.sync import following
 from gateway.store import StoreError
-from gateway.store.claims import Claim, ClaimError
+from gateway.store.leases import Claim, ClaimError
 from gateway.store.sources import Source
-from gateway.times import iso_time_if_any
 from schemas import GatewayError
 
 if TYPE_CHECKING:
@@ -190,7 +190,7 @@ def _claim(gateway: "Gateway", name: str, stack: ExitStack) -> Claim | None:
 
 
 def _still_deferred(source: Source) -> HarvestReport | None:
-    standing = Standing.of(source)
+    standing = HarvestState.of(source)
     if standing.not_before <= time.time():
         return None
     return HarvestReport(
@@ -211,7 +211,7 @@ def _note_failure(
         return
     with gateway.store.transaction():
         claim.check()
-        standing = Standing.of(gateway.store.sources.get(name))
+        standing = HarvestState.of(gateway.store.sources.get(name))
         standing.last_run, standing.not_before = int(time.time()), 0
         standing.failures += 1
         gateway.store.sources.update(name, state=standing.as_json())

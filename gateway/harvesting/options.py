@@ -1,4 +1,4 @@
-"""What the librarian chose for a harvested source, and the client that follows from it."""
+"""A source's harvest options, and the client that is made from them."""
 
 import os
 import re

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 
 from crosswalks import Crosswalk
-from gateway.publishing.links import content_url
+from gateway.catalogue.links import content_url
 from harvester import Client, Format, HarvestError, ProtocolError, Survey
 from harvester.errors import FAULTS
 from schemas import Item, Record

@@ -1,18 +1,17 @@
-"""Runs and sources as they are shown, to a person or as JSON."""
+"""Reports on runs and sources, as text and as JSON."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Any
 
-from gateway.counts import Counts
+from gateway.harvesting.harvest_state import HarvestState, next_run
 from gateway.harvesting.options import KIND
 from gateway.harvesting.sources import claim_name, partner_sets
-from gateway.harvesting.standing import Standing, next_run
+from gateway.model.counts import Counts
+from gateway.model.times import iso_time_if_any
 from gateway.store.runs import Run
-from gateway.store.sightings import Sightings
 from gateway.store.sources import Source
-from gateway.times import iso_time_if_any
 
 if TYPE_CHECKING:
     from gateway.application import Gateway
@@ -85,11 +84,11 @@ def describe_source(gateway: "Gateway", source: Source, *, runs: int = 1) -> dic
         "title": source.title,
         "url": source.url,
         "mapping": source.mapping,
-        "records": Sightings(store.database, source.name).count_live(),
+        "records": store.seen_records(source.name).count_live(),
         "quarantined": store.quarantine.sizes().get(source.name, 0),
     }
     if source.kind == KIND:
-        standing, due = Standing.of(source), next_run(source)
+        standing, due = HarvestState.of(source), next_run(source)
         described |= {
             "prefix": "",
             "sets": [],

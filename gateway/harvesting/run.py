@@ -1,4 +1,4 @@
-"""One run of one source: its list, its sweep, and what it leaves for the next run."""
+"""One harvest run of one source: listing, sweeping for deletions, and saving its state."""
 
 import time
 from collections.abc import Iterable, Iterator, Sequence
@@ -6,19 +6,18 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
-from gateway.counts import Counts
-from gateway.harvesting.echoes import Echoes
+from gateway.harvesting.harvest_state import HarvestState, Sweep, sweep_is_due
+from gateway.harvesting.loop_detection import Echoes
 from gateway.harvesting.options import Options
 from gateway.harvesting.reports import HarvestReport
 from gateway.harvesting.sources import keep_survey, partner_sets, probe
-from gateway.harvesting.standing import Standing, Sweep, sweep_is_due
 from gateway.ingest.batches import Batch, batched
 from gateway.ingest.pipeline import Ingest
-from gateway.store.claims import Claim
+from gateway.model.counts import Counts
+from gateway.model.times import iso_time_if_any
+from gateway.store.leases import Claim
 from gateway.store.runs import Run
-from gateway.store.sightings import Sightings
 from gateway.store.sources import Source
-from gateway.times import iso_time_if_any
 from harvester import (
     Client,
     Deferred,
@@ -62,8 +61,8 @@ class SourceRun:
         self._run = run
         self._claim = claim
         self._options = Options.of(source)
-        self._standing = Standing.of(source)
-        self._sightings = Sightings(gateway.store.database, source.name)
+        self._standing = HarvestState.of(source)
+        self._seen = gateway.store.seen_records(source.name)
         self._echoes = Echoes(gateway, source.name, self._standing.harvests_us)
         self._since: str | None = None
         self._skipped = 0
@@ -96,8 +95,8 @@ class SourceRun:
         unfinished = standing.resume is not None
         with store.transaction():
             if full or (not unfinished and (due or standing.sweep)):
-                self._sightings.clear()
-                standing.sweep = Sweep(store.changes.state().change, self._sightings.count_live())
+                self._seen.clear()
+                standing.sweep = Sweep(store.changes.state().change, self._seen.count_live())
                 standing.resume = None
             standing.last_run = standing.not_before = 0
             self._save()
@@ -111,7 +110,7 @@ class SourceRun:
         with self._gateway.store.transaction():
             options = {"prefix": self._options.prefix, **sources.get(source.name).options}
             sources.update(source.name, options=options)
-            self._standing = Standing.of(keep_survey(self._gateway, source.name, found))
+            self._standing = HarvestState.of(keep_survey(self._gateway, source.name, found))
 
     def _read_list(self) -> Verdict:
         standing, options = self._standing, self._options
@@ -141,7 +140,7 @@ class SourceRun:
     def _checkpoint(self, page: Page, skipped: int) -> None:
         headers = [item.header for item in page.items if item.header]
         if self._standing.sweep and self._standing.sweep.live:
-            self._sightings.add(header.identifier for header in headers)
+            self._seen.add(header.identifier for header in headers)
         self._sets_met.update(*(header.sets for header in headers))
         self._standing.resume = page.state.to_json()
         self._standing.harvests_us = self._echoes.heard
@@ -152,19 +151,19 @@ class SourceRun:
         standing = self._standing
         if (sweep := standing.sweep) is None:
             return verdict
-        missing = self._sightings.count_unseen(sweep.change) if sweep.live else 0
+        missing = self._seen.count_unseen(sweep.change) if sweep.live else 0
         # A confirmation is of the number that was shown, not of whatever has gone since.
         allowed = (standing.held or missing) if confirmed else 0
         held = missing if self._is_mass(missing - allowed, sweep.live - allowed) else 0
         if missing and not held:
-            unseen = self._sightings.unseen(sweep.change, missing)
+            unseen = self._seen.unseen(sweep.change, missing)
             found = recheck(self._client, unseen, self._options.prefix, sets=self._options.sets)
             self._ingest.feed(self._checked(found))
-        examples = self._sightings.unseen(sweep.change, _EXAMPLES) if held else []
+        examples = self._seen.unseen(sweep.change, _EXAMPLES) if held else []
         standing.held, standing.held_examples = held, tuple(examples)
         standing.sweep, standing.last_sweep = None, self._run.started
         with self._gateway.store.transaction():
-            self._sightings.clear()
+            self._seen.clear()
             self._save()
         if not held:
             return verdict
@@ -201,7 +200,7 @@ class SourceRun:
             return
         with self._gateway.store.transaction():
             self._save()
-            self._standing = Standing.of(keep_survey(self._gateway, name, found))
+            self._standing = HarvestState.of(keep_survey(self._gateway, name, found))
 
     def _end(self, verdict: Verdict, full: bool, resumed: bool) -> HarvestReport:
         standing, run, store = self._standing, self._run, self._gateway.store

@@ -1,4 +1,4 @@
-"""Schedules as people write them: ``daily``, ``6h``, ``daily 02:30``."""
+"""Parsing schedules such as ``daily``, ``6h`` and ``daily 02:30``."""
 
 import re
 from datetime import datetime, timedelta

@@ -10,15 +10,14 @@ from typing import TYPE_CHECKING, Any
 import msgspec
 
 from crosswalks import Crosswalk
-from gateway.crosswalking.mappings import mapping_named
-from gateway.following import catch_up
+from gateway.catalogue.mappings import mapping_named
+from gateway.catalogue.revisions import revise_set
+from gateway.harvesting.harvest_state import HarvestState
 from gateway.harvesting.options import KIND, Options, client_for
 from gateway.harvesting.probing import choose_format, vet_choice
-from gateway.harvesting.standing import Standing
-from gateway.ingest.revising import revise_set
-from gateway.sets import source_set
-from gateway.store.claims import Claim, ClaimError
-from gateway.store.sightings import Sightings
+from gateway.model.sets import source_set
+from gateway.records.sync import catch_up
+from gateway.store.leases import Claim, ClaimError
 from gateway.store.sources import Source, SourceError, check_source_name
 from gateway.store.stored import Author, StoredRecord
 from harvester import Client, Survey, base_url, survey
@@ -89,9 +88,9 @@ def edit_source(gateway: "Gateway", name: str, /, *, check: bool = True, **chang
         return Saved(gateway.store.sources.update(name, **own), warnings)
     new, found, more = _probe_now(gateway, new) if check else (new, None, [])
     with _at_rest(gateway, name), gateway.store.transaction():
-        was = Standing.of(gateway.store.sources.get(name))
+        was = HarvestState.of(gateway.store.sources.get(name))
         # With its last complete run forgotten, the next one is full and sweeps.
-        afresh = Standing(last_complete=was.last_complete, harvests_us=was.harvests_us)
+        afresh = HarvestState(last_complete=was.last_complete, harvests_us=was.harvests_us)
         own |= {"options": new.options, "state": afresh.as_json()}
         new = gateway.store.sources.update(name, **own)
         return Saved(keep_survey(gateway, name, found) if found else new, warnings + more)
@@ -107,7 +106,7 @@ def remove_source(
     store = gateway.store
     store.sources.get(name)
     with _at_rest(gateway, name):
-        Sightings(store.database, name).clear()
+        store.seen_records(name).clear()
         if keep_records:
             harvested_source(gateway, name)
             store.sources.update(name, kind="import", url="", options={}, state={})
@@ -161,7 +160,7 @@ def keep_survey(gateway: "Gateway", name: str, found: Survey) -> Source:
     store = gateway.store
     with store.transaction():
         source = store.sources.get(name)
-        standing = Standing.of(source)
+        standing = HarvestState.of(source)
         standing.deletions, standing.seconds = found.identity.deletions, found.identity.seconds
         standing.formats = tuple(entry.prefix for entry in found.formats) or standing.formats
         standing.surveyed = int(time.time())

@@ -1,1 +1,1 @@
-"""The one way for data: items are mapped, compared with what is stored, and published."""
+"""The ingest pipeline: items are mapped, compared with what is stored, and published."""

@@ -1,4 +1,4 @@
-"""Items in the portions in which they are mapped and committed."""
+"""Cutting a stream of items into batches."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple

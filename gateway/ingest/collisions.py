@@ -1,4 +1,4 @@
-"""Two different works under one identifier, as when two catalogues' control numbers collide."""
+"""Detecting two different works under one identifier."""
 
 import re
 from dataclasses import dataclass, field

@@ -9,10 +9,10 @@ from typing import BinaryIO
 from crosswalks import Crosswalk, Mapping
 from crosswalks.crosswalk import unused_mapping
 from crosswalks.writers import WriteError, Writer, writer_for
-from gateway.counts import Counts
 from gateway.ingest.batches import batched, handfuls
 from gateway.ingest.inputs import Inputs, Progress
 from gateway.ingest.workers import in_groups
+from gateway.model.counts import Counts
 from schemas import DEFAULT_ATTRIBUTES, AttributeSchema, Item
 
 _MOST_REJECTIONS = 100

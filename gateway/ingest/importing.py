@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from gateway.counts import Counts
-from gateway.crosswalking.mappings import choose_mapping, mapping_named
-from gateway.following import following
+from gateway.catalogue.collections import ensure_collection
+from gateway.catalogue.mappings import choose_mapping, mapping_named
 from gateway.ingest.inputs import Inputs, Progress
 from gateway.ingest.pipeline import Ingest
-from gateway.ingest.running import running
-from gateway.publishing.collections import ensure_collection
+from gateway.ingest.run_log import running
+from gateway.model.counts import Counts
+from gateway.records.sync import following
 from gateway.store.sources import Source, SourceError, check_source_name
 
 if TYPE_CHECKING:

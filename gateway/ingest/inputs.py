@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from crosswalks import Mapping
 from crosswalks.files import Source, read_items, source_size
-from gateway.counts import Counts
+from gateway.model.counts import Counts
 from schemas import Item
 
 Progress = Callable[[Counts, float | None], None]

@@ -1,4 +1,4 @@
-"""What an arriving record means for the one that is stored."""
+"""Merging an incoming record with the stored one."""
 
 import time
 from collections.abc import Sequence
@@ -8,9 +8,9 @@ from typing import Literal, NamedTuple
 import msgspec
 
 from crosswalks.writers import WriteError, writer_for
+from gateway.catalogue.revisions import corrected, with_values
 from gateway.ingest.preparing import Prepared
-from gateway.ingest.revising import corrected, with_values
-from gateway.sets import source_set, within
+from gateway.model.sets import source_set, within
 from gateway.store.stored import Origin, StoredRecord
 from schemas import AttributeSchema, Header, Item
 

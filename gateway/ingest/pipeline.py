@@ -1,4 +1,4 @@
-"""Taking items in: mapped on every core, stored a batch at a time, and each one accounted for."""
+"""`Ingest`: maps items on every core, stores them in batches, and counts each outcome."""
 
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
 from crosswalks.crosswalk import unused_mapping
-from gateway.counts import Counts
 from gateway.ingest import collisions
 from gateway.ingest.batches import Batch, batched, joined
 from gateway.ingest.collisions import Collisions
@@ -14,6 +13,7 @@ from gateway.ingest.merging import Merger
 from gateway.ingest.preparing import Prepared, Preparer
 from gateway.ingest.sinks import DrySink, StoreSink
 from gateway.ingest.workers import in_groups
+from gateway.model.counts import Counts
 from gateway.store.quarantine import Rejection
 from gateway.store.runs import Run
 from gateway.store.stored import StoredRecord, public_id

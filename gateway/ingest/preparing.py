@@ -1,4 +1,4 @@
-"""The work on an item that needs no store, and so can be done in another process."""
+"""Mapping and serialising an item, which needs no store and can run in a worker process."""
 
 from collections.abc import Sequence
 from hashlib import sha256
@@ -11,7 +11,7 @@ from crosswalks.formats.xml.writers.openaire import OpenAireWriter
 from crosswalks.outcome import Outcome, Status
 from crosswalks.writers import writer_for
 from gateway.ingest.batches import handfuls
-from gateway.ingest.parcels import Parcel
+from gateway.system.pickling import Parcel
 from schemas import AttributeSchema, Item
 
 _encode = msgspec.json.Encoder().encode

@@ -1,11 +1,11 @@
-"""Where the pipeline ends: in the store, or for a dry run in a stand-in."""
+"""The pipeline's sinks: the store, or a stand-in for a dry run."""
 
 from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from gateway.counts import Counts
+from gateway.model.counts import Counts
 from gateway.store import Store
 from gateway.store.quarantine import Rejection
 from gateway.store.runs import Run

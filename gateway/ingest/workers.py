@@ -8,8 +8,8 @@ from functools import partial
 from typing import TypeVar
 
 from gateway.ingest.batches import Batch
-from gateway.ingest.parcels import Parcel
-from gateway.processes import Pool
+from gateway.system.pickling import Parcel
+from gateway.system.processes import Pool
 from schemas import Item
 
 B = TypeVar("B")

@@ -1,10 +1,10 @@
-"""Asking for jobs, looking at them and calling them off."""
+"""Submitting, listing and cancelling jobs."""
 
 import time
 from typing import TYPE_CHECKING, Any
 
-from gateway.jobs.work import all_kinds
-from gateway.store.jobs import Job, Jobs
+from gateway.jobs.kinds import all_kinds
+from gateway.store.jobs import Job
 from schemas.errors import GatewayError, nearest
 
 if TYPE_CHECKING:
@@ -20,7 +20,7 @@ def submit_job(
     """
     if kind not in all_kinds():
         raise GatewayError(f"There is no kind of job {kind!r}. {nearest(kind, list(all_kinds()))}")
-    jobs = Jobs(gateway.store.database)
+    jobs = gateway.store.jobs
     with gateway.store.transaction():
         for job in jobs.open():
             same = (job.kind, job.source, job.actor) == (kind, source, actor)
@@ -30,23 +30,23 @@ def submit_job(
 
 
 def find_job(gateway: "Gateway", job_id: int) -> Job | None:
-    return Jobs(gateway.store.database).find(job_id)
+    return gateway.store.jobs.find(job_id)
 
 
 def open_jobs(gateway: "Gateway") -> list[Job]:
     """The jobs that wait or run, oldest first."""
-    return Jobs(gateway.store.database).open()
+    return gateway.store.jobs.open()
 
 
 def latest_jobs(
     gateway: "Gateway", *, kind: str | None = None, source: str | None = None, limit: int = 50
 ) -> list[Job]:
-    return Jobs(gateway.store.database).latest(kind=kind, source=source, limit=limit)
+    return gateway.store.jobs.latest(kind=kind, source=source, limit=limit)
 
 
 def cancel_job(gateway: "Gateway", job_id: int) -> None:
     """Call a job off. One that runs stops after the batch in hand, and keeps what it stored."""
-    jobs = Jobs(gateway.store.database)
+    jobs = gateway.store.jobs
     with gateway.store.transaction():
         job = jobs.find(job_id)
         if job is None or not job.is_open:

@@ -1,9 +1,8 @@
-"""What a kind of job is, and what its code is given."""
+"""`Kind`, which defines a kind of job, and `Work`, which its function is given."""
 
 import threading
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from gateway.store.jobs import Job
@@ -44,12 +43,3 @@ class Kind:
     """Gives the result, as JSON. After a crash or a restart it is called again from the start."""
     writes: bool = True
     """Jobs that write to the same source wait for each other, in the order they came."""
-
-
-@cache
-def all_kinds() -> dict[str, Kind]:
-    # Imported here, because each of them imports `Kind`.
-    from gateway.jobs.kinds import arranging, importing, records, remapping, sources
-
-    modules = (importing, sources, remapping, records, arranging)
-    return {kind.name: kind for module in modules for kind in module.KINDS}

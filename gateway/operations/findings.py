@@ -1,4 +1,4 @@
-"""What a verification finds, and its last result as every node can read it."""
+"""The findings of `gateway verify`, and its last result in the store."""
 
 from typing import TYPE_CHECKING, Literal
 

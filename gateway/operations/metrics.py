@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING
 from prometheus_client.core import GaugeMetricFamily, Metric
 
 from gateway import __version__
-from gateway.audience import Audience, Visibility
+from gateway.harvesting.harvest_state import HarvestState
 from gateway.harvesting.options import KIND
-from gateway.harvesting.standing import Standing
 from gateway.jobs import open_jobs
+from gateway.model.audience import Audience, Visibility
+from gateway.model.sets import source_set
 from gateway.operations.findings import last_verification
 from gateway.search import IndexUnavailableError, Search
-from gateway.search.limits import MAX_FACET_VALUES
-from gateway.sets import source_set
+from gateway.search.query.limits import MAX_FACET_VALUES
 from gateway.store.sources import Source
 
 if TYPE_CHECKING:
@@ -71,7 +71,7 @@ def _records(gateway: "Gateway", audience: Audience, sources: list[Source]) -> I
 
 
 def _harvests(sources: Iterable[Source]) -> Iterator[Metric]:
-    standings = {each.name: Standing.of(each) for each in sources if each.kind == KIND}
+    standings = {each.name: HarvestState.of(each) for each in sources if each.kind == KIND}
     ages = {name: _age(standing.last_complete) for name, standing in standings.items()}
     description = "Time since the last complete harvest began; +Inf if there was none."
     yield _labelled("source_harvest_age_seconds", description, "source", ages)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from gateway.harvesting.schedules import Schedule, parse_schedule
 from gateway.operations.findings import last_verification
 from gateway.settings import Settings, SettingsError
-from gateway.store.claims import ClaimError
+from gateway.store.leases import ClaimError
 from schemas import GatewayError
 
 if TYPE_CHECKING:

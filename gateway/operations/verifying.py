@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING
 import msgspec
 
 from gateway.access.policy import current_policy
-from gateway.crosswalking.mappings import list_mappings
-from gateway.operations.examining import RESTORE, examine
+from gateway.catalogue.collections import Collections
+from gateway.catalogue.mappings import list_mappings
 from gateway.operations.findings import Finding, Verification, keep_verification
-from gateway.publishing.collections import Collections
+from gateway.operations.record_checks import RESTORE, examine
 from gateway.search import IndexUnavailableError
-from gateway.search.synonyms import Synonyms
+from gateway.search.curation.synonyms import Synonyms
 from gateway.store import StoreError
-from gateway.store.integrity import RECORD_TABLES, Integrity
+from gateway.store.integrity import RECORD_TABLES
 from schemas import GatewayError
 
 if TYPE_CHECKING:
@@ -67,7 +67,7 @@ def _repair(gateway: "Gateway", findings: list[Finding]) -> bool:
         return False
     for finding in findings:
         if finding.part == "set":
-            Integrity(gateway.store.database).relist(finding.subject)
+            gateway.store.integrity.relist(finding.subject)
     if "index" in parts:
         gateway.index.rebuild()
     return True
@@ -78,7 +78,7 @@ class _Verifier:
         self, gateway: "Gateway", stop: threading.Event, on_progress: Progress | None
     ) -> None:
         self._gateway = gateway
-        self._integrity = Integrity(gateway.store.database)
+        self._integrity = gateway.store.integrity
         self._stop = stop
         self._on_progress = on_progress
         self._report = Verification(started=int(time.time()))
@@ -98,7 +98,7 @@ class _Verifier:
                 for finding in check():
                     report.note(finding)
             except StoreError as error:
-                self._gateway.store.database.fetch("SELECT 1")  # An outage is not damage.
+                self._gateway.store.changes.state()  # An outage is not damage.
                 cause = getattr(error.__cause__, "orig", error)
                 failure = Finding("database", "", f"The database cannot be read: {cause}.", RESTORE)
                 if failure not in report.findings:

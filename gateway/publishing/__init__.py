@@ -1,1 +1,1 @@
-"""What the gateway shows to other machines: OAI-PMH, sets, feeds and permanent links."""
+"""Publishing to other systems: OAI-PMH, feeds, sitemaps, exports and the resolver."""

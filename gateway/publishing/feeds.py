@@ -1,14 +1,14 @@
-"""The newest records of the gateway, a collection, a source or a search."""
+"""Feeds of the newest records of the gateway, a collection, a source or a search."""
 
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING, NamedTuple
 from urllib.parse import urlencode
 
-from gateway.audience import Audience, Visibility
-from gateway.publishing.collections import CollectionError, Collections
-from gateway.publishing.identifiers import oai_prefix
+from gateway.catalogue.collections import CollectionError, Collections
+from gateway.catalogue.identifiers import oai_prefix
+from gateway.model.audience import Audience, Visibility
+from gateway.model.sets import source_set
 from gateway.search import Search
-from gateway.sets import source_set
 from provider import Feed, FeedEntry
 
 if TYPE_CHECKING:

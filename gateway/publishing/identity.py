@@ -1,12 +1,12 @@
-"""What the gateway says of itself in answer to Identify."""
+"""The gateway's answer to OAI-PMH Identify."""
 
 import re
 from datetime import UTC, datetime
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
-from gateway.audience import Audience, Visibility
-from gateway.sets import source_set
+from gateway.model.audience import Audience, Visibility
+from gateway.model.sets import source_set
 from gateway.settings.publishing import PublishingSettings
 from gateway.store.stored import public_id
 from provider import Identity

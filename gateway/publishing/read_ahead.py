@@ -1,4 +1,4 @@
-"""Making a harvester's next page while it is busy with this one."""
+"""Preparing a harvester's next OAI-PMH page while it reads the present one."""
 
 import threading
 import time

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 from crosswalks.formats.xml.writers.openaire import OpenAireWriter
 from crosswalks.writers import XmlWriter, writer_for
-from gateway.processes import Pool, ProcessError
 from gateway.store.stored import unpack_original, unpack_record
+from gateway.system.processes import Pool, ProcessError
 from schemas import AttributeSchema
 
 CONTENT = ("id", "identifier", "deleted", "visibility", "correction_json", "values_json")

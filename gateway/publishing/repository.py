@@ -5,15 +5,15 @@ from datetime import UTC, datetime
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
-from gateway.audience import Audience
-from gateway.publishing.identifiers import oai_prefix
+from gateway.catalogue.identifiers import oai_prefix
+from gateway.model.audience import Audience
+from gateway.model.sets import OPENAIRE
 from gateway.publishing.identity import identity_of, public_address
 from gateway.publishing.read_ahead import ReadAhead
 from gateway.publishing.rendering import CONTENT, ORIGINAL, Renderers, Work, render, xml_writer
 from gateway.publishing.set_names import public_sets
-from gateway.sets import OPENAIRE
 from gateway.store import Store
-from gateway.store.listings import Listings, Span, listed, read_heading, read_origin
+from gateway.store.listings import Span, listed, read_heading, read_origin
 from provider import Entry, Format, Identity, Selection, Set
 from provider.columns import ColumnRepository, Columns, Heading
 from provider.origins import ProvenanceWriter
@@ -44,7 +44,7 @@ class StoreRepository(ColumnRepository):
         self._read_ahead = read_ahead
         self._gateway = gateway
         self._store = gateway.store
-        self._listings = Listings(gateway.store.database)
+        self._listings = gateway.store.listings
         self._audience = audience
         self._record_url = record_url
         self._oai_prefix = oai_prefix(gateway)
@@ -190,7 +190,7 @@ def _count(
     store: Store, change: int, specs: tuple[str, ...], start: int | None, end: int | None
 ) -> int:
     """Remembered for as long as `change` is the store's last."""
-    return Listings(store.database).count(specs, start, end)
+    return store.listings.count(specs, start, end)
 
 
 def _bounds(selection: Selection) -> tuple[tuple[str, ...], int | None, int | None]:

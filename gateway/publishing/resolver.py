@@ -4,8 +4,8 @@ import re
 from typing import TYPE_CHECKING
 
 from crosswalks.normalisers import recognise_identifier
-from gateway.audience import Audience
-from gateway.publishing.identifiers import records_named
+from gateway.catalogue.identifiers import records_named
+from gateway.model.audience import Audience
 from gateway.store.stored import StoredRecord
 
 if TYPE_CHECKING:

@@ -1,13 +1,12 @@
-"""The sets that harvesters are told of, and what each is called."""
+"""The sets of ListSets, with their names."""
 
 from typing import TYPE_CHECKING
 
 import msgspec
 
-from gateway.audience import Audience, Visibility
-from gateway.publishing.collections import Collections
-from gateway.sets import SOURCES, source_set
-from gateway.store.listings import Listings
+from gateway.catalogue.collections import Collections
+from gateway.model.audience import Audience, Visibility
+from gateway.model.sets import SOURCES, source_set
 from provider import Set
 
 if TYPE_CHECKING:
@@ -20,7 +19,7 @@ def public_sets(gateway: "Gateway", audience: Audience) -> list[Set]:
     sets = [Set(each.spec, each.name, each.description) for each in Collections(store).all()]
     sets.append(Set(SOURCES, "Sources"))
     partners_sets: dict[str, list[str]] = {}
-    for spec in Listings(store.database).specs():
+    for spec in store.listings.specs():
         parts = spec.split(":", 2)
         if parts[0] == SOURCES and len(parts) == 3:
             partners_sets.setdefault(f"{SOURCES}:{parts[1]}", []).append(parts[2])

@@ -6,9 +6,9 @@ Each part covers a fixed range of change numbers, so it is found by one seek in 
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
-from gateway.audience import Audience
+from gateway.model.audience import Audience
+from gateway.model.times import iso_time
 from gateway.store.listings import Listings
-from gateway.times import iso_time
 from schemas.text import escape_text
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ def sitemap_index(gateway: "Gateway", part_url: Callable[[int], str]) -> bytes:
     """The list of the parts that hold records, after part 0, which holds the home page."""
     lines = (
         f"<sitemap><loc>{escape_text(part_url(number))}</loc></sitemap>"
-        for number in _parts(Listings(gateway.store.database))
+        for number in _parts(gateway.store.listings)
     )
     return _document("sitemapindex", "\n".join(lines))
 
@@ -33,7 +33,7 @@ def sitemap_part(gateway: "Gateway", audience: Audience, number: int, root: str)
     root = escape_text(root)
     if number == 0:
         return _document("urlset", f"<url><loc>{root}</loc></url>")
-    rows = Listings(gateway.store.database).shown((number - 1) * PART_SIZE, number * PART_SIZE)
+    rows = gateway.store.listings.shown((number - 1) * PART_SIZE, number * PART_SIZE)
     lines = [
         f"<url><loc>{root}record/{record_id}</loc><lastmod>{iso_time(datestamp)}</lastmod></url>"
         for record_id, datestamp, set_list in rows

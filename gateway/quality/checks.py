@@ -1,4 +1,4 @@
-"""What is wrong with one record.
+"""The quality checks of one record.
 
 Each finding belongs to a figure of the report, named by a key: one of `FAULTS`,
 ``missing:ROLE`` or ``unmapped:FIELD``.
@@ -7,9 +7,9 @@ Each finding belongs to a figure of the report, named by a key: one of `FAULTS`,
 from typing import TYPE_CHECKING
 
 from crosswalks import Crosswalk, preview
+from gateway.catalogue.links import content_url
 from gateway.editing.corrections import crosswalk_of
-from gateway.publishing.links import content_url
-from gateway.quality.garbling import garbled_at
+from gateway.quality.mojibake import garbled_at
 from gateway.store.stored import StoredRecord
 from schemas import ROLES, GatewayError, Header, Item, Record, Value
 from schemas.errors import nearest

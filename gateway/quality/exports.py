@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from gateway.quality.findings import Finding
 from gateway.quality.reports import Report
-from gateway.spreadsheet import csv_lines
+from gateway.system.csv_lines import csv_lines
 from schemas import AttributeSchema
 
 FINDING_COLUMNS = ("id", "identifier", "title", "found")

@@ -1,12 +1,12 @@
-"""The records behind a figure. They are looked at afresh, so one that was mended is not listed."""
+"""Listing the records that fail a quality check, as they are now."""
 
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
-from gateway.audience import Audience
+from gateway.model.audience import Audience
+from gateway.model.sets import source_set
 from gateway.quality.checks import UNMAPPED, Inspector, check_key
 from gateway.quality.reports import EVERYONE, Figure
-from gateway.sets import source_set
 from gateway.store.stored import StoredRecord
 
 if TYPE_CHECKING:

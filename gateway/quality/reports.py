@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 
 import msgspec
 
-from gateway.audience import Audience
-from gateway.publishing.membership import collection_size
+from gateway.model.audience import Audience
+from gateway.model.sets import source_set
 from gateway.quality.checks import FAULTS, MISSING, UNMAPPED, Inspector
-from gateway.sets import source_set
+from gateway.records.membership import collection_size
 from gateway.store.stored import StoredRecord
 from schemas import ELEMENTS, ROLES
 

@@ -1,9 +1,20 @@
 """Search over every source: the index, queries, facets, dictionaries and groups of one work."""
 
-from gateway.search.folder import IndexUnavailableError
-from gateway.search.index import SearchIndex
-from gateway.search.parsing import parse_query, query_text
-from gateway.search.query import (
+from gateway.model.facets import FACETS
+from gateway.search.index.directory import IndexUnavailableError
+from gateway.search.query.parsing import parse_query, query_text
+from gateway.search.query.results import (
+    SORTS,
+    DictionaryPage,
+    FacetValue,
+    Hit,
+    Holding,
+    Results,
+    Search,
+    Span,
+    YearBar,
+)
+from gateway.search.query.tree import (
     EVERYTHING,
     And,
     Exact,
@@ -15,18 +26,7 @@ from gateway.search.query import (
     Words,
     Years,
 )
-from gateway.search.results import (
-    FACETS,
-    SORTS,
-    DictionaryPage,
-    FacetValue,
-    Hit,
-    Holding,
-    Results,
-    Search,
-    Span,
-    YearBar,
-)
+from gateway.search.service import SearchIndex
 
 __all__ = [
     "EVERYTHING",

@@ -1,4 +1,4 @@
-"""Writing records, so that no change can be missed.
+"""Writing records with change numbers and datestamps, so that no change can be missed.
 
 Writers take turns, so change numbers become visible in order. Datestamps come from a clock that
 is kept in the store and moves only forwards, and only under the write lock. A harvester is told
@@ -12,7 +12,7 @@ from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
 
-from gateway.sets import OPENAIRE, with_ancestors
+from gateway.model.sets import OPENAIRE, with_ancestors
 from gateway.store.database import Database, marks
 from gateway.store.errors import StoreError
 from gateway.store.records import COLUMNS
@@ -142,13 +142,20 @@ def memberships_of(set_list: str, openaire: int) -> tuple[str, ...]:
 
 def _stamped(
     row: StoredRecord, change: int, now: int, floor: int, author: Author | None
-) -> tuple[object, ...]:
-    """The row's columns as published, spliced by position because `_replace` is slow."""
-    if author is None:
-        version: tuple[object, ...] = row[11:16]
-    else:
-        version = (row.version + 1, now, author.run, author.actor, author.reason)
-    visibility = int(max(row.own_visibility, floor))
-    head = (change, row.id, row.source, row.identifier, now, row.deleted, visibility)
-    own = (int(row.own_visibility), row.set_list, row.origin_json, row.created or now)
-    return head + own + version + row[16:]
+) -> StoredRecord:
+    """The row as it is published."""
+    if author is not None:
+        row = row._replace(
+            version=row.version + 1,
+            modified=now,
+            run=author.run,
+            actor=author.actor,
+            reason=author.reason,
+        )
+    return row._replace(
+        change=change,
+        datestamp=now,
+        visibility=int(max(row.own_visibility, floor)),
+        own_visibility=int(row.own_visibility),
+        created=row.created or now,
+    )

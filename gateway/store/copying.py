@@ -1,4 +1,4 @@
-"""Whole tables out of one database and into another, of either kind.
+"""Copying whole tables from one database to another, of either kind.
 
 Rows travel in frames: MessagePack arrays of rows, with JSON columns as their text.
 """

@@ -1,4 +1,4 @@
-"""Small texts that every process and machine must agree on, such as attributes and mappings."""
+"""Small named documents that all machines share, such as attributes and mappings."""
 
 from gateway.store.database import Database
 

@@ -1,4 +1,4 @@
-"""The one error of the store."""
+"""`StoreError`."""
 
 from schemas import GatewayError
 

@@ -1,4 +1,4 @@
-"""What the database can tell about its own soundness."""
+"""The database's integrity checks."""
 
 from collections import Counter
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""The lean reads behind OAI-PMH lists and sitemaps."""
+"""Light queries for OAI-PMH lists, sitemaps and the index."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import msgspec
 
-from gateway.audience import Visibility
-from gateway.store.database import Database
+from gateway.model.audience import Audience, Visibility
+from gateway.store.database import Database, marks
 from gateway.store.errors import StoreError
 from gateway.store.stored import Origin, StoredRecord, decode_origin
 
@@ -126,6 +126,24 @@ class Listings:
     def _change(self, clause: str, value: int) -> int | None:
         rows = self._database.fetch(f"SELECT change FROM records WHERE {clause} LIMIT 1", (value,))
         return int(rows[0][0]) if rows else None
+
+    def withheld_between(self, audience: Audience, after: int, until: int, limit: int) -> list[str]:
+        """The ids of records that changed in (`after`, `until`] and are not shown to `audience`."""
+        conditions = ["deleted <> 0"]
+        parameters: list[object] = [after, until]
+        if not audience.sees_hidden:
+            conditions.append(f"visibility >= {Visibility.HIDDEN:d}")
+        if audience.barred:
+            conditions.append(
+                "change IN (SELECT change FROM memberships"
+                f" WHERE spec IN ({marks(len(audience.barred))}) AND change > ?)"
+            )
+            parameters += [*audience.barred, after]
+        query = (
+            "SELECT id FROM records WHERE change > ? AND change <= ?"
+            f" AND ({' OR '.join(conditions)}) LIMIT ?"
+        )
+        return [record_id for (record_id,) in self._database.fetch(query, (*parameters, limit))]
 
 
 def listed(stored: StoredRecord, columns: Sequence[str]) -> tuple[Any, ...]:

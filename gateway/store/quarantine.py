@@ -110,6 +110,20 @@ class Quarantine:
             rows = [(record_id, run) for record_id in record_ids]
             database.execute_many("DELETE FROM quarantine WHERE record_id = ? AND run < ?", rows)
 
+    def settle_retried(self, retry: int, tried: Sequence[tuple[int, int]]) -> None:
+        """Drop those of the (entry, run) pairs that the run `retry` did not reject again.
+
+        The others go back to the run that brought them, which knows their mapping and collections.
+        """
+        self._database.execute_many(
+            "DELETE FROM quarantine WHERE id = ? AND run = ?",
+            [(entry, run) for entry, run in tried],
+        )
+        self._database.execute_many(
+            "UPDATE quarantine SET run = ? WHERE id = ? AND run = ?",
+            [(run, entry, retry) for entry, run in tried],
+        )
+
 
 def _row(source: str, run: int, now: int, rejection: Rejection) -> tuple[object, ...]:
     identifier, item = rejection.identifier, rejection.item

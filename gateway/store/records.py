@@ -92,3 +92,13 @@ class Records:
         columns = COLUMNS if original else _WITHOUT_ORIGINAL
         rows = self._database.fetch(f"SELECT {columns} FROM {clause}", parameters)
         return [StoredRecord(*row) for row in rows]
+
+    def mappings_of_source(self, source: str) -> list[str]:
+        """The mappings chosen for a source's live records. An empty name stands for no choice."""
+        query = "SELECT DISTINCT mapping FROM records WHERE source = ? AND deleted = 0"
+        return sorted(name for (name,) in self._database.fetch(query, (source,)))
+
+    def sources_of_mapping(self, mapping: str) -> list[str]:
+        """The sources that have live records made with a mapping. This reads every row."""
+        query = "SELECT DISTINCT source FROM records WHERE mapping = ? AND deleted = 0"
+        return sorted(name for (name,) in self._database.fetch(query, (mapping,)))

@@ -7,7 +7,7 @@ from typing import Any
 
 from sqlalchemy import RowMapping, insert, select, update
 
-from gateway.counts import Counts
+from gateway.model.counts import Counts
 from gateway.store.database import Database
 from gateway.store.stored import Author
 from gateway.store.tables.core import runs

@@ -1,4 +1,4 @@
-"""Where records come from."""
+"""The table of sources."""
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
@@ -6,7 +6,7 @@ from typing import Any
 
 from sqlalchemy import bindparam, insert, select, update
 
-from gateway.audience import Visibility
+from gateway.model.audience import Visibility
 from gateway.store.database import Database
 from gateway.store.tables.core import sources
 from schemas.errors import GatewayError, nearest

@@ -1,4 +1,4 @@
-"""A record as the store keeps it."""
+"""`StoredRecord`: one row of the table of records."""
 
 from collections.abc import Iterable
 from hashlib import sha256
@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 
 import msgspec
 
-from gateway.audience import Audience, Visibility
+from gateway.model.audience import Audience, Visibility
 from schemas import Original, Record, Value
 
 _ID_LENGTH = 20

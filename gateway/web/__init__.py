@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 
 from flask import Flask
 
-from gateway.web.addressing import at_base_url
+from gateway.web.base_url import at_base_url
+from gateway.web.plugins import register_plugins
 
 if TYPE_CHECKING:
     from gateway.application import Gateway
@@ -14,11 +15,12 @@ __all__ = ["create_app"]
 
 
 def create_app(gateway: "Gateway") -> Flask:
-    """The application for any WSGI server. Background duties are not part of it."""
+    """The application for any WSGI server. Periodic tasks are not part of it."""
     app = Flask(__name__)
     app.extensions["gateway"] = gateway
     for part in _parts():
         part.register(app)
+    register_plugins(app)
     if gateway.settings.base_url:
         app.wsgi_app = at_base_url(app.wsgi_app, gateway.settings.base_url)  # type: ignore[assignment, method-assign]
     return app
@@ -44,7 +46,6 @@ def _parts() -> list[ModuleType]:
         sru,
         theme,
         translations,
-        write_api,
     )
 
     # Hooks run in this order before a view, and in reverse after it. So the guard sees a request
@@ -52,5 +53,5 @@ def _parts() -> list[ModuleType]:
     around_every_request = [guard, headers, monitoring, translations]
     frame = [errors, layout, theme]
     for_readers = [site, opensearch, links, downloads, sitemaps, feeds]
-    for_programs = [oai, sru, api, write_api]
+    for_programs = [oai, sru, api]
     return [*around_every_request, *frame, *for_readers, *for_programs, admin]

@@ -1,4 +1,4 @@
-"""Answers that the browser saves as a file."""
+"""Responses that the browser saves as a file."""
 
 from collections.abc import Iterable
 

@@ -1,10 +1,10 @@
-"""What a view needs to know about the request that it answers."""
+"""The gateway and the audience of the current request."""
 
 from typing import TYPE_CHECKING
 
 from flask import current_app, g
 
-from gateway.audience import Audience
+from gateway.model.audience import Audience
 
 if TYPE_CHECKING:
     from gateway.application import Gateway

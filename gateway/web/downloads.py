@@ -1,4 +1,4 @@
-"""What can be had of a record beside its page: its original, and a citation."""
+"""Downloads of a record: its original, and its citation."""
 
 from flask import Blueprint, Flask, Response, abort, render_template, url_for
 from lxml import etree
@@ -9,7 +9,7 @@ from crosswalks.writers import writer_for
 from gateway.web.attachments import attachment
 from gateway.web.context import current_gateway
 from gateway.web.links import shown_record
-from gateway.web.site.names import Names
+from gateway.web.site.code_labels import Names
 from gateway.web.site.summaries import summarise_stored
 from schemas import GatewayError, Original
 from schemas.text import legal_xml

@@ -1,4 +1,4 @@
-"""What every template can use."""
+"""The globals and filters of all templates."""
 
 from datetime import UTC, datetime
 from functools import cache

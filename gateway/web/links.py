@@ -7,8 +7,8 @@ from flask.typing import ResponseReturnValue
 from werkzeug.datastructures import MIMEAccept
 
 from crosswalks.writers import WriteError
+from gateway.catalogue.links import FORMS, content_url, record_document
 from gateway.publishing import resolver
-from gateway.publishing.links import FORMS, content_url, record_document
 from gateway.search import IndexUnavailableError
 from gateway.store.stored import StoredRecord
 from gateway.web import record_page

@@ -7,7 +7,7 @@ from flask import Blueprint, Flask, Response, render_template, request
 
 from gateway.search import FacetValue, IndexUnavailableError, Phrase, SearchError, query_text
 from gateway.web.context import current_audience, current_gateway
-from gateway.web.site.asked import Asked, typed
+from gateway.web.site.search_params import SearchParams, typed
 from gateway.web.translations import ngettext
 
 blueprint = Blueprint("opensearch", __name__)
@@ -33,7 +33,7 @@ def suggestions() -> Response:
         [each.label for each in found],
         [ngettext("%(num)s record", "%(num)s records", each.count) for each in found],
         [
-            request.host_url[:-1] + Asked(query_text(Phrase(each.label, field))).url
+            request.host_url[:-1] + SearchParams(query_text(Phrase(each.label, field))).url
             for each in found
         ],
     ]

@@ -9,11 +9,11 @@ from crosswalks.formats.citations.citation import cite
 from gateway.search import Holding, IndexUnavailableError
 from gateway.store.stored import StoredRecord
 from gateway.web.context import current_audience, current_gateway
-from gateway.web.site.asked import value_url
-from gateway.web.site.names import Names
-from gateway.web.site.statements import entries_of, in_readers_language
+from gateway.web.site.code_labels import Names
+from gateway.web.site.search_params import value_url
 from gateway.web.site.summaries import summarise_stored
 from gateway.web.site.tags import citation_tags
+from gateway.web.site.value_display import entries_of, in_readers_language
 
 _MOST_PARTS = 200
 _MOST_ANCESTORS = 4

@@ -7,7 +7,7 @@ from click.testing import CliRunner
 
 from gateway import Gateway
 from gateway.cli import main
-from gateway.serving import serving
+from gateway.server.http_server import serving
 from gateway.web import create_app
 
 

@@ -4,9 +4,9 @@ from xml.sax.saxutils import escape
 
 import pytest
 
-from gateway.following import catch_up
 from gateway.ingest.pipeline import Ingest
-from gateway.ingest.running import running
+from gateway.ingest.run_log import running
+from gateway.records.sync import catch_up
 from gateway.store.stored import public_id
 from schemas import Header, Item, Original
 from schemas.namespaces import DC, DCTERMS, QDC

@@ -7,7 +7,7 @@ import click
 
 from gateway.cli import kit
 from gateway.cli.listing import print_rows
-from gateway.times import iso_time_if_any
+from gateway.model.times import iso_time_if_any
 
 if TYPE_CHECKING:
     from gateway.store.accounts import Account

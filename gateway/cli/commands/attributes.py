@@ -33,7 +33,7 @@ def attributes() -> None:
 @kit.json_option
 def list_(as_json: bool) -> None:
     """List the attributes as a tree."""
-    from gateway.crosswalking.attributes import attribute_tree
+    from gateway.records.attributes import attribute_tree
 
     schema = kit.open_gateway(create=False).attributes
     tree = attribute_tree(schema)
@@ -88,7 +88,7 @@ def roles(as_json: bool) -> None:
 @label_option
 def add(name: str, parent: str | None, role: str | None, labels: tuple[str, ...]) -> None:
     """Add an attribute. With no role it speaks with its parent's, or stays local."""
-    from gateway.crosswalking.attributes import add_attribute
+    from gateway.records.attributes import add_attribute
 
     gateway = kit.open_gateway()
     added = add_attribute(gateway, name, parent=parent, role=role, labels=_labels(labels))
@@ -102,7 +102,7 @@ def add(name: str, parent: str | None, role: str | None, labels: tuple[str, ...]
 @label_option
 def rename(name: str, new_name: str, labels: tuple[str, ...]) -> None:
     """Rename an attribute. No record changes."""
-    from gateway.crosswalking.attributes import rename_attribute
+    from gateway.records.attributes import rename_attribute
 
     rename_attribute(kit.open_gateway(), name, new_name, _labels(labels))
     click.echo(f"Renamed {name} to {new_name}.")
@@ -113,7 +113,7 @@ def rename(name: str, new_name: str, labels: tuple[str, ...]) -> None:
 @click.argument("labels", metavar="LANG=TEXT...", nargs=-1, required=True)
 def label(name: str, labels: tuple[str, ...]) -> None:
     """Set an attribute's labels. An empty text removes one."""
-    from gateway.crosswalking.attributes import label_attribute
+    from gateway.records.attributes import label_attribute
 
     label_attribute(kit.open_gateway(), name, _labels(labels))
     click.echo(f"Labelled {name}.")
@@ -125,7 +125,7 @@ def label(name: str, labels: tuple[str, ...]) -> None:
 @click.option("--top", is_flag=True, help="Put it beneath none.")
 def move(name: str, parent: str | None, top: bool) -> None:
     """Move an attribute within the tree."""
-    from gateway.crosswalking.attributes import move_attribute
+    from gateway.records.attributes import move_attribute
 
     if bool(parent) == top:
         raise click.UsageError("Give either --parent or --top.")
@@ -139,7 +139,7 @@ def move(name: str, parent: str | None, top: bool) -> None:
 @click.option("--take", is_flag=True, help="Take the role from the attribute that has it.")
 def role(name: str, role: str | None, none: bool, take: bool) -> None:
     """Assign a role to an attribute."""
-    from gateway.crosswalking.attributes import assign_role
+    from gateway.records.attributes import assign_role
 
     if bool(role) == none:
         raise click.UsageError("Give either a ROLE or --none.")
@@ -153,7 +153,7 @@ def role(name: str, role: str | None, none: bool, take: bool) -> None:
 @click.option("--discard", is_flag=True, help="Drop its values.")
 def remove(name: str, into: str | None, discard: bool) -> None:
     """Remove an attribute. If it holds values, you are asked where they go."""
-    from gateway.crosswalking.attributes import AttributeInUseError, remove_attribute
+    from gateway.records.attributes import AttributeInUseError, remove_attribute
 
     if into and discard:
         raise click.UsageError("Give --into or --discard, not both.")

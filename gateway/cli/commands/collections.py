@@ -32,7 +32,7 @@ def collection() -> None:
 @click.option("--query", default="", help="Hold whatever this search finds, now and later.")
 def add(wanted: str, name: str, description: str, parent: str | None, query: str) -> None:
     """Make a collection, and print its setSpec."""
-    from gateway.publishing.membership import add_collection
+    from gateway.records.membership import add_collection
 
     added = add_collection(
         kit.open_gateway(), wanted, name=name, parent=parent, description=description, query=query
@@ -44,8 +44,8 @@ def add(wanted: str, name: str, description: str, parent: str | None, query: str
 @kit.json_option
 def list_(as_json: bool) -> None:
     """Show the tree, with how many records each collection holds."""
-    from gateway.publishing.collections import Collections
-    from gateway.publishing.membership import collection_size
+    from gateway.catalogue.collections import Collections
+    from gateway.records.membership import collection_size
 
     gateway = kit.open_gateway(create=False)
     sized = [(c, collection_size(gateway, c.spec)) for c in Collections(gateway.store).all()]
@@ -63,7 +63,7 @@ def list_(as_json: bool) -> None:
 @click.option("--query", help="A new search. An empty one keeps the present records for good.")
 def edit(wanted: str, name: str | None, description: str | None, query: str | None) -> None:
     """Change a collection's name, description or query."""
-    from gateway.publishing.membership import edit_collection
+    from gateway.records.membership import edit_collection
 
     if name is None and description is None and query is None:
         raise click.UsageError("Give --name, --description or --query.")
@@ -78,7 +78,7 @@ def edit(wanted: str, name: str | None, description: str | None, query: str | No
 @click.option("--recursive", is_flag=True, help="Remove the collections beneath it too.")
 def remove(wanted: str, recursive: bool) -> None:
     """Remove a collection. Its records stay in the gateway."""
-    from gateway.publishing.membership import remove_collection
+    from gateway.records.membership import remove_collection
 
     left = remove_collection(kit.open_gateway(), wanted, kit.actor(), recursive=recursive)
     kit.say(f"Removed. Records that left it: {left:,}.")
@@ -89,7 +89,7 @@ def remove(wanted: str, recursive: bool) -> None:
 @choosing_records
 def put(wanted: str, names: tuple[str, ...], query: str | None, source: str | None) -> None:
     """Put records in a collection."""
-    from gateway.publishing.membership import put_records
+    from gateway.records.membership import put_records
 
     kit.say(f"Records put in: {_apply(put_records, wanted, names, query, source):,}.")
 
@@ -99,7 +99,7 @@ def put(wanted: str, names: tuple[str, ...], query: str | None, source: str | No
 @choosing_records
 def take(wanted: str, names: tuple[str, ...], query: str | None, source: str | None) -> None:
     """Take records out of a collection. They stay in the gateway."""
-    from gateway.publishing.membership import take_records
+    from gateway.records.membership import take_records
 
     kit.say(f"Records taken out: {_apply(take_records, wanted, names, query, source):,}.")
 
@@ -111,7 +111,7 @@ def _apply(
     query: str | None,
     source: str | None,
 ) -> int:
-    from gateway.publishing.membership import chosen_ids
+    from gateway.records.membership import chosen_ids
 
     if not names and query is None and source is None:
         raise click.UsageError("Name some records, or give --query or --source.")

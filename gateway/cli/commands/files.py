@@ -12,7 +12,7 @@ from crosswalks.readers import READER_NAMES
 from crosswalks.writers import WRITER_NAMES
 from gateway.cli import kit
 from gateway.cli.progress import progress
-from gateway.drafts import replacing
+from gateway.system.atomic_files import replacing
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -105,7 +105,7 @@ def convert(
     from schemas import DEFAULT_ATTRIBUTES
 
     if kit.has_store():
-        from gateway.crosswalking.mappings import choose_mapping
+        from gateway.catalogue.mappings import choose_mapping
 
         gateway = kit.open_gateway()
         attributes, chosen = gateway.attributes, choose_mapping(gateway, mapping, keep=False)
@@ -141,8 +141,8 @@ def convert(
 @output_option
 def export(to: str, query: str | None, source: str | None, output: Path | None) -> None:
     """Write the stored records as one document."""
-    from gateway.exporting import export_records
-    from gateway.sets import source_set
+    from gateway.model.sets import source_set
+    from gateway.publishing.exporting import export_records
 
     gateway = kit.open_gateway(create=False)
     spec = source_set(gateway.store.sources.get(source).name) if source else None

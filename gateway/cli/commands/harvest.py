@@ -9,8 +9,8 @@ from gateway.cli import kit
 from gateway.cli.progress import progress
 
 if TYPE_CHECKING:
-    from gateway.counts import Counts
     from gateway.harvesting.reports import HarvestReport
+    from gateway.model.counts import Counts
 
 _RUN_COLUMNS = (
     *("run", "kind", "source", "started", "status"),

@@ -11,8 +11,8 @@ from schemas import GatewayError
 
 if TYPE_CHECKING:
     from gateway.application import Gateway
-    from gateway.live.client import Answer
-    from gateway.live.targets import Target
+    from gateway.federation.client import Answer
+    from gateway.federation.partners import Target
 
 
 @click.group()
@@ -42,7 +42,7 @@ def _target_options(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def _with_options(gateway: "Gateway", target: "Target", options: dict[str, Any]) -> "Target":
-    from gateway.crosswalking.mappings import choose_mapping
+    from gateway.catalogue.mappings import choose_mapping
 
     changes = {name: value for name, value in options.items() if value is not None}
     if not all("=" in pair for pair in options["indexes"]):
@@ -59,8 +59,8 @@ def _with_options(gateway: "Gateway", target: "Target", options: dict[str, Any])
 @_target_options
 def add(name: str, url: str, **options: Any) -> None:
     """Add a partner. What is not given is taken from the server's own description."""
-    from gateway.live.client import explain
-    from gateway.live.targets import Target, add_target, sru_base_url
+    from gateway.federation.client import explain
+    from gateway.federation.partners import Target, add_target, sru_base_url
 
     target = Target(name, sru_base_url(url), version=options["version"] or "1.2")
     gateway = kit.open_gateway()
@@ -79,7 +79,7 @@ def add(name: str, url: str, **options: Any) -> None:
 @_target_options
 def edit(name: str, **options: Any) -> None:
     """Change a partner."""
-    from gateway.live.targets import get_target, save_target
+    from gateway.federation.partners import get_target, save_target
 
     gateway = kit.open_gateway(create=False)
     save_target(gateway, _with_options(gateway, get_target(gateway, name), options))
@@ -90,7 +90,7 @@ def edit(name: str, **options: Any) -> None:
 @click.argument("name")
 def remove(name: str) -> None:
     """Stop asking a partner."""
-    from gateway.live.targets import remove_target
+    from gateway.federation.partners import remove_target
 
     remove_target(kit.open_gateway(create=False), name)
     kit.say(f"Removed {name}.")
@@ -100,7 +100,7 @@ def remove(name: str) -> None:
 @kit.json_option
 def list_targets(as_json: bool) -> None:
     """List the partners."""
-    from gateway.live.targets import all_targets
+    from gateway.federation.partners import all_targets
 
     targets = all_targets(kit.open_gateway(create=False))
     if as_json:
@@ -116,15 +116,15 @@ def list_targets(as_json: bool) -> None:
 @kit.json_option
 def search(query: str, names: tuple[str, ...], as_json: bool) -> None:
     """Search the partners, and say why any of them fails."""
-    from gateway.live.enquiries import Switchboard
-    from gateway.live.targets import all_targets, get_target
+    from gateway.federation.fan_out import PartnerPool
+    from gateway.federation.partners import all_targets, get_target
 
     gateway = kit.open_gateway(create=False)
     targets = [get_target(gateway, name) for name in names] or all_targets(gateway)
     if not targets:
         raise GatewayError("There are no live partners. Add one with `gateway live add NAME URL`.")
     answered = 0
-    for answer in Switchboard(gateway).ask(targets, query):
+    for answer in PartnerPool(gateway).ask(targets, query):
         _report(gateway, answer, as_json)
         answered += answer.status == "answered"
     kit.finish("complete" if answered == len(targets) else "partial" if answered else "failed")

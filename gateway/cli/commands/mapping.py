@@ -36,8 +36,8 @@ class _Sample:
 
         if not self.source and not kit.has_store():
             return Crosswalk(DEFAULT_ATTRIBUTES, reference)
-        from gateway.crosswalking.mappings import choose_mapping
-        from gateway.crosswalking.remapping import usual_mapping
+        from gateway.catalogue.mappings import choose_mapping
+        from gateway.ingest.remapping import usual_mapping
 
         gateway = kit.open_gateway(create=False)
         if self.source and not reference:
@@ -48,7 +48,7 @@ class _Sample:
         from crosswalks.files import read_items
 
         if self.source:
-            from gateway.crosswalking.quarantine import source_items
+            from gateway.ingest.quarantine import source_items
 
             yield from source_items(kit.open_gateway(create=False), self.source)
         for file in self.files:
@@ -230,7 +230,7 @@ def start(sample: _Sample, record: str | None) -> None:
 @kit.json_option
 def list_(as_json: bool) -> None:
     """List the library's own mappings and the built-in ones."""
-    from gateway.crosswalking.mappings import list_mappings
+    from gateway.catalogue.mappings import list_mappings
 
     entries = list_mappings(kit.open_gateway(create=False))
     if as_json:
@@ -250,7 +250,7 @@ def list_(as_json: bool) -> None:
 def show(name: str) -> None:
     """Print a stored or built-in mapping."""
     from crosswalks.mapping.loading import builtin_mapping
-    from gateway.crosswalking.mappings import mapping_named
+    from gateway.catalogue.mappings import mapping_named
 
     found = mapping_named(kit.open_gateway(), name) if kit.has_store() else None
     click.echo((found or builtin_mapping(name)).text, nl=False)
@@ -266,7 +266,7 @@ def add(file: Path, name: str | None, replace: bool) -> None:
     Sources and imports can then choose it by name.
     """
     from crosswalks import load_mapping
-    from gateway.crosswalking.mappings import add_mapping
+    from gateway.catalogue.mappings import add_mapping
 
     text = load_mapping(file).text
     added = add_mapping(kit.open_gateway(), name or file.stem, text, replace=replace)
@@ -279,7 +279,7 @@ def add(file: Path, name: str | None, replace: bool) -> None:
 @click.argument("name")
 def remove(name: str) -> None:
     """Remove a stored mapping that nothing uses."""
-    from gateway.crosswalking.mappings import remove_mapping
+    from gateway.catalogue.mappings import remove_mapping
 
     remove_mapping(kit.open_gateway(create=False), name)
     click.echo(f"Removed the mapping {name}.")

@@ -9,7 +9,7 @@ import click
 
 from gateway.cli import kit
 from gateway.cli.progress import progress
-from gateway.times import iso_time_if_any
+from gateway.model.times import iso_time_if_any
 from schemas import GatewayError
 from schemas.text import legal_xml
 
@@ -47,7 +47,7 @@ def verify(repair: bool, as_json: bool) -> None:
 @kit.json_option
 def backup(target: str, as_json: bool) -> None:
     """Write the store and settings to one file."""
-    from gateway.operations.backing_up import back_up
+    from gateway.operations.backup import back_up
 
     gateway = _existing_gateway()
     if target.endswith(("/", "\\")):
@@ -69,14 +69,14 @@ def backup(target: str, as_json: bool) -> None:
 @kit.json_option
 def restore(file: Path, redate: bool, dry_run: bool, as_json: bool) -> None:
     """Restore a backup into a new home or an empty database."""
-    from gateway.operations import restoring
+    from gateway.operations import restore
 
     store = None
     if dry_run:
-        manifest = restoring.check_backup(file)
+        manifest = restore.check_backup(file)
     else:
         with progress("Restoring") as show:
-            manifest, store, notes = restoring.restore(
+            manifest, store, notes = restore.restore(
                 file, kit.home(), redate=redate, on_step=lambda step: show(step, None)
             )
         for note in notes:
@@ -94,10 +94,10 @@ def restore(file: Path, redate: bool, dry_run: bool, as_json: bool) -> None:
 @kit.json_option
 def move_to_postgresql(url: str, as_json: bool) -> None:
     """Move this home's SQLite store into PostgreSQL."""
-    from gateway.operations import moving
+    from gateway.operations import move_to_postgresql
 
     with progress("Moving") as show:
-        moved = moving.move_to_postgresql(
+        moved = move_to_postgresql.move_to_postgresql(
             kit.home(), url, on_progress=lambda table, rows: show(f"{table}: {rows:,}", None)
         )
     if as_json:

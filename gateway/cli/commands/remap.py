@@ -1,4 +1,4 @@
-"""`gateway remap` and `gateway quarantine`: mapping what is stored, or was kept back, again."""
+"""`gateway remap` and `gateway quarantine`."""
 
 import sys
 from collections.abc import Sequence
@@ -9,11 +9,11 @@ import click
 
 from gateway.cli import kit
 from gateway.cli.progress import progress
-from gateway.times import iso_time
+from gateway.model.times import iso_time
 from schemas.text import legal_xml
 
 if TYPE_CHECKING:
-    from gateway.crosswalking.remapping import RemapReport
+    from gateway.ingest.remapping import RemapReport
     from gateway.store.quarantine import Quarantined
 
 mapping_option = click.option("--mapping", metavar="NAME|FILE", help="Use this mapping instead.")
@@ -48,8 +48,8 @@ def remap(
     source: str | None, mapping: str | None, built_in: bool, dry_run: bool, as_json: bool
 ) -> None:
     """Apply the mappings to the stored originals again."""
-    from gateway.crosswalking import remapping
-    from gateway.crosswalking.mappings import choose_mapping
+    from gateway.catalogue.mappings import choose_mapping
+    from gateway.ingest import remapping
 
     if mapping and built_in:
         raise click.UsageError("Give --mapping or --built-in, not both.")
@@ -102,7 +102,7 @@ def _facts(entry: "Quarantined") -> dict[str, object]:
 @kit.json_option
 def list_(source: str | None, limit: int, as_json: bool) -> None:
     """List the entries with their reasons, oldest first."""
-    from gateway.crosswalking.quarantine import entries
+    from gateway.ingest.quarantine import entries
 
     gateway = kit.open_gateway(create=False)
     listed = [_facts(entry) for entry in islice(entries(gateway, source), limit)]
@@ -124,7 +124,7 @@ def list_(source: str | None, limit: int, as_json: bool) -> None:
 @kit.json_option
 def show(entry_id: int, original: bool, as_json: bool) -> None:
     """Show an entry and its original."""
-    from gateway.crosswalking.quarantine import entry
+    from gateway.ingest.quarantine import entry
 
     found = entry(kit.open_gateway(create=False), entry_id)
     data = found.item.original.data if found.item.original else b""
@@ -152,8 +152,8 @@ def retry(
     ids: tuple[int, ...], source: str | None, mapping: str | None, dry_run: bool, as_json: bool
 ) -> None:
     """Take in the named entries, or all, if they can now be mapped."""
-    from gateway.crosswalking import quarantine
-    from gateway.crosswalking.mappings import choose_mapping
+    from gateway.catalogue.mappings import choose_mapping
+    from gateway.ingest import quarantine
 
     if ids and source:
         raise click.UsageError("Give IDs or --source, not both.")
@@ -171,7 +171,7 @@ def retry(
 @click.option("--all", "everything", is_flag=True, help="Every entry.")
 def discard(ids: tuple[int, ...], source: str | None, everything: bool) -> None:
     """Drop entries for good."""
-    from gateway.crosswalking import quarantine
+    from gateway.ingest import quarantine
 
     if bool(ids) + bool(source) + everything != 1:
         raise click.UsageError("Say which: give IDs, --source or --all.")

@@ -10,7 +10,7 @@ import click
 from gateway.access.rights import GATEWAY_RIGHTS, LEVELS, Holder
 from gateway.cli import kit
 from gateway.cli.listing import print_rows
-from gateway.times import iso_time_if_any
+from gateway.model.times import iso_time_if_any
 
 if TYPE_CHECKING:
     from gateway.application import Gateway
@@ -78,7 +78,7 @@ def revoke_right(right: str, collection: str | None, source: str | None, **who: 
 @kit.json_option
 def list_rights(as_json: bool, **who: str | None) -> None:
     """Show what was granted; or all that one holder may do, and why."""
-    from gateway.access.explaining import explain
+    from gateway.access.effective_rights import explain
     from gateway.access.policy import current_policy
 
     gateway = kit.open_gateway(create=False)
@@ -187,9 +187,8 @@ def audit(
     text: str, since: datetime | None, outcome: str | None, limit: int, as_json: bool
 ) -> None:
     """Show who did what, newest first. TEXT is looked for in who, what and the details."""
-    from gateway.store.audit import AuditLog
 
-    log = AuditLog(kit.open_gateway(create=False).store.database)
+    log = kit.open_gateway(create=False).store.audit
     start = int(since.replace(tzinfo=UTC).timestamp()) if since else 0
     entries = log.newest(limit, since=start, outcome=outcome or "", text=text)
     rows = [asdict(entry) | {"time": iso_time_if_any(entry.time)} for entry in entries]
@@ -204,8 +203,8 @@ def _holder(who: dict[str, str | None]) -> Holder:
 
 
 def _spec(gateway: "Gateway", collection: str | None, source: str | None) -> str:
-    from gateway.publishing.collections import Collections
-    from gateway.sets import source_set
+    from gateway.catalogue.collections import Collections
+    from gateway.model.sets import source_set
 
     if collection is not None and source is not None:
         raise click.UsageError("Give --collection or --source, not both.")
@@ -219,8 +218,8 @@ def _set_restricted(collection: str | None, source: str | None, *, restricted: b
     from gateway.access.identity import OPERATOR
     from gateway.access.policy import current_policy
     from gateway.access.restrictions import announce, set_restricted
-    from gateway.following import catch_up
-    from gateway.sets import within
+    from gateway.model.sets import within
+    from gateway.records.sync import catch_up
 
     gateway = kit.open_gateway(create=False)
     spec = _spec(gateway, collection, source)

@@ -7,11 +7,11 @@ import click
 
 from gateway.cli import kit
 from gateway.cli.progress import progress
+from gateway.model.facets import FACETS
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Spelt out, because importing the search package would slow `--help` down.
-FACETS = ("source", "collection", "type", "language", "year", "creator", "subject")
 SORTS = ("relevance", "year", "year_asc", "title", "newest")
 
 _LONGEST_NAME = 32
@@ -45,9 +45,9 @@ def search(
     """Search the records. An empty query matches all."""
     import msgspec
 
-    from gateway.audience import Audience
+    from gateway.model.audience import Audience
     from gateway.search import Search
-    from gateway.search.shapes import SearchResults
+    from gateway.search.json_models import SearchResults
 
     filters = tuple((name, value) for name in FACETS for value in options.pop(name))
     facets = FACETS if as_json or show_facets else ()
@@ -98,8 +98,8 @@ def browse(field: str, start: str, limit: int, hidden: bool, as_json: bool) -> N
     """
     import msgspec
 
-    from gateway.audience import Audience
-    from gateway.search.shapes import Values
+    from gateway.model.audience import Audience
+    from gateway.search.json_models import Values
 
     gateway = kit.open_gateway(create=False)
     gateway.index.catch_up()

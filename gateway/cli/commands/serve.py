@@ -35,18 +35,19 @@ def serve(host: str | None, port: int | None, no_worker: bool) -> None:
     It also runs schedules and jobs.
     """
     from gateway.access.accounts import first_account_advice
-    from gateway.operations.agreement import disagreement
+    from gateway.operations.node_consistency import disagreement
     from gateway.publishing.identity import warnings
-    from gateway.serving import serving
-    from gateway.worker import all_duties, working
+    from gateway.server.http_server import serving
+    from gateway.server.periodic import TASKS
+    from gateway.server.worker import working
 
     gateway, tell = _start(**_given(host=host, port=port))
     for warning in filter(None, (*warnings(gateway.settings), disagreement(gateway))):
         tell(warning, warning=True)
     if advice := first_account_advice(gateway):
         tell(advice)
-    duties = [duty for duty in all_duties() if duty.local or not no_worker]
-    with working(gateway, duties), serving(gateway) as address:
+    tasks = [task for task in TASKS if task.local or not no_worker]
+    with working(gateway, tasks), serving(gateway) as address:
         tell(f"Serving {gateway.home} at {address}/ (Ctrl-C stops it)")
         kit.wait_for_stop(tell)
 
@@ -54,10 +55,11 @@ def serve(host: str | None, port: int | None, no_worker: bool) -> None:
 @click.command()
 def worker() -> None:
     """Run schedules and jobs, with no web server."""
-    from gateway.worker import all_duties, working
+    from gateway.server.periodic import TASKS
+    from gateway.server.worker import working
 
     gateway, tell = _start()
-    with working(gateway, [duty for duty in all_duties() if not duty.local]):
+    with working(gateway, [task for task in TASKS if not task.local]):
         tell(f"Working for {gateway.home}. Ctrl-C stops.")
         kit.wait_for_stop(tell)
 

@@ -175,7 +175,7 @@ def remove(name: str, keep_records: bool, yes: bool) -> None:
 @kit.json_option
 def check(url: str, as_json: bool, **options: Any) -> None:
     """Report a repository's faults and gaps, storing nothing."""
-    from gateway.harvesting.checking import check_repository
+    from gateway.harvesting.repository_report import check_repository
 
     gateway = kit.open_gateway(create=False)
     found = check_repository(gateway, url, **_given(gateway, None, options))
@@ -226,7 +226,7 @@ def dump() -> None:
 
 def _given(gateway: "Gateway", name: str | None, options: dict[str, Any]) -> dict[str, Any]:
     """The options that were typed, in the shapes that the application takes."""
-    from gateway.crosswalking.mappings import choose_mapping
+    from gateway.catalogue.mappings import choose_mapping
 
     origin = click.get_current_context().get_parameter_source
     given = {key: value for key, value in options.items() if origin(key) != ParameterSource.DEFAULT}

@@ -7,11 +7,11 @@ import click
 from gateway.cli import kit
 
 if TYPE_CHECKING:
-    from gateway.search.synonyms import SynonymGroup, Synonyms
+    from gateway.search.curation.synonyms import SynonymGroup, Synonyms
 
 
 def _synonyms(*, create: bool = True) -> "Synonyms":
-    from gateway.search.synonyms import Synonyms
+    from gateway.search.curation.synonyms import Synonyms
 
     return Synonyms(kit.open_gateway(create=create).store)
 
@@ -59,7 +59,7 @@ def remove(value: str, whole_group: bool) -> None:
 @click.option("--replace", is_flag=True, help="Drop the groups that there are first.")
 def import_(file: BinaryIO, encoding: str | None, replace: bool) -> None:
     """Read groups from CSV: one a row, with the preferred value first."""
-    from gateway.search.synonym_files import read_groups
+    from gateway.search.curation.synonym_files import read_groups
 
     rows = read_groups(file, getattr(file, "name", "Standard input"), encoding, kit.say)
     click.echo(f"{len(_synonyms().join(rows, replace=replace))} groups imported")
@@ -68,7 +68,7 @@ def import_(file: BinaryIO, encoding: str | None, replace: bool) -> None:
 @synonyms.command()
 def export() -> None:
     """Write the groups as CSV."""
-    from gateway.search.synonym_files import write_groups
+    from gateway.search.curation.synonym_files import write_groups
 
     click.echo(write_groups(_synonyms(create=False).all()), nl=False)
 

@@ -9,7 +9,7 @@ from gateway.cli import kit
 @click.argument("language")
 def translate(language: str) -> None:
     """Start or update a translation, such as de or pt-BR."""
-    from gateway.web.catalogues import write_catalogue
+    from gateway.web.messages import write_catalogue
 
     path, missing = write_catalogue(kit.home(), language)
     click.echo(path)

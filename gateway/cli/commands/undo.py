@@ -1,4 +1,4 @@
-"""The command that takes a run back."""
+"""`gateway undo`."""
 
 from typing import TYPE_CHECKING
 

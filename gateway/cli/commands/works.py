@@ -1,4 +1,4 @@
-"""Commands that explain and overrule the grouping of records as one work."""
+"""`gateway works`: explaining and overruling the grouping of duplicates."""
 
 from typing import Any
 
@@ -19,16 +19,16 @@ def works() -> None:
 @kit.json_option
 def explain(name: str, as_json: bool) -> None:
     """Show a record's comparisons, and what agrees or differs."""
-    from gateway.audience import Audience
-    from gateway.publishing.identifiers import live_record
-    from gateway.search import duplicates
+    from gateway.catalogue.identifiers import live_record
+    from gateway.model.audience import Audience
+    from gateway.search import review
 
     gateway, audience = kit.open_gateway(create=False), Audience(sees_hidden=True)
     row = live_record(gateway, name)
     gateway.index.catch_up()
     outcomes = [
         {"id": other.id, "source": other.source, "grouped": grouped, "reasons": reasons}
-        for other, grouped, reasons in duplicates.explain(gateway, row, audience)
+        for other, grouped, reasons in review.explain(gateway.index, row, audience)
     ]
     if as_json:
         kit.print_json(outcomes)
@@ -58,8 +58,8 @@ def split(names: tuple[str, ...]) -> None:
 
 
 def _rule(names: tuple[str, ...], *, same: bool) -> None:
-    from gateway.publishing.identifiers import live_record
-    from gateway.search.rulings import Rulings
+    from gateway.catalogue.identifiers import live_record
+    from gateway.search.curation.overrides import Rulings
 
     gateway = kit.open_gateway(create=False)
     Rulings(gateway.store).rule([live_record(gateway, name).id for name in names], same=same)
@@ -69,8 +69,8 @@ def _rule(names: tuple[str, ...], *, same: bool) -> None:
 @_records
 def forget(names: tuple[str, ...]) -> None:
     """Drop every ruling on these records."""
-    from gateway.publishing.identifiers import one_record
-    from gateway.search.rulings import Rulings
+    from gateway.catalogue.identifiers import one_record
+    from gateway.search.curation.overrides import Rulings
 
     gateway = kit.open_gateway(create=False)
     count = Rulings(gateway.store).forget([one_record(gateway, name).id for name in names])
@@ -81,7 +81,7 @@ def forget(names: tuple[str, ...]) -> None:
 @kit.json_option
 def rulings(as_json: bool) -> None:
     """List the rulings."""
-    from gateway.search.rulings import Rulings
+    from gateway.search.curation.overrides import Rulings
 
     found = Rulings(kit.open_gateway(create=False).store).all()
     if as_json:

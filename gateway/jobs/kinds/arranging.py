@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from gateway.audience import Audience
-from gateway.crosswalking.attributes import assign_role, move_attribute, remove_attribute
 from gateway.jobs.work import Kind, Work
-from gateway.publishing.membership import chosen_ids, put_records, remove_collection, take_records
-from gateway.sets import source_set, with_ancestors
+from gateway.model.audience import Audience
+from gateway.model.sets import source_set, with_ancestors
+from gateway.records.attributes import assign_role, move_attribute, remove_attribute
+from gateway.records.membership import chosen_ids, put_records, remove_collection, take_records
 
 if TYPE_CHECKING:
     from gateway.application import Gateway

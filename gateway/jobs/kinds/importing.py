@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any, BinaryIO
 from crosswalks import Crosswalk
 from crosswalks.readers import READER_NAMES, ReadError, archives, detect_reader, reader_for
 from crosswalks.readers.decoding import readable_head
-from gateway.crosswalking.mappings import mapping_named
+from gateway.catalogue.mappings import mapping_named
 from gateway.ingest.importing import Inputs, import_files
-from gateway.jobs.uploads import find_upload, open_upload
+from gateway.ingest.uploads import find_upload, open_upload
 from gateway.jobs.work import Kind, Work
 from gateway.store.jobs import Job
 from gateway.store.uploads import Upload

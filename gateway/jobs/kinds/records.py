@@ -5,10 +5,10 @@ Both take ``barred``, the sets that were closed to whoever asked.
 
 from typing import TYPE_CHECKING, Any
 
-from gateway.audience import Audience
-from gateway.counts import Counts
 from gateway.editing.undoing import changed_by, undo_run
 from gateway.jobs.work import Kind, Work
+from gateway.model.audience import Audience
+from gateway.model.counts import Counts
 from gateway.quality.reports import make_report
 
 if TYPE_CHECKING:

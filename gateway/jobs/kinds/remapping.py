@@ -2,14 +2,14 @@
 
 from typing import TYPE_CHECKING, Any
 
-from gateway.counts import Counts
-from gateway.crosswalking import quarantine
-from gateway.crosswalking.mappings import mapping_named
-from gateway.crosswalking.remapping import remap
-from gateway.crosswalking.trials import tried_mapping
+from gateway.catalogue.mappings import mapping_named
+from gateway.ingest import quarantine
+from gateway.ingest.mapping_preview import tried_mapping
+from gateway.ingest.remapping import remap
 from gateway.jobs.work import Kind, Work
-from gateway.publishing.membership import collection_size
-from gateway.sets import source_set
+from gateway.model.counts import Counts
+from gateway.model.sets import source_set
+from gateway.records.membership import collection_size
 
 if TYPE_CHECKING:
     from gateway.application import Gateway

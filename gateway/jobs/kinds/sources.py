@@ -2,13 +2,13 @@
 
 from typing import TYPE_CHECKING, Any
 
-from gateway.audience import Visibility
-from gateway.counts import Counts
-from gateway.harvesting.checking import check_repository
 from gateway.harvesting.harvests import harvest_source
+from gateway.harvesting.repository_report import check_repository
 from gateway.harvesting.sources import claim_name, remove_source
 from gateway.jobs.work import Kind, Work
-from gateway.publishing.visibility import set_source_visibility
+from gateway.model.audience import Visibility
+from gateway.model.counts import Counts
+from gateway.records.visibility import set_source_visibility
 
 if TYPE_CHECKING:
     from gateway.application import Gateway

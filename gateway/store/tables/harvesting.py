@@ -1,4 +1,4 @@
-"""What a harvest keeps between its pages."""
+"""The table of records that a harvest has seen."""
 
 from sqlalchemy import Column, Table, Text
 

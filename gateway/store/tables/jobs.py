@@ -1,4 +1,4 @@
-"""Work that waits for a worker, and the files that were uploaded for it."""
+"""The tables of jobs and uploads."""
 
 from sqlalchemy import JSON, BigInteger, Boolean, Column, Index, Integer, LargeBinary, Table, Text
 

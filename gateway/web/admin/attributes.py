@@ -3,7 +3,7 @@
 from flask import Blueprint, abort, render_template, request
 from werkzeug import Response
 
-from gateway.crosswalking.attributes import (
+from gateway.records.attributes import (
     AttributeInUseError,
     add_attribute,
     attribute_tree,
@@ -15,7 +15,7 @@ from gateway.web.admin.jobs import start_job
 from gateway.web.admin.navigation import CATALOGUE, Link
 from gateway.web.context import current_gateway
 from gateway.web.guard import needs
-from gateway.web.site.names import Names
+from gateway.web.site.code_labels import Names
 from gateway.web.translations import N_, gettext, offered_languages
 from schemas import ROLES, Attribute, GatewayError
 

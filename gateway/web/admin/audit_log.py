@@ -2,7 +2,6 @@
 
 from flask import Blueprint, render_template, request
 
-from gateway.store.audit import AuditLog
 from gateway.web.admin.navigation import GATEWAY, Link
 from gateway.web.admin.paging import position
 from gateway.web.context import current_gateway
@@ -21,7 +20,7 @@ _LARGEST_ID = 2**31 - 1
 def index() -> str:
     text, outcome = request.args.get("q", "").strip()[:200], request.args.get("outcome", "")
     before = position("before", most=_LARGEST_ID)
-    log = AuditLog(current_gateway().store.database)
+    log = current_gateway().store.audit
     entries = log.newest(_PAGE_SIZE + 1, before=before, outcome=outcome, text=text)
     return render_template(
         "admin/audit.html",

@@ -3,17 +3,16 @@
 from flask import Blueprint, render_template, request
 from werkzeug import Response
 
-from gateway.operations.overview import record_counts
-from gateway.publishing.collections import Collection, Collections
-from gateway.publishing.membership import add_collection, edit_collection
-from gateway.sets import source_set
+from gateway.catalogue.collections import Collection, Collections
+from gateway.model.sets import source_set
+from gateway.operations.source_status import record_counts
+from gateway.records.membership import add_collection, edit_collection
 from gateway.web.admin.forms import done, noticing
 from gateway.web.admin.jobs import start_job
 from gateway.web.admin.navigation import CATALOGUE, Link
-from gateway.web.admin.reach import record_named, sources_for
 from gateway.web.context import current_audience, current_gateway
 from gateway.web.guard import may, needs, require
-from gateway.web.staff import require_collection
+from gateway.web.permissions import record_named, require_collection, sources_for
 from gateway.web.translations import N_, gettext
 from schemas import GatewayError
 

@@ -1,14 +1,13 @@
-"""The first page: how each source is, what is running, and what needs a person."""
+"""The dashboard: the sources' status, running jobs, and what needs attention."""
 
 from flask import Blueprint, render_template
 
 from gateway.jobs import open_jobs
-from gateway.operations.overview import health_of, recent_failures
+from gateway.operations.source_status import health_of, recent_failures
 from gateway.web.admin.navigation import WORK, Link
-from gateway.web.admin.reach import sources_for
 from gateway.web.context import current_audience, current_gateway
 from gateway.web.guard import needs
-from gateway.web.staff import may_follow
+from gateway.web.permissions import may_follow, sources_for
 from gateway.web.translations import N_
 
 blueprint = Blueprint("dashboard", __name__, url_prefix="/dashboard")

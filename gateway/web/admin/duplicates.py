@@ -1,17 +1,17 @@
-"""Records that are shown as one work: why, and a librarian's last word on it."""
+"""The pages for reviewing and overruling groups of duplicates."""
 
 from flask import Blueprint, render_template, request
 from werkzeug import Response
 
-from gateway.search.duplicates import explain, find_groups
-from gateway.search.rulings import Rulings
+from gateway.search.curation.overrides import Rulings
+from gateway.search.review import explain, find_groups
 from gateway.web.admin.forms import back, notify
 from gateway.web.admin.navigation import CATALOGUE, Link
 from gateway.web.admin.paging import position
-from gateway.web.admin.reach import record_named
 from gateway.web.context import current_audience, current_gateway
 from gateway.web.guard import needs
-from gateway.web.site.names import Names
+from gateway.web.permissions import record_named
+from gateway.web.site.code_labels import Names
 from gateway.web.site.summaries import summarise_stored
 from gateway.web.translations import N_, gettext
 
@@ -25,7 +25,7 @@ _RULINGS_SHOWN = 200
 @needs("dictionaries")
 def index() -> str:
     query, start = request.args.get("q", ""), position("start")
-    groups, next_start = find_groups(current_gateway(), query, current_audience(), start)
+    groups, next_start = find_groups(current_gateway().index, query, current_audience(), start)
     return _page("index", groups=groups, next_start=next_start)
 
 
@@ -44,7 +44,9 @@ def rulings() -> str:
 @needs("dictionaries")
 def show(record_id: str) -> str:
     row = record_named(record_id)
-    return _page("record", row=row, outcomes=explain(current_gateway(), row, current_audience()))
+    return _page(
+        "record", row=row, outcomes=explain(current_gateway().index, row, current_audience())
+    )
 
 
 @blueprint.post("/rule")

@@ -1,4 +1,4 @@
-"""Telling the librarian how a form fared."""
+"""Success and error messages for the workbench's forms."""
 
 import logging
 from collections.abc import Iterator
@@ -13,7 +13,7 @@ from gateway.access.errors import DeniedError
 from gateway.search import IndexUnavailableError
 from gateway.store import StoreError
 from gateway.web.errors import error_page
-from gateway.web.guard.askers import current_identity, is_reading
+from gateway.web.guard.authentication import current_identity, is_reading
 from gateway.web.layout import shorten
 from schemas import GatewayError
 

@@ -7,21 +7,20 @@ from flask import Blueprint, abort, render_template, request
 from werkzeug import Response
 
 from crosswalks.readers import reader_for
-from gateway.crosswalking.mappings import mapping_named
+from gateway.catalogue.collections import Collections
+from gateway.catalogue.mappings import mapping_named
+from gateway.ingest.uploads import find_upload, keep_upload, remove_upload
 from gateway.jobs import cancel_job
-from gateway.jobs.uploads import find_upload, keep_upload, remove_upload
-from gateway.publishing.collections import Collections
 from gateway.store.sources import check_source_name
 from gateway.store.uploads import Upload
 from gateway.web.admin.forms import done, noticing
 from gateway.web.admin.jobs import own_job, start_job
 from gateway.web.admin.navigation import WORK, Link
-from gateway.web.admin.reach import mapping_choices
 from gateway.web.context import current_gateway
 from gateway.web.guard import actor, audit, may, needs, takes_uploads
-from gateway.web.site.names import Names
-from gateway.web.site.statements import Entry, entries_of
-from gateway.web.staff import own_sources, require_home, require_whole
+from gateway.web.permissions import mapping_choices, own_sources, require_home, require_whole
+from gateway.web.site.code_labels import Names
+from gateway.web.site.value_display import Entry, entries_of
 from gateway.web.translations import N_, gettext
 from schemas import GatewayError, Record, Value
 

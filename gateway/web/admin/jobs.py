@@ -17,7 +17,7 @@ from gateway.store.runs import Run
 from gateway.web.admin.navigation import WORK, Link
 from gateway.web.context import current_gateway
 from gateway.web.guard import actor, needs
-from gateway.web.staff import may_follow
+from gateway.web.permissions import may_follow
 from gateway.web.translations import N_
 
 blueprint = Blueprint("jobs", __name__, url_prefix="/jobs")

@@ -8,18 +8,17 @@ from werkzeug import Response
 
 from crosswalks import Crosswalk
 from gateway.access.errors import DeniedError
-from gateway.crosswalking import trials
-from gateway.crosswalking.mappings import list_mappings, mapping_named, remove_mapping
-from gateway.crosswalking.remapping import usual_mapping
+from gateway.catalogue.mappings import list_mappings, mapping_named, remove_mapping
+from gateway.ingest import mapping_preview
+from gateway.ingest.remapping import usual_mapping
 from gateway.web.admin.forms import done, noticing
 from gateway.web.admin.imports import own_upload
 from gateway.web.admin.jobs import own_job, start_job
 from gateway.web.admin.navigation import CATALOGUE, Link
-from gateway.web.admin.reach import may_inspect, sources_for
 from gateway.web.context import current_gateway
 from gateway.web.guard import audit, may, needs, require, unaudited
-from gateway.web.site.names import Names
-from gateway.web.staff import require_whole
+from gateway.web.permissions import may_inspect, require_whole, sources_for
+from gateway.web.site.code_labels import Names
 from gateway.web.translations import N_, gettext
 from schemas import GatewayError
 
@@ -52,18 +51,18 @@ class _Desk:
             values.get("edition", ""),
             values.get("source", ""),
             values.get("trial", 0, type=int),
-            min(max(number, 1), trials.FURTHEST_PREVIEW),
+            min(max(number, 1), mapping_preview.FURTHEST_PREVIEW),
         )
 
-    def sample(self) -> trials.Sample | None:
+    def sample(self) -> mapping_preview.Sample | None:
         gateway = current_gateway()
         if self.trial:
             upload = own_upload(own_job(self.trial, "import-trial").arguments["upload"])
-            return trials.upload_sample(gateway, upload)
+            return mapping_preview.upload_sample(gateway, upload)
         if not self.source:
             return None
         require("view", source=self.source)
-        return trials.source_sample(
+        return mapping_preview.source_sample(
             gateway, self.source, lambda row: may("view", record=row), may_inspect
         )
 
@@ -108,7 +107,7 @@ def count() -> Response | tuple[str, int]:
     desk = _Desk.sent()
     with noticing():
         _require_source(desk, "view")
-        Crosswalk(current_gateway().attributes, trials.tried_mapping(desk.name, desk.text))
+        Crosswalk(current_gateway().attributes, mapping_preview.tried_mapping(desk.name, desk.text))
         return start_job(
             "remap-trial", desk.source, mapping=desk.name, text=desk.text, edition=desk.edition
         )
@@ -123,7 +122,7 @@ def save() -> Response | tuple[str, int]:
     with noticing():
         if "remap" in request.form:
             _require_source(desk, "edit")
-        trials.save_mapping(current_gateway(), desk.name, desk.text, desk.edition)
+        mapping_preview.save_mapping(current_gateway(), desk.name, desk.text, desk.edition)
         audit("mappings save", desk.name, remap=desk.source if "remap" in request.form else "")
         if "remap" in request.form:
             return start_job("remap", desk.source, mapping=desk.name)
@@ -157,14 +156,14 @@ def _opened(desk: _Desk) -> _Desk:
     if mapping and not mapping.builtin:
         sources = sources_for("view", stored=True)
         user = next((each.name for each in sources if each.mapping == mapping.name), "")
-        edition = trials.edition_of(mapping.text)
+        edition = mapping_preview.edition_of(mapping.text)
         source = desk.source or user
         return replace(desk, name=mapping.name, text=mapping.text, edition=edition, source=source)
     base = mapping.name if mapping else "marc21"
     text = f'extends = "{base}"\n'
     if mapping is None and (sample := desk.sample()):
         with noticing():
-            text = trials.draft_for(gateway, sample)
+            text = mapping_preview.draft_for(gateway, sample)
     return replace(desk, name="", text=text if "[[rule]]" in text else text + _EXAMPLE, edition="")
 
 
@@ -180,10 +179,12 @@ def built_in(name: str) -> str:
 def _pane(desk: _Desk) -> dict[str, Any]:
     pane = {"desk": desk, "names": Names(), "shown": None, "mistake": ""}
     try:
-        mapping = trials.tried_mapping(desk.name, desk.text)
+        mapping = mapping_preview.tried_mapping(desk.name, desk.text)
         Crosswalk(current_gateway().attributes, mapping)
         if sample := desk.sample():
-            pane["shown"] = trials.preview_in(current_gateway(), sample, mapping, desk.number)
+            pane["shown"] = mapping_preview.preview_in(
+                current_gateway(), sample, mapping, desk.number
+            )
     except DeniedError:
         raise
     except GatewayError as error:

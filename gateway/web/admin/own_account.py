@@ -1,4 +1,4 @@
-"""What everybody who signs in may do about their own account."""
+"""The page for one's own account."""
 
 from flask import Blueprint, render_template, request
 from werkzeug import Response

@@ -1,4 +1,4 @@
-"""Which part of a long list a request asks for."""
+"""Paging of the workbench's long lists."""
 
 from collections.abc import Sequence
 from typing import TypeVar

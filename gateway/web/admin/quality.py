@@ -5,22 +5,21 @@ from dataclasses import replace
 from flask import Blueprint, abort, render_template, request
 from werkzeug import Response
 
-from gateway.audience import Audience
 from gateway.jobs import open_jobs
+from gateway.model.audience import Audience
+from gateway.model.sets import source_set
 from gateway.quality.checks import MISSING, UNMAPPED, check_key
 from gateway.quality.exports import findings_csv, reports_csv
 from gateway.quality.findings import all_findings, findings_page
 from gateway.quality.reports import Figure, Report, is_current, kept_report, make_report
-from gateway.sets import source_set
-from gateway.store.listings import Listings
 from gateway.web.admin.jobs import start_job
 from gateway.web.admin.navigation import CATALOGUE, Link
 from gateway.web.admin.paging import position
-from gateway.web.admin.reach import sources_for
 from gateway.web.attachments import csv_attachment
 from gateway.web.context import current_audience, current_gateway
 from gateway.web.guard import may, needs, unaudited
-from gateway.web.site.names import Names
+from gateway.web.permissions import sources_for
+from gateway.web.site.code_labels import Names
 from gateway.web.translations import N_, gettext
 from schemas import ELEMENTS
 
@@ -122,7 +121,7 @@ def _audience(source: str) -> Audience:
 
 def _is_large(source: str) -> bool:
     """Tombstones count too, which spares visiting every record of a large source."""
-    listings = Listings(current_gateway().store.database)
+    listings = current_gateway().store.listings
     return listings.count((source_set(source),), None, None) > _AT_ONCE
 
 

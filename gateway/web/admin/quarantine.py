@@ -1,19 +1,19 @@
-"""Records that could not be taken in: see why, try again, or let them go."""
+"""The quarantine pages: inspect, retry or discard an item."""
 
 from flask import Blueprint, abort, render_template, request
 from werkzeug import Response
 
-from gateway.crosswalking import quarantine
-from gateway.crosswalking.mappings import mapping_named
+from gateway.catalogue.mappings import mapping_named
+from gateway.ingest import quarantine
 from gateway.store.quarantine import Quarantined
 from gateway.web.admin.forms import done
 from gateway.web.admin.jobs import start_job
 from gateway.web.admin.navigation import WORK, Link
 from gateway.web.admin.paging import position
-from gateway.web.admin.reach import mapping_choices, may_inspect, sources_for
 from gateway.web.attachments import attachment
 from gateway.web.context import current_audience, current_gateway
 from gateway.web.guard import needs, require
+from gateway.web.permissions import mapping_choices, may_inspect, sources_for
 from gateway.web.translations import N_, gettext
 from schemas.text import legal_xml
 

@@ -9,12 +9,12 @@ from werkzeug import Response
 
 from gateway.access import grants
 from gateway.access.accounts import all_accounts
-from gateway.access.explaining import Held, explain, holders_of
+from gateway.access.effective_rights import Held, explain, holders_of
 from gateway.access.policy import current_policy
 from gateway.access.restrictions import announce, set_restricted, unannounced
 from gateway.access.rights import GATEWAY_RIGHTS, Grant, Holder
 from gateway.access.targets import Target, all_targets, target_at
-from gateway.sets import within
+from gateway.model.sets import within
 from gateway.web.admin.forms import back, done, notify
 from gateway.web.admin.navigation import ACCESS, Link
 from gateway.web.context import current_gateway

@@ -2,13 +2,12 @@
 
 from flask import Blueprint, render_template, request
 
-from gateway.operations.overview import as_it_stands
+from gateway.operations.source_status import as_it_stands
 from gateway.web.admin.navigation import WORK, Link
 from gateway.web.admin.paging import page_of
-from gateway.web.admin.reach import sources_for
 from gateway.web.context import current_gateway
 from gateway.web.guard import may, needs
-from gateway.web.staff import editable_run
+from gateway.web.permissions import editable_run, sources_for
 from gateway.web.translations import N_
 
 blueprint = Blueprint("runs", __name__, url_prefix="/runs")

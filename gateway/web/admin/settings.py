@@ -14,7 +14,7 @@ from gateway.web.admin.forms import done, noticing
 from gateway.web.admin.navigation import GATEWAY, Link
 from gateway.web.context import current_gateway
 from gateway.web.guard import current_identity, needs
-from gateway.web.guard.appearance import configured_settings
+from gateway.web.guard.settings_reload import configured_settings
 from gateway.web.translations import N_, gettext
 
 blueprint = Blueprint("settings", __name__, url_prefix="/settings")

@@ -1,11 +1,11 @@
-"""Groups of values that mean the same."""
+"""The page for groups of synonyms."""
 
 from flask import Blueprint, render_template, request
 from werkzeug import Response
 
-from gateway.search.folding import fold
-from gateway.search.synonym_files import read_groups, write_groups
-from gateway.search.synonyms import Synonyms
+from gateway.search.curation.synonym_files import read_groups, write_groups
+from gateway.search.curation.synonyms import Synonyms
+from gateway.search.text.folding import fold
 from gateway.web.admin.forms import back, done, noticing, notify
 from gateway.web.admin.navigation import CATALOGUE, Link
 from gateway.web.admin.paging import page_of

@@ -1,4 +1,4 @@
-"""Undoing a run: what would happen, the go-ahead, and what is left alone."""
+"""The pages for previewing and confirming an undo."""
 
 from dataclasses import astuple, fields
 
@@ -6,12 +6,12 @@ from flask import Blueprint, redirect, render_template, url_for
 from werkzeug import Response
 
 from gateway.editing.undoing import LeftAlone, changed_by, left_alone, preview_undo
-from gateway.spreadsheet import csv_lines
+from gateway.system.csv_lines import csv_lines
 from gateway.web.admin.records.display import reason_of
 from gateway.web.attachments import csv_attachment
 from gateway.web.context import current_audience, current_gateway
 from gateway.web.guard import needs
-from gateway.web.staff import editable_run, start_undo
+from gateway.web.permissions import editable_run, start_undo
 from schemas import GatewayError
 
 blueprint = Blueprint("undo", __name__, url_prefix="/runs/<int:run_id>")

@@ -1,4 +1,4 @@
-"""What the workbench's templates use to put times and messages in plain words."""
+"""Template filters for the workbench's times and messages."""
 
 import re
 import time
@@ -6,7 +6,7 @@ import time
 from babel.dates import format_timedelta
 from flask import Blueprint
 
-from gateway.web.staff import sees_whole
+from gateway.web.permissions import sees_whole
 from gateway.web.translations import current_language, gettext
 
 blueprint = Blueprint("wording", __name__)

@@ -1,16 +1,17 @@
 """The operations that search and read."""
 
-from typing import Annotated
+from typing import Annotated, Any
 from urllib.parse import urlencode
 
 from flask import Blueprint, Response, request
-from msgspec import Meta, Struct
+from msgspec import Meta, Struct, defstruct
 
+from gateway.model.facets import FACET_TABLE
 from gateway.search import FACETS, SORTS, DictionaryPage, IndexUnavailableError, Search, SearchError
-from gateway.search.limits import MAX_FACET_VALUES, MAX_PAGE_SIZE, MAX_QUERY_LENGTH
-from gateway.search.shapes import FullRecord, SearchResults, Values
+from gateway.search.json_models import FullRecord, SearchResults, Values
+from gateway.search.query.limits import MAX_FACET_VALUES, MAX_PAGE_SIZE, MAX_QUERY_LENGTH
+from gateway.web.api.errors import refuse
 from gateway.web.api.operations import answer, arguments, operation
-from gateway.web.api.refusals import refuse
 from gateway.web.context import current_audience, current_gateway
 from gateway.web.links import shown_record
 
@@ -22,12 +23,11 @@ _ERRORS = {
     400: "A parameter is wrong, or past a limit.",
     503: "The search index is being built.",
 }
-_Filter = Annotated[list[str], Meta(description="A value of this facet. All that are given hold.")]
 _Field = Annotated[str, Meta(description="An attribute's name, a role, or author.")]
 _Limit = Annotated[int, Meta(ge=1, le=MAX_PAGE_SIZE, description="The most values to give.")]
 
 
-class SearchArguments(Struct):
+class _SearchOptions(Struct):
     q: Annotated[
         str,
         Meta(description=f"The query, of which {MAX_QUERY_LENGTH} characters are read."),
@@ -45,15 +45,13 @@ class SearchArguments(Struct):
     facet_limit: Annotated[
         int, Meta(ge=0, le=MAX_FACET_VALUES, description="Values in each facet.")
     ] = 10
-    source: Annotated[
-        list[str], Meta(description="A source's name. Any that is given will do.")
-    ] = []
-    collection: _Filter = []
-    type: _Filter = []
-    language: _Filter = []
-    year: Annotated[list[str], Meta(description="Such as 1850, 1850..1900 or ..1900.")] = []
-    creator: _Filter = []
-    subject: _Filter = []
+
+
+SearchArguments: Any = defstruct(
+    "SearchArguments",
+    [(each.name, Annotated[list[str], Meta(description=each.help)], []) for each in FACET_TABLE],
+    bases=(_SearchOptions,),
+)
 
 
 class BrowseArguments(Struct):

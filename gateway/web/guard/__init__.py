@@ -1,4 +1,4 @@
-"""Who may use which route. A view states its rule; one that can change things must have one."""
+"""Access control for routes. A view states its rule; one that changes things must have one."""
 
 from flask import Flask, Response, request
 from flask_wtf.csrf import generate_csrf
@@ -11,9 +11,9 @@ from gateway.access.sessions import secret_key
 from gateway.access.signing_in import check_settings
 from gateway.settings import SettingsError
 from gateway.web.errors import error_page
-from gateway.web.guard import appearance
-from gateway.web.guard.askers import actor, current_identity, may, require
+from gateway.web.guard import settings_reload
 from gateway.web.guard.auditing import audit, audit_request
+from gateway.web.guard.authentication import actor, current_identity, may, require
 from gateway.web.guard.checks import check_request, in_workbench, this_page
 from gateway.web.guard.cookies import Cookies
 from gateway.web.guard.proxies import behind_proxies
@@ -52,7 +52,7 @@ def register(app: Flask) -> None:
     app.jinja_env.globals.update(
         may=may, current_identity=current_identity, csrf_token=generate_csrf, this_page=this_page
     )
-    appearance.prepare(app)
+    settings_reload.prepare(app)
     app.before_request(check_request)
     app.after_request(audit_request)
     app.after_request(_keep_private)

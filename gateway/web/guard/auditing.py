@@ -5,7 +5,7 @@ from flask import Response, current_app, g, request
 from gateway.access.audit import record
 from gateway.store.audit import Entry
 from gateway.web.context import current_gateway
-from gateway.web.guard.askers import actor, is_reading
+from gateway.web.guard.authentication import actor, is_reading
 from gateway.web.guard.rules import is_marked, unaudited
 
 

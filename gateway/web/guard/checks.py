@@ -1,4 +1,4 @@
-"""What is checked before any view runs."""
+"""The checks that run before every view."""
 
 from urllib.parse import quote
 
@@ -8,12 +8,18 @@ from werkzeug import Response
 from wtforms import ValidationError
 
 from gateway.access.policy import current_policy
-from gateway.publishing.collections import Collections
+from gateway.catalogue.collections import Collections
 from gateway.web.context import current_gateway
-from gateway.web.guard.appearance import follow_settings
-from gateway.web.guard.askers import ask_for_token, current_identity, identify, is_reading, may
-from gateway.web.guard.resending import offer_to_resend
+from gateway.web.guard.authentication import (
+    ask_for_token,
+    current_identity,
+    identify,
+    is_reading,
+    may,
+)
+from gateway.web.guard.form_resubmit import offer_to_resend
 from gateway.web.guard.rules import Rule, is_marked, rule_of, takes_uploads
+from gateway.web.guard.settings_reload import follow_settings
 from gateway.web.translations import gettext
 
 

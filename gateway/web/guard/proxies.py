@@ -1,4 +1,4 @@
-"""Believing forwarded headers, from the configured proxies only."""
+"""Trusting forwarded headers, from the configured proxies only."""
 
 import re
 from collections.abc import Iterable, Sequence

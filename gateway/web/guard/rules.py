@@ -1,4 +1,4 @@
-"""How a view says who may use it. Each decorator goes beneath the route."""
+"""The decorators by which a view says who may use it. Each goes beneath the route."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

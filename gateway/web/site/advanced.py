@@ -5,8 +5,8 @@ from flask.typing import ResponseReturnValue
 
 from gateway.search import And, Exact, Not, Or, Phrase, Query, Search, Words, query_text
 from gateway.web.context import current_audience, current_gateway
-from gateway.web.site.asked import Asked, typed, year_span
-from gateway.web.site.names import Names
+from gateway.web.site.code_labels import Names
+from gateway.web.site.search_params import SearchParams, typed, year_span
 
 _ROWS = ("", "title", "creator", "subject")
 """The field that each row starts on; empty is anywhere."""
@@ -31,7 +31,7 @@ def show() -> ResponseReturnValue:
     return render_template("advanced.html", names=names, rows=starts, limits=limits)
 
 
-def _asked() -> Asked:
+def _asked() -> SearchParams:
     clauses = [clause for row in range(1, len(_ROWS) + 1) if (clause := _clause(row))]
     wanted = tuple(clause for clause in clauses if not isinstance(clause, Not))
     unwanted = tuple(clause for clause in clauses if isinstance(clause, Not))
@@ -39,7 +39,7 @@ def _asked() -> Asked:
         wanted = (Or(wanted),)
     parts = wanted + unwanted
     filters = [(facet, typed(facet)) for facet in _LIMITS] + [("year", year_span())]
-    return Asked(
+    return SearchParams(
         query_text(parts[0] if len(parts) == 1 else And(parts)),
         tuple(each for each in filters if each[1]),
     )

@@ -4,8 +4,8 @@ from flask import abort, render_template, request
 
 from gateway.search import DictionaryPage
 from gateway.web.context import current_audience, current_gateway
-from gateway.web.site.asked import typed, value_url
-from gateway.web.site.names import Names
+from gateway.web.site.code_labels import Names
+from gateway.web.site.search_params import typed, value_url
 
 _TABS = ("creator", "subject", "title", "publisher")
 _PAGE_SIZE = 60

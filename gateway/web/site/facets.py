@@ -1,12 +1,12 @@
-"""The ways to narrow a search, as links."""
+"""The facets and the year histogram of the results page."""
 
 from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple
 
 from gateway.search import FACETS, Results, YearBar
-from gateway.web.site.asked import Asked
-from gateway.web.site.names import Names
+from gateway.web.site.code_labels import Names
+from gateway.web.site.search_params import SearchParams
 
 WIDTH, HEIGHT = 240, 64
 """The histogram's own coordinates."""
@@ -35,7 +35,7 @@ class Bar(NamedTuple):
     url: str
 
 
-def facets_of(asked: Asked, results: Results, names: Names) -> list[Facet]:
+def facets_of(asked: SearchParams, results: Results, names: Names) -> list[Facet]:
     """Each facet that has something to offer, with its chosen values first."""
     facets = []
     for facet in sorted(FACETS, key=lambda name: name != "year"):
@@ -61,7 +61,7 @@ def facets_of(asked: Asked, results: Results, names: Names) -> list[Facet]:
     return facets
 
 
-def histogram_of(asked: Asked, bars: Sequence[YearBar]) -> list[Bar]:
+def histogram_of(asked: SearchParams, bars: Sequence[YearBar]) -> list[Bar]:
     if len(bars) < 2:
         return []
     step = WIDTH / len(bars)

@@ -2,11 +2,11 @@
 
 from flask import render_template
 
-from gateway.live.targets import targets_for
-from gateway.publishing.collections import Collections
+from gateway.catalogue.collections import Collections
+from gateway.federation.partners import targets_for
 from gateway.search import Search
 from gateway.web.context import current_audience, current_gateway
-from gateway.web.site.names import Names
+from gateway.web.site.code_labels import Names
 from gateway.web.site.summaries import summarise_hits
 
 _NEWEST = 6

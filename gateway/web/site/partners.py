@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from flask import Flask, Response, abort, current_app, render_template, stream_with_context
 from markupsafe import Markup
 
-from gateway.live.client import Answer
-from gateway.live.enquiries import Enquiry, Switchboard
-from gateway.live.targets import targets_for
+from gateway.federation.client import Answer
+from gateway.federation.fan_out import Enquiry, PartnerPool
+from gateway.federation.partners import targets_for
 from gateway.web.context import current_audience, current_gateway
-from gateway.web.site.asked import typed, whole_number
-from gateway.web.site.names import Names
-from gateway.web.site.statements import entries_of
+from gateway.web.site.code_labels import Names
+from gateway.web.site.search_params import typed, whole_number
 from gateway.web.site.summaries import summarise
+from gateway.web.site.value_display import entries_of
 
 SLOT = Markup("<!-- partners -->")
 """Where the answers go in a page. Escaping keeps it out of any reader's or record's text."""
@@ -22,13 +22,13 @@ _MOST_PAGES = 100
 
 
 def prepare(app: Flask) -> None:
-    app.extensions["switchboard"] = Switchboard(app.extensions["gateway"])
+    app.extensions["partner_pool"] = PartnerPool(app.extensions["gateway"])
 
 
 def enquire(query: str) -> Enquiry | None:
     """Start asking every partner that the reader may see; None if there is nothing to ask."""
     targets = targets_for(current_gateway(), current_audience()) if query else []
-    return _switchboard().ask(targets, query, limit=_BESIDE) if targets else None
+    return _partner_pool().ask(targets, query, limit=_BESIDE) if targets else None
 
 
 def with_answers(page: str, enquiry: Enquiry, query: str) -> Response:
@@ -54,7 +54,7 @@ def show(name: str) -> str:
     first = (page - 1) * _PAGE_SIZE + 1
     answer = Answer(target)
     if query:
-        [answer] = _switchboard().ask([target], query, start=first, limit=_PAGE_SIZE, patient=True)
+        [answer] = _partner_pool().ask([target], query, start=first, limit=_PAGE_SIZE, patient=True)
     return _render(
         "partner.html",
         answer,
@@ -72,6 +72,6 @@ def _render(template: str, answer: Answer, names: Names, **context: object) -> s
     return render_template(template, answer=answer, found=found, names=names, **context)
 
 
-def _switchboard() -> Switchboard:
-    switchboard: Switchboard = current_app.extensions["switchboard"]
-    return switchboard
+def _partner_pool() -> PartnerPool:
+    partner_pool: PartnerPool = current_app.extensions["partner_pool"]
+    return partner_pool

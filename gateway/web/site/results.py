@@ -4,11 +4,11 @@ from flask import redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from gateway.search import Results, Search, SearchError
-from gateway.search.limits import MAX_DEPTH, MAX_QUERY_LENGTH
+from gateway.search.query.limits import MAX_DEPTH, MAX_QUERY_LENGTH
 from gateway.web.context import current_audience, current_gateway
 from gateway.web.site import facets, partners
-from gateway.web.site.asked import Asked
-from gateway.web.site.names import Names
+from gateway.web.site.code_labels import Names
+from gateway.web.site.search_params import SearchParams
 from gateway.web.site.summaries import summarise_hits
 
 _FACET_VALUES = 25
@@ -16,7 +16,7 @@ _FACET_VALUES = 25
 
 def show() -> ResponseReturnValue:
     size = current_gateway().settings.results_per_page
-    asked = Asked.from_request(size)
+    asked = SearchParams.from_request(size)
     # Partners know nothing of our facets, so their answers would belie a narrowed search.
     enquiry = partners.enquire(asked.query) if asked.page == 1 and not asked.filters else None
     results = _search(asked, size)
@@ -44,7 +44,7 @@ def show() -> ResponseReturnValue:
     return partners.with_answers(page, enquiry, asked.query) if enquiry else page
 
 
-def _search(asked: Asked, size: int) -> Results:
+def _search(asked: SearchParams, size: int) -> Results:
     search = Search(
         asked.query,
         filters=asked.filters,
@@ -61,7 +61,7 @@ def _search(asked: Asked, size: int) -> Results:
         return Results(0, 0)
 
 
-def _feed_url(asked: Asked) -> str | None:
+def _feed_url(asked: SearchParams) -> str | None:
     """None where a feed cannot express the filters."""
     chosen = dict(asked.filters)
     if len(chosen) < len(asked.filters) or not chosen.keys() <= {"source", "collection"}:

@@ -1,4 +1,4 @@
-"""A record in a few lines, for lists and for the head of its own page."""
+"""Short summaries of records, for lists and for the top of a record's page."""
 
 import re
 from dataclasses import dataclass
@@ -7,11 +7,11 @@ from urllib.parse import urlencode
 from flask import url_for
 
 from crosswalks.formats.citations.citation import Citation, cite
-from gateway.publishing.links import content_url
+from gateway.catalogue.links import content_url
 from gateway.search import Hit, Span
 from gateway.store.stored import StoredRecord
 from gateway.web.layout import shorten
-from gateway.web.site.names import Names
+from gateway.web.site.code_labels import Names
 from gateway.web.translations import gettext
 from schemas import Record, Value
 

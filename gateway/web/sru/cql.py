@@ -1,10 +1,10 @@
-"""The syntax of CQL 1.2 and 2.0."""
+"""A parser of CQL 1.2 and 2.0."""
 
 import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from gateway.search.limits import MAX_CLAUSES
+from gateway.search.query.limits import MAX_CLAUSES
 from gateway.web.sru.diagnostics import Diagnostic, Fault
 
 MAX_LENGTH = 4000

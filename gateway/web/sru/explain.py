@@ -5,7 +5,7 @@ from urllib.parse import urlsplit
 from flask import render_template, request
 
 from gateway.web.context import current_gateway
-from gateway.web.sru.meaning import CONTEXT_SETS, INDEXES, SORTS
+from gateway.web.sru.cql_to_query import CONTEXT_SETS, INDEXES, SORTS
 from gateway.web.sru.parameters import DEFAULT_RECORDS, SCHEMAS
 from schemas.text import legal_xml
 

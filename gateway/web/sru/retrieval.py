@@ -4,12 +4,12 @@ from flask import url_for
 
 from crosswalks.writers import WriteError, XmlWriter, writer_for
 from gateway.search import IndexUnavailableError, Query, Results, Search, SearchError
-from gateway.search.limits import MAX_DEPTH, MAX_PAGE_SIZE
+from gateway.search.query.limits import MAX_DEPTH, MAX_PAGE_SIZE
 from gateway.store.stored import StoredRecord
 from gateway.web.context import current_audience, current_gateway
 from gateway.web.sru.cql import parse_cql
+from gateway.web.sru.cql_to_query import query_of, sort_of
 from gateway.web.sru.diagnostics import Diagnostic, Fault
-from gateway.web.sru.meaning import query_of, sort_of
 from gateway.web.sru.parameters import Parameters, Schema
 from gateway.web.sru.responses import Envelope
 from schemas import clean_text

@@ -6,7 +6,7 @@ from gateway import Gateway
 from gateway.access.accounts import account_named
 from gateway.access.policy import current_policy
 from gateway.access.signing_in import check_password
-from gateway.publishing.membership import add_collection
+from gateway.records.membership import add_collection
 from gateway.web import create_app
 from tests.browser import PHONE, assert_accessible, browser, open_page
 from tests.gateway.access.visiting import audited, send, texts

@@ -9,9 +9,9 @@ from gateway.access import restrictions
 from gateway.access.errors import AccessError
 from gateway.access.identity import OPERATOR
 from gateway.access.restrictions import announce, set_restricted, unannounced
-from gateway.publishing.membership import add_collection, edit_collection, remove_collection
+from gateway.records.membership import add_collection, edit_collection, remove_collection
+from gateway.server.periodic import TASKS
 from gateway.web.guard.rules import rule_of
-from gateway.worker import all_duties
 from tests.gateway.signing_in import bearer
 from tests.gateway.stocking import deletion, item, on_both_databases, stock
 
@@ -156,8 +156,8 @@ def test_the_worker_finishes_moving_the_datestamps(gateway, client, monkeypatch)
     set_restricted(gateway, "source:local", True, by=OPERATOR)
     assert announce(gateway, iter([False, True]).__next__) == 2
     assert {client.get(f"/record/{key}").status_code for key in keys} == {404}
-    duty = next(each for each in all_duties() if each.name == "restrictions")
-    duty.turn(gateway, threading.Event())
+    task = next(each for each in TASKS if each.name == "restrictions")
+    task.turn(gateway, threading.Event())
     assert not unannounced(gateway)
     rows = gateway.store.records.many(keys).values()
     assert sorted((row.change, row.version) for row in rows) == [(n, 1) for n in range(6, 11)]

@@ -7,15 +7,15 @@ from hypothesis import strategies as st
 
 from gateway.access import accounts, groups, ranges, tokens
 from gateway.access.addresses import is_among, parse_networks
+from gateway.access.effective_rights import explain
 from gateway.access.errors import AccessError, DeniedError
-from gateway.access.explaining import explain
 from gateway.access.grants import grant, revoke
 from gateway.access.identity import OPERATOR, Identity
 from gateway.access.policy import current_policy
 from gateway.access.restrictions import set_restricted
 from gateway.access.rights import GATEWAY_RIGHTS, LEVELS, Grant, Holder
-from gateway.audience import Visibility
-from gateway.publishing.membership import add_collection, remove_collection
+from gateway.model.audience import Visibility
+from gateway.records.membership import add_collection, remove_collection
 from tests.gateway.signing_in import PASSWORD, make_account
 from tests.gateway.stocking import item, on_both_databases, stock
 

@@ -10,7 +10,6 @@ from gateway.access import passwords
 from gateway.access.accounts import account_named, add_random_administrator
 from gateway.access.errors import SignInError, ThrottledError
 from gateway.access.signing_in import check_password
-from gateway.store.accounts import Accounts
 from gateway.web import create_app
 from tests.gateway.access.visiting import audited, csrf_token, send, sign_in, texts, who
 from tests.gateway.signing_in import PASSWORD, client_of, make_account
@@ -43,7 +42,7 @@ def test_with_no_account_nobody_gets_in(gateway, client):
 def test_a_password_is_kept_under_argon2id_and_a_weak_hash_is_renewed(gateway, real_hashes):
     make_account(gateway, name="ada")
     weak = passwords.PasswordHasher(1, 8, 1).hash("café au lait chaud")
-    Accounts(gateway.store.database).update("ada", password_hash=weak)
+    gateway.store.accounts.update("ada", password_hash=weak)
     check_password(gateway, "ADA", "cafe\N{COMBINING ACUTE ACCENT} au lait chaud", "")
     assert account_named(gateway, "ada").password_hash.startswith("$argon2id$v=19$m=65536,")
 

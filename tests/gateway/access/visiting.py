@@ -2,7 +2,6 @@
 
 import lxml.html
 
-from gateway.store.audit import AuditLog
 from tests.gateway.signing_in import PASSWORD
 
 
@@ -34,4 +33,4 @@ def send(client, url, /, **form):
 
 def audited(gateway):
     """The audit log, oldest first."""
-    return AuditLog(gateway.store.database).newest(1000)[::-1]
+    return gateway.store.audit.newest(1000)[::-1]

@@ -4,7 +4,7 @@ from gateway.access.identity import OPERATOR
 from gateway.access.restrictions import set_restricted
 from gateway.editing.records import edit_record
 from gateway.editing.values import Draft
-from gateway.publishing.membership import add_collection
+from gateway.records.membership import add_collection
 from tests.gateway.harvesting.conftest import gateway, partner, server
 from tests.gateway.signing_in import admin, app, signed_in
 from tests.gateway.stocking import item, stock

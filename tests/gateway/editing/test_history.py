@@ -3,9 +3,6 @@ from hashlib import sha256
 
 import pytest
 
-from gateway.audience import Audience, Visibility
-from gateway.crosswalking.attributes import add_attribute, remove_attribute
-from gateway.editing.errors import EditError
 from gateway.editing.history import (
     checksum_of,
     history_of,
@@ -14,8 +11,11 @@ from gateway.editing.history import (
     version_as_of,
     version_of,
 )
-from gateway.editing.records import delete_record, set_visibility
-from gateway.publishing.membership import add_collection, put_records, take_records
+from gateway.model.audience import Audience, Visibility
+from gateway.records.attributes import add_attribute, remove_attribute
+from gateway.records.errors import EditError
+from gateway.records.membership import add_collection, put_records, take_records
+from gateway.records.visibility import delete_record, set_visibility
 from tests.gateway.editing.conftest import edit, texts
 from tests.gateway.stocking import item, on_both_databases, stock
 

@@ -2,11 +2,11 @@ import lxml.html
 import pytest
 from werkzeug.datastructures import MultiDict
 
-from gateway.audience import Visibility
 from gateway.editing.history import restore_version
-from gateway.editing.records import delete_record, set_visibility
-from gateway.jobs.running import run_waiting_jobs
-from gateway.publishing.membership import put_records
+from gateway.jobs.runner import run_waiting_jobs
+from gateway.model.audience import Visibility
+from gateway.records.membership import put_records
+from gateway.records.visibility import delete_record, set_visibility
 from gateway.web.admin import quality
 from tests.browser import PHONE, assert_accessible
 from tests.gateway.editing.conftest import edit, last_run, texts

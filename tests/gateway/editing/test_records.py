@@ -8,20 +8,15 @@ from hypothesis import strategies as st
 
 import gateway.demo as demo
 from crosswalks.writers import WRITER_NAMES
-from gateway.audience import Audience, Visibility
-from gateway.crosswalking.mappings import add_mapping
-from gateway.crosswalking.remapping import remap
-from gateway.editing.errors import ConflictError, EditError
-from gateway.editing.records import (
-    create_record,
-    delete_record,
-    drop_correction,
-    edit_record,
-    set_visibility,
-)
+from gateway.catalogue.links import record_document
+from gateway.catalogue.mappings import add_mapping
+from gateway.editing.records import create_record, drop_correction, edit_record
 from gateway.editing.values import MAX_TEXT, Draft, DraftError, drafts_of, settle
 from gateway.harvesting.harvests import harvest_source
-from gateway.publishing.links import record_document
+from gateway.ingest.remapping import remap
+from gateway.model.audience import Audience, Visibility
+from gateway.records.errors import ConflictError, EditError
+from gateway.records.visibility import delete_record, set_visibility
 from gateway.search import Search
 from gateway.store.stored import public_id
 from schemas import DEFAULT_ATTRIBUTES, Value

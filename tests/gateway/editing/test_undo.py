@@ -2,18 +2,18 @@ import json
 
 import pytest
 
-from gateway.audience import Audience
-from gateway.crosswalking.mappings import add_mapping
-from gateway.crosswalking.remapping import remap
-from gateway.editing.errors import EditError
-from gateway.editing.records import delete_record
+from gateway.catalogue.mappings import add_mapping
 from gateway.editing.undoing import left_alone, preview_undo, undo_run
-from gateway.following import catch_up
 from gateway.harvesting.harvests import harvest_source
 from gateway.harvesting.sources import claim_name, remove_source
 from gateway.ingest.pipeline import Ingest
-from gateway.ingest.running import running
-from gateway.publishing.membership import add_collection, remove_collection
+from gateway.ingest.remapping import remap
+from gateway.ingest.run_log import running
+from gateway.model.audience import Audience
+from gateway.records.errors import EditError
+from gateway.records.membership import add_collection, remove_collection
+from gateway.records.sync import catch_up
+from gateway.records.visibility import delete_record
 from gateway.search import Search
 from gateway.store import versions
 from tests.gateway.editing.conftest import edit, last_run, texts

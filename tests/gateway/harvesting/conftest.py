@@ -3,7 +3,7 @@ import json
 import pytest
 
 from gateway.harvesting.sources import add_source
-from gateway.sets import source_set
+from gateway.model.sets import source_set
 from tests.oai_server import OaiServer
 
 QUICK = {"harvest_backoff": 0, "harvest_retries": 1, "harvest_overlap": 0}

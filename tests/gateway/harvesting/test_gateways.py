@@ -1,5 +1,5 @@
-from gateway.harvesting.checking import check_repository
 from gateway.harvesting.harvests import harvest_source
+from gateway.harvesting.repository_report import check_repository
 from gateway.harvesting.sources import add_source
 from tests.gateway.harvesting.conftest import QUICK, mirror, rows
 from tests.gateway.stocking import on_both_databases

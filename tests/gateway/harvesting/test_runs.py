@@ -3,9 +3,9 @@ from dataclasses import replace
 
 import pytest
 
-from gateway.audience import Audience
 from gateway.harvesting.harvests import harvest_source, harvest_sources
 from gateway.harvesting.sources import add_source, claim_name, edit_source, partner_sets
+from gateway.model.audience import Audience
 from tests.gateway.harvesting.conftest import lines, mirror, rows
 from tests.gateway.stocking import on_both_databases
 from tests.oai_server import OaiServer, answer, error, identifier

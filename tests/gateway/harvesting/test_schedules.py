@@ -4,10 +4,10 @@ from datetime import datetime
 
 import pytest
 
+from gateway.harvesting.harvest_state import next_run
 from gateway.harvesting.harvests import due_sources, harvest_source
 from gateway.harvesting.schedules import parse_schedule
 from gateway.harvesting.sources import add_source, edit_source
-from gateway.harvesting.standing import next_run
 from tests.gateway.harvesting.conftest import lines, mirror
 from tests.gateway.stocking import on_both_databases
 from tests.oai_server import answer

@@ -8,8 +8,8 @@ import pytest
 
 from gateway import Gateway
 from gateway.operations.archive import BackupError
-from gateway.operations.backing_up import back_up
-from gateway.operations.restoring import restore
+from gateway.operations.backup import back_up
+from gateway.operations.restore import restore
 from gateway.operations.settings_file import settings_in, with_settings
 from gateway.operations.verifying import verify
 from gateway.search import Search

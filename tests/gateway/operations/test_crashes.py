@@ -13,7 +13,7 @@ import pytest
 
 from gateway import Gateway
 from gateway.harvesting.sources import add_source
-from gateway.operations.backing_up import back_up
+from gateway.operations.backup import back_up
 from gateway.operations.verifying import verify
 from gateway.search import Search
 from tests.gateway.harvesting.conftest import mirror

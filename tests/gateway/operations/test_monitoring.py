@@ -11,12 +11,12 @@ import pytest
 import requests
 from prometheus_client.parser import text_string_to_metric_families
 
-from gateway import worker
 from gateway.harvesting.harvests import harvest_source
 from gateway.harvesting.sources import add_source
 from gateway.jobs import submit_job
-from gateway.operations.agreement import disagreement
 from gateway.operations.logs import logging_to_stderr
+from gateway.operations.node_consistency import disagreement
+from gateway.server import worker
 from gateway.settings import Settings
 from gateway.store.database import Database
 from gateway.store.errors import StoreError
@@ -163,7 +163,7 @@ def test_the_log_holds_no_secret_and_no_forged_line(make_gateway, capsys, log_fo
         assert " INFO request method=GET path=/oai query=verb=Identify status=200 " in first
 
 
-def test_a_failing_duty_is_tried_less_and_less_often(gateway):
+def test_a_failing_task_is_tried_less_and_less_often(gateway):
     outcomes, pauses = [GatewayError("No room")] * 7 + [None], []
 
     def turn(_gateway, _stop):
@@ -171,7 +171,7 @@ def test_a_failing_duty_is_tried_less_and_less_often(gateway):
             raise error
 
     stop = SimpleNamespace(is_set=lambda: not outcomes, wait=pauses.append)
-    worker._repeat(worker.Duty("indexing", 1, turn), gateway, stop)
+    worker._repeat(worker.PeriodicTask("indexing", 1, turn), gateway, stop)
     assert pauses == [2, 4, 8, 16, 32, 60, 60, 1]
 
 

@@ -8,11 +8,11 @@ import pytest
 
 from gateway import Gateway
 from gateway.access.signing_in import check_password
-from gateway.crosswalking.remapping import remap
-from gateway.harvesting.standing import Standing
-from gateway.operations.restoring import restore
+from gateway.catalogue.collections import Collections
+from gateway.harvesting.harvest_state import HarvestState
+from gateway.ingest.remapping import remap
+from gateway.operations.restore import restore
 from gateway.operations.verifying import verify
-from gateway.publishing.collections import Collections
 from gateway.search import Search
 from gateway.store.migrate import FORMAT
 from gateway.store.stored import public_id
@@ -49,7 +49,7 @@ def test_what_any_release_has_stored_is_all_there(tmp_path, number, kept_as):
         assert found("parish") == [public_id("local", "by-hand")]
         assert found("walden") == []
         assert store.records.get(public_id("partner", "oai:example.org:0001")).origin.base_url
-        assert Standing.of(store.sources.get("partner")).last_complete
+        assert HarvestState.of(store.sources.get("partner")).last_complete
         assert [entry.identifier for entry in store.quarantine.entries()] == [
             "oai:example.org:0003"
         ]

@@ -2,7 +2,7 @@
 
 from flask import g
 
-from gateway.audience import Audience
+from gateway.model.audience import Audience
 from gateway.web import create_app
 from tests.provider.oai_client import OaiClient
 

@@ -5,7 +5,7 @@ import sys
 import time
 
 from gateway import Gateway
-from gateway.ingest.revising import revise
+from gateway.catalogue.revisions import revise
 from gateway.store import changes
 from gateway.store.stored import Author, public_id
 from tests.gateway.stocking import deletion, item, stock

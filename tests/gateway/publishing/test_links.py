@@ -4,8 +4,8 @@ import pytest
 import rdflib
 from lxml import etree
 
+from gateway.catalogue.links import FORMS
 from gateway.publishing import sitemaps
-from gateway.publishing.links import FORMS
 from gateway.search import IndexUnavailableError
 from gateway.store.sources import Source
 from tests.gateway.publishing.harvesting import PREFIX

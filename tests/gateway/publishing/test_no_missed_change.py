@@ -4,7 +4,7 @@ import threading
 import time
 from pathlib import Path
 
-from gateway.ingest.revising import revise
+from gateway.catalogue.revisions import revise
 from gateway.store import changes
 from gateway.store.stored import StoredRecord
 from tests.gateway.publishing import restless_writer

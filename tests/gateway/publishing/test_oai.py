@@ -1,6 +1,6 @@
 import pytest
 
-from gateway.ingest.revising import revise, with_values
+from gateway.catalogue.revisions import revise, with_values
 from gateway.publishing.identity import warnings
 from gateway.store.sources import Source
 from gateway.web import create_app

@@ -3,10 +3,10 @@ from contextlib import closing
 
 import pytest
 
-from gateway.audience import Audience
+from gateway.model.audience import Audience
 from gateway.publishing.read_ahead import ReadAhead
 from gateway.publishing.repository import StoreRepository
-from gateway.store.listings import Listings, Span
+from gateway.store.listings import Span
 from gateway.web import create_app
 from provider import Selection
 from schemas import Header
@@ -111,6 +111,6 @@ def test_a_request_does_not_queue_behind_other_harvesters_pages():
 @pytest.mark.parametrize("limit", [1, 50])
 def test_columns_hold_what_rows_do(gateway, after, limit):
     fill(gateway)
-    listings, span = Listings(gateway.store.database), Span(after, 1000, ())
+    listings, span = gateway.store.listings, Span(after, 1000, ())
     columns = listings.columns(span, limit, ["oai_dc"])
     assert list(zip(*columns, strict=True)) == listings.page(span, limit, ["oai_dc"])

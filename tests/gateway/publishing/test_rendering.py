@@ -11,7 +11,9 @@ def records(page):
 
 
 def renderers():
-    return [each for each in psutil.Process().children() if "gateway.processes" in each.cmdline()]
+    return [
+        each for each in psutil.Process().children() if "gateway.system.processes" in each.cmdline()
+    ]
 
 
 @on_both_databases

@@ -1,7 +1,7 @@
 """Short ways to ask the index, and to give records what Dublin Core cannot say."""
 
-from gateway.audience import Visibility
-from gateway.ingest.revising import revise, with_values
+from gateway.catalogue.revisions import revise, with_values
+from gateway.model.audience import Visibility
 from gateway.search import Search
 from gateway.store.stored import Author
 

@@ -3,7 +3,7 @@
 from flask import Blueprint
 
 from gateway.web.admin.navigation import CATALOGUE, Link
-from gateway.web.admin.records import editor, finding, history, withdrawing
+from gateway.web.admin.records import availability, editor, finding, history
 from gateway.web.translations import N_
 
 NAVIGATION = [Link(N_("Records"), "admin.records.find", CATALOGUE, 10)]
@@ -13,9 +13,9 @@ for _path, _view, _methods in (
     ("", finding.find, ["GET"]),
     ("/new", editor.new, ["GET", "POST"]),
     ("/<record_id>", editor.edit, ["GET", "POST"]),
-    ("/<record_id>/availability", withdrawing.availability, ["GET"]),
-    ("/<record_id>/visibility", withdrawing.set_visibility, ["POST"]),
-    ("/<record_id>/delete", withdrawing.delete, ["POST"]),
+    ("/<record_id>/availability", availability.availability, ["GET"]),
+    ("/<record_id>/visibility", availability.set_visibility, ["POST"]),
+    ("/<record_id>/delete", availability.delete, ["POST"]),
     ("/<record_id>/history", history.history, ["GET"]),
     ("/<record_id>/as-of", history.as_of, ["GET"]),
     ("/<record_id>/versions/<int:number>", history.version, ["GET"]),

@@ -10,8 +10,8 @@ from gateway.editing.history import Difference, history_of
 from gateway.search import Span
 from gateway.store.stored import StoredRecord
 from gateway.web.context import current_gateway
-from gateway.web.site.names import Names
-from gateway.web.staff import history_audience
+from gateway.web.permissions import history_audience
+from gateway.web.site.code_labels import Names
 from gateway.web.translations import N_, gettext
 from schemas import Value
 

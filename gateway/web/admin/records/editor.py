@@ -1,4 +1,4 @@
-"""The editor. Whatever goes wrong, the form comes back with all that was typed."""
+"""The record editor. After an error the form comes back with all that was typed."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -7,21 +7,21 @@ from dataclasses import dataclass, field
 from flask import abort, g, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
-from gateway.audience import Visibility
+from gateway.catalogue.collections import Collections
 from gateway.editing.corrections import source_values
-from gateway.editing.errors import ConflictError
 from gateway.editing.history import Difference, differences
+from gateway.editing.json_models import attribute_name
 from gateway.editing.records import create_record, drop_correction, edit_record, new_identifier
-from gateway.editing.shapes import attribute_name
 from gateway.editing.values import DraftError, by_attribute
-from gateway.publishing.collections import Collections
+from gateway.model.audience import Visibility
+from gateway.records.errors import ConflictError
 from gateway.store.stored import StoredRecord
 from gateway.web.admin.forms import done, noticing, notify
 from gateway.web.admin.records.display import render_page, render_record
-from gateway.web.admin.records.sheet import Sheet
+from gateway.web.admin.records.form_state import Sheet
 from gateway.web.context import current_audience, current_gateway
 from gateway.web.guard import actor, audit, may, needs
-from gateway.web.staff import LOCAL, open_version, own_sources, require_home, stored_record
+from gateway.web.permissions import LOCAL, open_version, own_sources, require_home, stored_record
 from gateway.web.translations import gettext
 from schemas import Attribute, GatewayError
 

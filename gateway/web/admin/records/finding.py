@@ -4,16 +4,14 @@ from dataclasses import replace
 
 from flask import request
 
-from gateway.publishing.identifiers import records_named
+from gateway.catalogue.identifiers import records_named
 from gateway.search import Search
 from gateway.store.stored import StoredRecord
-from gateway.store.versions import Versions
-from gateway.web.admin.reach import sources_for
 from gateway.web.admin.records.display import render_page, title_of
 from gateway.web.context import current_audience, current_gateway
 from gateway.web.guard import may, needs
+from gateway.web.permissions import own_sources, sources_for
 from gateway.web.site.summaries import summarise_stored
-from gateway.web.staff import own_sources
 
 _PAGE = 25
 _RECENT, _RECENT_LOOKED_AT = 8, 200
@@ -40,7 +38,7 @@ def find() -> str:
     rows = {row.id: row for row in (*named, *(hit.record for hit in found.hits))}
     recent = []
     if not (text or source or cursor):
-        recent = _open(Versions(gateway.store.database).latest_by_hand(_RECENT_LOOKED_AT))
+        recent = _open(gateway.store.versions.latest_by_hand(_RECENT_LOOKED_AT))
     return render_page(
         "find",
         text=text,

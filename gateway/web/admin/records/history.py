@@ -10,14 +10,13 @@ from gateway.editing.history import (
     parse_moment,
     restore_version,
 )
-from gateway.store.versions import Versions
 from gateway.web.admin.forms import done, noticing, notify
 from gateway.web.admin.records.display import render_record
 from gateway.web.context import current_gateway
 from gateway.web.guard import actor, needs
-from gateway.web.site.names import Names
-from gateway.web.site.statements import entries_of
-from gateway.web.staff import history_audience, open_version, stored_record
+from gateway.web.permissions import history_audience, open_version, stored_record
+from gateway.web.site.code_labels import Names
+from gateway.web.site.value_display import entries_of
 from gateway.web.translations import gettext
 
 _PAGE = 20
@@ -41,7 +40,7 @@ def history(record_id: str) -> str:
 def as_of(record_id: str) -> Response:
     with noticing():
         moment = parse_moment(request.args.get("date", ""))
-        if found := Versions(current_gateway().store.database).as_of(record_id, moment):
+        if found := current_gateway().store.versions.as_of(record_id, moment):
             return redirect(url_for(".version", record_id=record_id, number=found.version))
         notify(gettext("The record was not here yet on that day."), "warning")
     return redirect(url_for(".history", record_id=record_id))

@@ -3,9 +3,9 @@
 from flask import Blueprint, render_template, request
 from werkzeug import Response
 
-from gateway.live.client import Answer
-from gateway.live.enquiries import Switchboard
-from gateway.live.targets import (
+from gateway.federation.client import Answer
+from gateway.federation.fan_out import PartnerPool
+from gateway.federation.partners import (
     INDEXES,
     VERSIONS,
     Target,
@@ -15,9 +15,9 @@ from gateway.live.targets import (
     save_target,
 )
 from gateway.web.admin.forms import done, noticing
-from gateway.web.admin.reach import mapping_choices
 from gateway.web.context import current_gateway
 from gateway.web.guard import needs, require
+from gateway.web.permissions import mapping_choices
 from gateway.web.translations import gettext
 
 blueprint = Blueprint("live", __name__)
@@ -45,7 +45,7 @@ def show(name: str) -> str:
     """With ``q``, it asks the partner as the results page would."""
     gateway = current_gateway()
     target, query = get_target(gateway, name), request.args.get("q", "").strip()
-    return _page(target, next(iter(Switchboard(gateway).ask([target], query))) if query else None)
+    return _page(target, next(iter(PartnerPool(gateway).ask([target], query))) if query else None)
 
 
 @blueprint.post("/<name>/live")

@@ -3,16 +3,15 @@
 from flask import Blueprint, abort, redirect, render_template, request, url_for
 from werkzeug import Response
 
-from gateway.audience import Visibility
 from gateway.harvesting.sources import harvested_source, partner_sets
 from gateway.jobs import open_jobs
-from gateway.operations.overview import health_of
-from gateway.sets import source_set
+from gateway.model.audience import Visibility
+from gateway.model.sets import source_set
+from gateway.operations.source_status import health_of
 from gateway.web.admin.jobs import start_job
-from gateway.web.admin.reach import sources_for
 from gateway.web.context import current_audience, current_gateway
 from gateway.web.guard import needs
-from gateway.web.staff import may_follow, require_whole
+from gateway.web.permissions import may_follow, require_whole, sources_for
 
 blueprint = Blueprint("sources", __name__, url_prefix="/sources")
 

@@ -8,16 +8,16 @@ from urllib.parse import urlsplit
 from flask import Blueprint, abort, render_template, request
 from werkzeug import Response
 
+from gateway.harvesting.harvest_state import HarvestState
 from gateway.harvesting.options import KIND, Options
 from gateway.harvesting.sources import add_source, edit_source, partner_sets
-from gateway.harvesting.standing import Standing
 from gateway.jobs import Job
 from gateway.store.sources import Source, SourceError
 from gateway.web.admin.forms import done, noticing, notify
 from gateway.web.admin.jobs import own_job, start_job
-from gateway.web.admin.reach import mapping_choices
 from gateway.web.context import current_gateway
 from gateway.web.guard import may, needs, require
+from gateway.web.permissions import mapping_choices
 from gateway.web.translations import gettext
 from harvester import base_url
 
@@ -144,7 +144,7 @@ def _new_form(check: Job) -> str:
 def _edit_form(source: Source) -> str:
     if source.kind != KIND:
         return _form(source, Options(), [], {})
-    formats = list(Standing.of(source).formats)
+    formats = list(HarvestState.of(source).formats)
     return _form(source, Options.of(source), formats, partner_sets(current_gateway(), source.name))
 
 

@@ -1,1 +1,0 @@
-"""Partners that offer only SRU. They are asked when a reader searches, and nothing is stored."""

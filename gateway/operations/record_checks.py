@@ -1,0 +1,57 @@
+"""Checking one stored record for damage."""
+
+from collections.abc import Iterator
+from hashlib import sha256
+
+from msgspec import DecodeError
+
+from gateway.operations.findings import Finding
+from gateway.store.stored import StoredRecord, public_id
+from schemas.xml_repair import XmlError, parse_strict
+
+RESTORE = "Restore the latest backup into a new home, then import and harvest what came since."
+
+_AFRESH = "Import its file again, or run `gateway harvest --full` on its source."
+_REMAP = "Run `gateway remap` on its source, which derives this again from the original."
+_HISTORY = "Only the history is affected. A backup from before the damage has this version."
+_UNREADABLE = (ValueError, TypeError, AttributeError, RecursionError, DecodeError, XmlError)
+
+
+def examine(row: StoredRecord, *, current: bool) -> Finding | None:
+    """The first fault of a record, or of an earlier version if it is not `current`."""
+    for problem, advice in _faults(row):
+        name = f"{row.id} ({row.identifier} in {row.source})"
+        if current:
+            return Finding("record", str(row.id), f"The record {name} {problem}.", advice)
+        return Finding(
+            "version", str(row.id), f"Version {row.version} of {name} {problem}.", _HISTORY
+        )
+    return None
+
+
+def _faults(row: StoredRecord) -> Iterator[tuple[str, str]]:
+    original = row.original_data
+    if row.checksum and not original:
+        yield "has lost its original", _AFRESH
+    if original and not (isinstance(original, bytes) and _digest(original) == row.checksum):
+        yield "has an original that differs from its SHA-256", _AFRESH
+    if row.id != public_id(row.source, row.identifier):
+        yield "has an id that does not follow from its key", RESTORE
+    for part, name, advice in (
+        ("values", "values", _REMAP if original else RESTORE),
+        ("origin", "a provenance", RESTORE),
+        ("correction", "a correction", RESTORE),
+    ):
+        try:
+            getattr(row, part)
+        except _UNREADABLE:
+            yield f"has {name} that cannot be decoded", advice
+    try:
+        if row.oai_dc:
+            parse_strict(row.oai_dc)
+    except _UNREADABLE:
+        yield "has an oai_dc form that is not well-formed", _REMAP if original else RESTORE
+
+
+def _digest(data: bytes) -> str:
+    return sha256(data).hexdigest()

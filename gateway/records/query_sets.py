@@ -1,0 +1,106 @@
+"""Query collections, whose members are the results of a search.
+
+Membership is stored like any other, so these sets page as quickly, and joining or leaving one
+moves a record's datestamp.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
+from hashlib import sha256
+from itertools import islice
+from typing import TYPE_CHECKING
+
+from gateway.catalogue.collections import FOLLOWED, CollectionError, Collections
+from gateway.catalogue.revisions import revise
+from gateway.model.audience import Audience
+from gateway.store import Store
+from gateway.store.listings import Span
+from gateway.store.stored import StoredRecord
+
+if TYPE_CHECKING:
+    from gateway.application import Gateway
+
+
+_BATCH = 500
+# How many change numbers are judged at once, which bounds the memory that is needed.
+_WINDOW = 100_000
+
+_Moves = dict[str, dict[str, bool]]
+"""For each record that is misplaced, whether it belongs in each set concerned."""
+
+
+class _QueriesChanged(Exception):
+    """Ends the following. Whoever changed the queries follows the new ones."""
+
+
+def check_query(gateway: "Gateway", query: str) -> None:
+    if gateway.index.uses_collections(query):
+        raise CollectionError(
+            "A collection's query cannot ask about collections, or the answer could depend on "
+            "itself. Search by the records' own fields, or by source."
+        )
+
+
+def follow(gateway: "Gateway", indexed: int) -> int:
+    """Bring the sets into line with an index that has reached the change number `indexed`.
+
+    Returns how many records joined or left. Any number of processes may do this at once.
+    """
+    store = gateway.store
+    queries = _queries(store)
+    if not queries:
+        return 0
+    meaning = sha256(repr((queries, gateway.index.meaning())).encode()).hexdigest()
+    earlier, _, reached = (store.documents.get(FOLLOWED) or "").partition(" ")
+    changed = 0
+    with suppress(_QueriesChanged):
+        for after in range(int(reached) if earlier == meaning else 0, indexed, _WINDOW):
+            last = min(after + _WINDOW, indexed)
+            moves = _moves(gateway, queries, after, last)
+            ids = iter(moves)
+            while batch := list(islice(ids, _BATCH)):
+                with _still(store, queries):
+                    changed += revise(gateway, batch, partial(_moved, moves, last), None)
+            with _still(store, queries):
+                store.documents.put(FOLLOWED, "", f"{meaning} {last}")
+    return changed
+
+
+@contextmanager
+def _still(store: Store, queries: dict[str, str]) -> Iterator[None]:
+    """A transaction in which these are still the queries."""
+    with store.transaction():
+        if _queries(store) != queries:
+            raise _QueriesChanged
+        yield
+
+
+def _moved(moves: _Moves, last: int, row: StoredRecord) -> StoredRecord:
+    # A later version is judged in its turn. A tombstone keeps its sets.
+    if row.change > last or row.deleted:
+        return row
+    wanted = moves[row.id]
+    return row.in_sets(spec for spec in (*row.sets, *wanted) if wanted.get(spec, True))
+
+
+def _queries(store: Store) -> dict[str, str]:
+    return {each.spec: each.query for each in Collections(store).all() if each.query}
+
+
+def _moves(gateway: "Gateway", queries: dict[str, str], after: int, last: int) -> _Moves:
+    moves: _Moves = {}
+    everybody = Audience(sees_hidden=True)
+    for spec, query in queries.items():
+        found = set(gateway.index.matching_ids(query, everybody, after=after, until=last))
+        for record_id in found.symmetric_difference(_members(gateway.store, spec, after, last)):
+            moves.setdefault(record_id, {})[spec] = record_id in found
+    return moves
+
+
+def _members(store: Store, spec: str, after: int, last: int) -> Iterator[str]:
+    """The live records that are in the set itself, not only in one beneath it."""
+    listings, columns = store.listings, ("deleted", "set_list")
+    while rows := listings.page(Span(after, last, (spec,)), 10_000, columns):
+        after = rows[-1][0]
+        yield from (row[1] for *row, deleted, sets in rows if not deleted and spec in sets.split())

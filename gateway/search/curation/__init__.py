@@ -1,0 +1,1 @@
+"""What librarians add to search: synonyms, and decisions on duplicates."""

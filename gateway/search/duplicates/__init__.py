@@ -1,0 +1,1 @@
+"""Recognising duplicate records, and grouping them into one hit."""

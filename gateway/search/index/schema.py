@@ -1,0 +1,123 @@
+"""The fields of the index, and where the values of each attribute lie in them.
+
+Each role has a field of words. An attribute with no role of its own is indexed under the role
+that it speaks with, and again under a mark made from its id. Nothing depends on a name, so a
+rename needs no rebuild.
+"""
+
+from functools import lru_cache
+from typing import NamedTuple
+from zlib import crc32
+
+from tantivy import Schema, SchemaBuilder
+
+from gateway.model.facets import OF_VALUES, UNBOUNDED
+from gateway.search.text.folding import abridge
+from schemas import ROLES, Attribute, AttributeSchema
+
+FORMAT = 3
+"""Raise it whenever the same record would give another document: indexes then rebuild."""
+
+SORT_KEY = "sort_key"
+"""The tokenizer of a field that is only sorted by."""
+
+LOCAL = "local"
+"""Stands for a role where an attribute has none to speak with."""
+UNKNOWN = "unknown"
+"""Likewise, for values whose attribute has been removed."""
+
+_ABRIDGED = ("description", "identifier", "relation", "rights")
+_WEIGHTS = {"title": 8.0, "creator": 6.0, "alternative": 4.0, "contributor": 4.0, "subject": 3.0}
+_ELEMENT_WEIGHTS = {"coverage": 1.5, "identifier": 0.5, "format": 0.3, "rights": 0.3}
+
+
+class Slot(NamedTuple):
+    """Where one role's or one attribute's values can be searched."""
+
+    role: str
+    words: str
+    """The field of its words."""
+    mark: str
+    """What each of those words begins with."""
+    dictionary: str
+    """The field of its whole values."""
+    code: str
+    """What each of those begins with."""
+    weight: float = 1.0
+    is_abridged: bool = False
+    """Whether its values are prose or links, which are filed by their beginnings."""
+
+    def entry(self, key: str) -> str:
+        """The term of a whole value."""
+        return self.code + (abridge(key) if self.is_abridged else key)
+
+
+def _role_slots() -> dict[str, Slot]:
+    slots = {LOCAL: Slot(LOCAL, "in_local", "", "value", "--")}
+    for number, role in enumerate(ROLES.values()):
+        weight = _WEIGHTS.get(role.name) or _ELEMENT_WEIGHTS.get(role.element, 1.0)
+        is_abridged = role.element in _ABRIDGED and role.name != "isPartOf"
+        # A facet's field is a dictionary already.
+        dictionary = (role.name, "") if role.name in UNBOUNDED else ("value", f"{number:02x}")
+        slots[role.name] = Slot(role.name, f"in_{role.name}", "", *dictionary, weight, is_abridged)
+    return slots
+
+
+_SLOTS = _role_slots()
+EVERYWHERE = tuple(_SLOTS.values())
+role_slot = _SLOTS.__getitem__
+
+
+def own_slot(attribute_id: str, role: str) -> Slot:
+    mark = f"{crc32(attribute_id.encode()):08x}:"
+    return Slot(role, "in_attribute", mark, "value", f"~{mark}")
+
+
+def filing(attributes: AttributeSchema, attribute_id: str) -> tuple[str, bool]:
+    """The role that an attribute is indexed under, and whether it has a slot of its own too."""
+    attribute = attributes.get(attribute_id)
+    if attribute is None:
+        return UNKNOWN, False
+    return attributes.roles.get(attribute_id, LOCAL), attribute.role is None
+
+
+def attributes_named(attributes: AttributeSchema, name: str) -> list[Attribute]:
+    """The attribute that has this name, or else this role, and those beneath it."""
+    top = attributes.find(name)
+    if top is None:
+        role = next((role for role in ROLES if role.lower() == name.lower()), None)
+        top = attributes.for_role(role) if role else None
+    return [each for each in attributes if top in attributes.lineage(each)] if top else []
+
+
+@lru_cache(maxsize=512)
+def slots_named(attributes: AttributeSchema, name: str) -> tuple[Slot, ...]:
+    """The slots that hold the values of `attributes_named`. ``author`` is anyone responsible."""
+    family = attributes_named(attributes, name)
+    if not family and name.lower() == "author":
+        return role_slot("creator"), role_slot("contributor")
+    roles = [each.role for each in family if each.role]
+    spoken = ((each.id, attributes.roles.get(each.id, LOCAL)) for each in family)
+    return (*map(role_slot, roles), *(own_slot(*pair) for pair in spoken if pair[1] not in roles))
+
+
+def _schema() -> Schema:
+    builder = SchemaBuilder()
+    for name in (*(slot.words for slot in EVERYWHERE), "in_attribute"):
+        builder.add_text_field(name, tokenizer_name="whitespace")
+    for name in ("id", "set", "value", "number", "short_title"):
+        builder.add_text_field(name, tokenizer_name="raw", index_option="basic")
+    for name in ("source", "collection", *OF_VALUES):
+        builder.add_text_field(name, fast=True, tokenizer_name="raw", index_option="basic")
+    builder.add_text_field("by_title", fast=True, tokenizer_name=SORT_KEY, index_option="basic")
+    for name in ("change", "id_high", "id_low", "by_newest", "by_year", "by_year_asc"):
+        builder.add_unsigned_field(name, fast=True)
+    for name in ("year", "last_year"):
+        builder.add_unsigned_field(name, fast=True)
+    builder.add_unsigned_field("work", indexed=True, fast=True)
+    return builder.build()
+
+
+SCHEMA = _schema()
+HIDDEN = "~hidden"
+"""The set of hidden records. No real set begins with a tilde."""

@@ -1,0 +1,1 @@
+"""Queries and results as data, and the parser of the query language."""

@@ -1,0 +1,1 @@
+"""Answering a search: matching, ranking, paging, facets and highlighting."""

@@ -1,0 +1,117 @@
+"""Facets: narrowing a search by them, and showing their values."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+from crosswalks.normalisers import DCMI_TYPES, language_name, normal_language, trim_isbd
+from gateway.catalogue.collections import Collections
+from gateway.model.facets import FACETS, OF_VALUES
+from gateway.search.index.clauses import Clause, between, one_of, scoring
+from gateway.search.index.view import View
+from gateway.search.query.limits import MAX_FILTERS
+from gateway.search.query.parsing import parse_years
+from gateway.search.query.results import FacetValue, YearBar
+from gateway.search.query.tree import SearchError
+from gateway.search.retrieval.compiling import Compiler
+from gateway.search.retrieval.counting import commonest, count_values
+from gateway.search.retrieval.labels import Entry, labels
+from gateway.search.text.folding import key_of
+from schemas import clean_text
+from schemas.errors import nearest
+
+_MOST_BARS = 40
+_BAR_WIDTHS = (1, 2, 5, 10, 20, 25, 50, 100, 250)
+
+
+def check_facet(name: str) -> None:
+    if name not in FACETS:
+        raise SearchError(f"There is no facet {name!r}. {nearest(name, FACETS)}")
+
+
+def filter_clauses(view: View, filters: Sequence[tuple[str, str]]) -> list[Clause]:
+    if len(filters) > MAX_FILTERS:
+        raise SearchError(f"There are {len(filters)} filters, and {MAX_FILTERS} is the most.")
+    cleaned = [(name, clean_text(value)) for name, value in filters]
+    clauses = [_filter(view, name, value) for name, value in cleaned if name != "source"]
+    if sources := [value for name, value in cleaned if name == "source"]:
+        clauses.append(one_of("source", sources))
+    return [scoring(clause, 0) for clause in clauses]
+
+
+def _filter(view: View, name: str, value: str) -> Clause:
+    check_facet(name)
+    if name == "year":
+        if (years := parse_years(value)) is None:
+            raise SearchError(f"{value!r} is no year. Give one such as 1850, or 1850..1900.")
+        return between("year", years.first, years.last)
+    if name == "collection":
+        return Compiler(view).collection(value)
+    keys = view.thesaurus.keys_like(key_of(value))
+    if name == "language" and (code := normal_language(value)):
+        keys = [*keys, code]
+    return one_of(name, set(keys))
+
+
+def count_facets(
+    view: View, clause: Clause, records: int, names: Sequence[str], limit: int
+) -> tuple[dict[str, tuple[FacetValue, ...]], tuple[YearBar, ...]]:
+    """The commonest values of each facet among the `records` that match, and the histogram."""
+    counts = count_values(view, clause, records, names, limit)
+    tops = {name: commonest(counts[name], limit) for name in names}
+    shown = _value_labels(view, {name: tops[name] for name in names if name in OF_VALUES})
+    facets = {
+        name: shown[name] if name in shown else _own_labels(view, name, tops[name])
+        for name in names
+    }
+    return facets, _histogram(counts.get("year", Counter()))
+
+
+def _value_labels(
+    view: View, tops: dict[str, list[tuple[str, int]]]
+) -> dict[str, tuple[FacetValue, ...]]:
+    spelt = labels(view, (Entry(key, name, "", name) for name in tops for key, _ in tops[name]))
+    return {
+        name: tuple(
+            _facet_value(name, group.preferred if group else text, count)
+            for key, count in top
+            if (text := spelt.get(Entry(key, name, "", name)))
+            for group in [view.thesaurus.group_of(key)]
+        )
+        for name, top in tops.items()
+    }
+
+
+def _facet_value(name: str, text: str, count: int) -> FacetValue:
+    if name == "language":
+        return FacetValue(text, language_name(text), count)
+    if name == "type" and text in DCMI_TYPES:
+        return FacetValue(text, re.sub("(?<=[a-z])(?=[A-Z])", " ", text).capitalize(), count)
+    text = trim_isbd(text) or text
+    return FacetValue(text, text, count)
+
+
+def _own_labels(view: View, name: str, top: list[tuple[Any, int]]) -> tuple[FacetValue, ...]:
+    """The values of a facet that the gateway itself names."""
+    if name == "year" or not top:
+        return tuple(FacetValue(str(year), str(year), count) for year, count in top)
+    if name == "source":
+        names = {source.name: source.label for source in view.store.sources.all()}
+    else:
+        names = {each.spec: each.name for each in Collections(view.store).all()}
+    return tuple(FacetValue(key, names.get(key, key), count) for key, count in top)
+
+
+def _histogram(years: Counter[int]) -> tuple[YearBar, ...]:
+    if not years:
+        return ()
+    first, last = min(years), max(years)
+    width = next(w for w in _BAR_WIDTHS if last // w - first // w < _MOST_BARS or w == 250)
+    bars: Counter[int] = Counter()
+    for year, count in years.items():
+        bars[year // width] += count
+    return tuple(
+        YearBar(bar * width, (bar + 1) * width - 1, bars[bar])
+        for bar in range(first // width, last // width + 1)
+    )

@@ -1,0 +1,61 @@
+"""Ranking boosts for hits whose title is what the reader typed."""
+
+from gateway.search.index.clauses import NOTHING, Clause, all_of, any_of, best_of, one_of, scoring
+from gateway.search.index.schema import role_slot, slots_named
+from gateway.search.index.view import View
+from gateway.search.query.tree import Phrase, Query, Words, walk
+from gateway.search.retrieval.compiling import Compiler
+from gateway.search.text.folding import digest, fold, to_key
+from gateway.search.text.titles import without_any_article
+
+_TITLE = role_slot("title")
+# Far above what words can score, so that each kind of match comes before the next.
+_WHOLE_TITLE, _SHORT_TITLE, _TITLE_AND_NAME = 40_000.0, 20_000.0, 10_000.0
+_LONGEST_NAME = 4
+
+
+def titled(view: View, folded: str, *, short: bool = False) -> Clause:
+    """Records that have this title; with `short`, this title before a subtitle."""
+    name, entry_of = ("short_title", digest) if short else (_TITLE.dictionary, _TITLE.entry)
+    entries = {entry_of(to_key(form)) for form in (folded, without_any_article(folded))}
+    return one_of(name, (entry for entry in entries if view.searcher.doc_freq(name, entry)))
+
+
+def ranked_by_title(view: View, clause: Clause, query: Query, typed: str | None) -> Clause:
+    """`clause`, matching the same records, with the sought title first."""
+    readings = {fold(typed or ""), " ".join(_title_words(view, query))} - {""}
+    better = []
+    for reading in readings:
+        words = reading.split()
+        better += [
+            scoring(titled(view, reading), _WHOLE_TITLE),
+            scoring(titled(view, reading, short=True), _SHORT_TITLE),
+            best_of(_with_names(view, words)),
+        ]
+        if 1 < len(words) <= 30:
+            better.append(Compiler(view).run(words, [_TITLE]))
+    return all_of([clause], better=better)
+
+
+def _title_words(view: View, query: Query) -> list[str]:
+    return [
+        word
+        for node in walk(query, negated=False)
+        if isinstance(node, Words | Phrase)
+        and (not node.field or _TITLE in slots_named(view.attributes, node.field))
+        for word in fold(node.text).split()
+    ]
+
+
+def _with_names(view: View, words: list[str]) -> list[Clause]:
+    """The words as a title with a name before or after it."""
+    people = [role_slot("creator"), role_slot("contributor")]
+    clauses = []
+    for length in range(1, min(_LONGEST_NAME + 1, len(words))):
+        for title, name in ((words[:-length], words[-length:]), (words[length:], words[:length])):
+            forms = [titled(view, " ".join(title), short=short) for short in (False, True)]
+            if any_of(forms) is not NOTHING:
+                named = all_of([Compiler(view).run([word], people) for word in name])
+                clauses.append(scoring(all_of([forms[0], named]), _TITLE_AND_NAME))
+                clauses.append(scoring(all_of([forms[1], named]), _TITLE_AND_NAME / 2))
+    return clauses

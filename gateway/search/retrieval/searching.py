@@ -1,0 +1,158 @@
+"""Answering one search."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import NamedTuple
+
+from gateway.search.duplicates.grouping import Grouper
+from gateway.search.index.clauses import Clause, all_of, any_of, between, scoring, term
+from gateway.search.index.view import View
+from gateway.search.query.parsing import parse_query, query_text, within_length
+from gateway.search.query.results import Holding, Results, Search
+from gateway.search.query.tree import Query
+from gateway.search.retrieval.compiling import Compiler, Sought, knows_field
+from gateway.search.retrieval.facets import check_facet, count_facets, filter_clauses
+from gateway.search.retrieval.highlighting import make_hit
+from gateway.search.retrieval.paging import Cursor, Ordering, check_page, ordering_of
+from gateway.search.retrieval.ranking import ranked_by_title, titled
+from gateway.search.retrieval.spelling import respell
+from gateway.search.text.folding import fold
+from gateway.store.stored import StoredRecord
+
+_GROUPED_IN_FULL = 300
+"""Up to this many records, all are grouped, so that the number of hits is exact."""
+_IDS_AT_ONCE = 50_000
+
+
+class _Asked(NamedTuple):
+    typed: str | None
+    query: Query
+    clause: Clause
+    sought: Sought
+
+
+class _Page(NamedTuple):
+    records: int
+    total: int
+    hits: Sequence[tuple[StoredRecord, tuple[Holding, ...]]]
+    next: Cursor | None
+    is_exact: bool = True
+
+
+def _ask(view: View, query: str | Query) -> _Asked:
+    typed = None
+    if isinstance(query, str):
+        typed = within_length(query)
+        query = parse_query(typed, partial(knows_field, view.attributes))
+    compiler = Compiler(view)
+    clause = compiler.compile(query)
+    if typed and typed.isupper() and " NOT " in f" {typed}":
+        # A title pasted in capitals only looks as if it had an operator.
+        clause = any_of([clause, titled(view, fold(typed))])
+    return _Asked(typed, query, clause, compiler.sought)
+
+
+def run_search(view: View, search: Search) -> Results:
+    check_page(search)
+    for name in search.facets:
+        check_facet(name)
+    asked, filters = _ask(view, search.query), filter_clauses(view, search.filters)
+    ordering = ordering_of(search.sort, has_words=bool(asked.sought.phrases))
+    clause = ranking = all_of([asked.clause, *filters])
+    if ordering.field is None:
+        ranking = ranked_by_title(view, clause, asked.query, asked.typed)
+    turn = _grouped_page if search.group else _page
+    page = turn(view, ranking, ordering, Cursor.of(search), search.limit)
+    sought = asked.sought if search.highlight else Sought()
+    facets, histogram = count_facets(view, clause, page.records, search.facets, search.facet_limit)
+    return Results(
+        page.total,
+        page.records,
+        tuple(make_hit(row, view.attributes, sought, others) for row, others in page.hits),
+        facets,
+        histogram,
+        None if page.records else _suggestion(view, asked, filters),
+        str(page.next) if page.next and search.limit else None,
+        page.is_exact,
+    )
+
+
+def _page(view: View, clause: Clause, ordering: Ordering, cursor: Cursor, limit: int) -> _Page:
+    rest = _from_cursor(view, clause, ordering, cursor)
+    left, found = view.ranked(
+        rest, max(limit, 1), offset=cursor.offset, order=ordering[0], ascending=ordering[1]
+    )
+    found = found[:limit]
+    rows = view.rows(view.ids(found))
+    # A record that the store no longer shows is not counted either.
+    total = (left if rest is clause else view.count(clause)) - (len(found) - len(rows))
+    following = None
+    if found and cursor.offset + len(found) < left:
+        by_key = Cursor(cursor.check, key=found[-1][0])
+        following = by_key if ordering.field else _moved(view, cursor, len(found))
+    return _Page(total, total, [(row, ()) for row in rows.values()], following)
+
+
+def _grouped_page(
+    view: View, clause: Clause, ordering: Ordering, cursor: Cursor, limit: int
+) -> _Page:
+    """Each work stands where its best record does, so the hits before the page are read too."""
+    rest, grouper = _from_cursor(view, clause, ordering, cursor), Grouper(view)
+    end = cursor.offset + limit
+    reach = max(_GROUPED_IN_FULL, 2 * end)
+    while True:
+        records, found = view.ranked(rest, reach, order=ordering[0], ascending=ordering[1])
+        wanted = None if records <= _GROUPED_IN_FULL else end + 1
+        leaders, passed = grouper.leaders(found, wanted)
+        if len(leaders) > end or passed == records:
+            break
+        reach *= 4
+    rows = view.rows(leaders[cursor.offset : end]).values()
+    withheld = len(leaders[cursor.offset : end]) - len(rows)
+    return _Page(
+        records - withheld,
+        records - withheld - (passed - len(leaders)),
+        list(zip(rows, grouper.holdings(list(rows)), strict=True)),
+        _moved(view, cursor, limit) if len(leaders) > end else None,
+        is_exact=passed == records,
+    )
+
+
+def _from_cursor(view: View, clause: Clause, ordering: Ordering, cursor: Cursor) -> Clause:
+    if cursor.key is not None:
+        return all_of([clause, ordering.after(view, cursor.key)])
+    if cursor.until is not None and cursor.until < view.snapshot.latest_arrival:
+        return all_of([clause, scoring(between("by_newest", None, cursor.until), 0)])
+    return clause
+
+
+def _moved(view: View, cursor: Cursor, by: int) -> Cursor:
+    until = cursor.until or view.snapshot.latest_arrival
+    return Cursor(cursor.check, cursor.offset + by, until=until)
+
+
+def _suggestion(view: View, asked: _Asked, filters: Sequence[Clause]) -> str | None:
+    def finds(text: str) -> bool:
+        return bool(view.count(all_of([_ask(view, text).clause, *filters])))
+
+    return respell(view, asked.typed or query_text(asked.query), asked.query, filters, finds)
+
+
+def matching_ids(
+    view: View, query: str | Query, spec: str | None, after: int, until: int | None
+) -> Iterator[str]:
+    """Ids in order of change, a stretch at a time, so that there is no limit to their number."""
+    clause = _ask(view, query).clause
+    if spec is not None:
+        clause = all_of([clause, term("set", spec)])
+
+    def stretches(after: int) -> Iterator[str]:
+        while True:
+            rest = all_of([clause, between("change", after + 1, until)])
+            count, found = view.ranked(rest, _IDS_AT_ONCE, order="change", ascending=True)
+            yield from view.ids(found)
+            if count == len(found):
+                return
+            after = found[-1][0]
+
+    return stretches(after)

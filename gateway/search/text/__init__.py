@@ -1,0 +1,1 @@
+"""Normalising text, titles and standard numbers for the index and for queries."""

@@ -1,0 +1,56 @@
+"""The periodic tasks of `gateway serve` and `gateway worker`."""
+
+import threading
+import time
+
+from gateway.access.restrictions import announce
+from gateway.application import Gateway
+from gateway.catalogue.collections import Collections
+from gateway.harvesting.harvests import keep_schedules
+from gateway.ingest.uploads import clear_uploads
+from gateway.jobs.runner import keep_working
+from gateway.operations.schedule import verify_if_due
+from gateway.records.sync import catch_up
+from gateway.server.worker import PeriodicTask
+
+_JOBS_KEPT_SECONDS = 90 * 24 * 3600
+
+
+def _update_index(gateway: Gateway, stop: threading.Event) -> None:
+    """Keep this machine's search index in step with what others write to the store."""
+    # A long import on this machine does its own indexing, and is not to be hurried into commits.
+    if not gateway.index.is_busy():
+        gateway.index.catch_up(stop)
+
+
+def _announce_restrictions(gateway: Gateway, stop: threading.Event) -> None:
+    """Finish moving datestamps after a large collection was restricted or released."""
+    announce(gateway, stop.is_set)
+
+
+def _update_query_sets(gateway: Gateway, _stop: threading.Event) -> None:
+    """Keep query sets right after a change of synonyms, or an import that was killed."""
+    if any(each.query for each in Collections(gateway.store).all()):
+        catch_up(gateway)
+
+
+def _clear(gateway: Gateway, _stop: threading.Event) -> None:
+    """Remove uploads that nobody used, and jobs that ended long ago."""
+    clear_uploads(gateway)
+    gateway.store.jobs.forget(int(time.time()) - _JOBS_KEPT_SECONDS)
+
+
+INDEXING = PeriodicTask("indexing", 1, _update_index, local=True)
+QUERY_SETS = PeriodicTask("query sets", 10, _update_query_sets)
+JOBS = PeriodicTask("jobs", 2, keep_working)
+
+TASKS = (
+    INDEXING,
+    PeriodicTask("restrictions", 5, _announce_restrictions),
+    QUERY_SETS,
+    JOBS,
+    PeriodicTask("schedules", 10, keep_schedules),
+    PeriodicTask("verification", 60, verify_if_due),
+    PeriodicTask("clearing", 900, _clear),
+)
+"""In the order in which their threads start: what readers wait for is first."""

@@ -1,0 +1,1 @@
+"""Processes and files: code that knows nothing about records."""

@@ -1,0 +1,12 @@
+from tests.gateway.editing.conftest import (
+    admin,
+    app,
+    gateway,
+    lalka,
+    partner,
+    secret,
+    server,
+    signed_in,
+)
+
+__all__ = ["admin", "app", "gateway", "lalka", "partner", "secret", "server", "signed_in"]

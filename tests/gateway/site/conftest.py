@@ -1,4 +1,0 @@
-from tests.browser import browser, open_page
-from tests.gateway.site.library import library, site
-
-__all__ = ["browser", "library", "open_page", "site"]

@@ -1,0 +1,77 @@
+import pytest
+
+from gateway.web import create_app
+from gateway.web.messages import messages
+from gateway.web.translations import LOCALES, parse_locale, read_catalogue
+from schemas import GatewayError
+from tests.gateway.web.site.library import Page, record_url
+
+
+def test_every_message_has_a_polish_translation():
+    translated = {
+        message.id
+        for path in LOCALES.glob("pl/*.po")
+        for message in read_catalogue(path, parse_locale("pl"))
+        if message.string and all(message.string) and not message.check()
+    }
+    missing = [message.id for message in messages() if message.id and message.id not in translated]
+    assert not missing, "\n".join(map(repr, missing))
+
+
+@pytest.mark.parametrize(
+    ("wishes", "language"),
+    [("pl-PL,en;q=0.5", "pl"), ("de,pl;q=0.8,en;q=0.5", "pl"), ("de,pl;q=0", "en"), (";;", "en")],
+)
+def test_the_browsers_wishes_choose_the_language(site, wishes, language):
+    page = Page(site, "/", headers={"Accept-Language": wishes})
+    assert page.attributes("html", "lang") == [language]
+    assert "Accept-Language" in page.response.vary
+
+
+def test_a_chosen_language_keeps_the_search_and_is_remembered(library):
+    client = create_app(library).test_client()
+    page = Page(client, Page(client, "/search?q=map").link("Polski"))
+    assert page.texts("h1") == ["25 wyników"]
+    assert Page(client, "/search?q=map&from=1922").texts("h1") == ["3 wyniki"]
+    assert Page(client, record_url("tadeusz")).link("Zobacz online")
+
+
+def translate(path, **texts):
+    catalogue = path.read_text(encoding="utf-8")
+    for message, text in texts.items():
+        entry = f'msgid "{message}"\nmsgstr '
+        assert entry in catalogue
+        catalogue = catalogue.replace(f'{entry}""', f'{entry}"{text}"')
+    path.write_text(catalogue, encoding="utf-8-sig")
+
+
+def test_a_library_adds_a_language(gateway, cli, caplog):
+    path = gateway.home / "locales" / "he" / "messages.po"
+    result = cli("translate", "he")
+    assert result.stdout == f"{path}\n"
+    assert f"still to translate: {len(messages())}." in result.stderr
+    translate(path, Browse="עיון", Creator="יוצר", Go="100% %(wrong)s")
+    assert f"still to translate: {len(messages()) - 3}." in cli("translate", "he").stderr
+    page = Page(create_app(gateway).test_client(), "/browse?lang=he")
+    assert page.attributes("html", "dir") == ["rtl"]
+    assert page.texts("h1, .tabs [aria-current], main button") == ["עיון", "Go", "יוצר"]
+    assert "'Go'" in caplog.text
+
+
+def test_a_library_rewords_one_message_of_a_shipped_language(make_gateway, cli):
+    gateway = make_gateway(language="pl")
+    cli("translate", "pl", home=gateway.home)
+    translate(gateway.home / "locales" / "pl" / "messages.po", Browse="Przeglądaj")
+    page = Page(create_app(gateway).test_client(), "/")
+    assert page.texts(".site-nav a")[:2] == ["Przeglądaj", "Zaawansowane"]
+
+
+def test_mistakes_are_named(make_gateway, cli):
+    assert "not a language tag" in cli("translate", "../x", status=1).stderr
+    gateway = make_gateway(language="de")
+    with pytest.raises(GatewayError, match="gateway translate de"):
+        create_app(gateway)
+    (gateway.home / "locales" / "de").mkdir(parents=True)
+    (gateway.home / "locales" / "de" / "own.po").write_text("nonsense")
+    with pytest.raises(GatewayError, match=r"own\.po"):
+        create_app(gateway)
