@@ -13,13 +13,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO, cast
 
 from crosswalks.readers import (
-    READER_NAMES,
     Reader,
     ReadError,
     Reading,
     archives,
     detect_reader,
     reader_for,
+    reader_names,
     simple_archive,
 )
 from crosswalks.readers.archives import Expansion, Member
@@ -281,7 +281,7 @@ class _Walk:
         raise ReadError(
             f"{name} is in no format that is recognised; it begins "
             f"{text[:40].decode(errors='replace')!r}. If it is one of "
-            f"{', '.join(READER_NAMES)}, name it with --format."
+            f"{', '.join(reader_names())}, name it with --format."
         )
 
 

@@ -1,5 +1,6 @@
 """Mappings from files, from text, and by built-in name."""
 
+import logging
 import tomllib
 from collections.abc import Sequence
 from functools import cache
@@ -9,9 +10,12 @@ from pathlib import Path
 from crosswalks.mapping.parsing import parse_rule
 from crosswalks.mapping.plan import Plan
 from crosswalks.mapping.rules import Mapping, MappingError, Rule
-from crosswalks.mapping.syntax import SYNTAXES, syntax_named
+from crosswalks.mapping.syntax import syntax_named, syntax_names
 from crosswalks.mapping.toml_table import Section
+from crosswalks.registry import formats
 from schemas.errors import nearest
+
+log = logging.getLogger(__name__)
 
 MAX_MAPPING_BYTES = 1024 * 1024
 
@@ -23,18 +27,40 @@ _KEYS = (
 
 
 def builtin_names() -> list[str]:
-    """The mappings that come with the package, less the fragments that they share."""
-    return sorted(path.stem for path in _BUILT_IN.glob("*/mappings/[!_]*.toml"))
+    """The mappings that come with the package and its plugins, less the fragments they share."""
+    return sorted(name for name in _files() if not name.startswith("_") and _is_sound(name))
 
 
 @cache
 def builtin_mapping(name: str) -> Mapping:
     """The built-in mapping called `name`."""
-    files = {path.stem: path for path in _BUILT_IN.glob("*/mappings/*.toml")}
-    if name not in files:
-        hint = nearest(name, builtin_names())
-        raise MappingError(f"There is no built-in mapping {name!r}. {hint}")
-    return _parse(files[name].read_text("utf-8"), name, files[name].name, builtin=True)
+    if name not in _files():
+        raise MappingError(f"There is no built-in mapping {name!r}. {nearest(name, _files())}")
+    path = _files()[name]
+    return _parse(path.read_text("utf-8"), name, path.name, builtin=True)
+
+
+@cache
+def _files() -> dict[str, Path]:
+    files = {path.stem: path for path in _BUILT_IN.glob("**/mappings/*.toml")}
+    for folder in (each.mappings for each in formats() if each.mappings):
+        for path in sorted(folder.glob("*.toml")):
+            if files.setdefault(path.stem, path) != path:
+                log.warning("The plugin's mapping %s is left out: its name is taken.", path)
+    return files
+
+
+@cache
+def _is_sound(name: str) -> bool:
+    """A mistake in a plugin's mapping must not break every page that lists the mappings."""
+    path = _files()[name]
+    if not path.is_relative_to(_BUILT_IN):
+        try:
+            Plan(builtin_mapping(name), None)
+        except (MappingError, OSError, UnicodeError, RecursionError) as error:
+            log.warning("The plugin's mapping %s is left out: %s", path, error)
+            return False
+    return True
 
 
 def load_mapping(source: str | PathLike[str]) -> Mapping:
@@ -122,13 +148,13 @@ def _toml(text: str, file: str) -> dict[str, object]:
 def _base(top: Section) -> Mapping:
     """The mapping that is extended, or else an empty, nameless one of the right syntax."""
     syntax, extends = top.get("syntax", str), top.get("extends", str)
-    if syntax is not None and syntax not in SYNTAXES:
-        raise top.error(f"There is no syntax {syntax!r}. {nearest(syntax, SYNTAXES)}")
+    if syntax is not None and syntax not in syntax_names():
+        raise top.error(f"There is no syntax {syntax!r}. {nearest(syntax, syntax_names())}")
     if extends is None:
         if syntax is None:
             raise top.error(
                 "Begin with 'extends' and the name of a built-in mapping, "
-                f"or with 'syntax' and one of {', '.join(SYNTAXES)}."
+                f"or with 'syntax' and one of {', '.join(syntax_names())}."
             )
         return Mapping("", syntax, "")
     try:

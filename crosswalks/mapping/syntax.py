@@ -10,22 +10,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
-from importlib import import_module
 from typing import Any, ClassVar, NamedTuple
 
+from crosswalks.registry import formats
+from crosswalks.registry_entry import load
 from schemas import AttributeSchema, GatewayError, Original, Value
-
-SYNTAXES = ("marc", "xml", "rdf", "table")
-
-# Any other format is named after its syntax: "xml", "marc-json", "table-row".
-_SYNTAX_OF_FORMAT = {
-    "iso2709": "marc",
-    "mrk": "marc",
-    "aleph": "marc",
-    "ntriples": "rdf",
-    "jsonl": "table",
-    "csv": "table",
-}
 
 
 class PathError(GatewayError):
@@ -156,7 +145,7 @@ class Document(ABC):
 
 
 class Syntax(ABC):
-    """A way of writing records down. Each format family has one, as ``SYNTAX``."""
+    """A way of writing records down. The registry says which one parses each format."""
 
     options: ClassVar[Mapping[str, type]] = {}
     """Further keys that a rule may have, with their types."""
@@ -182,17 +171,30 @@ class Syntax(ABC):
 
 
 @cache
+def _targets() -> dict[str, str]:
+    return dict(each.syntax for each in formats() if each.syntax)
+
+
+def syntax_names() -> list[str]:
+    """What ``syntax`` may be in a mapping."""
+    return list(_targets())
+
+
+@cache
 def syntax_named(name: str) -> Syntax:
-    """One of `SYNTAXES`, imported on first use because some need heavy libraries."""
-    folder = "tables" if name == "table" else name
-    syntax: Syntax = import_module(f"crosswalks.formats.{folder}.syntax").SYNTAX
+    """One of `syntax_names`, imported on first use because some need heavy libraries."""
+    syntax: Syntax = load(_targets()[name])
     return syntax
 
 
 @cache
 def syntax_for_format(original_format: str) -> Syntax:
     """The syntax that parses originals of a format."""
-    name = _SYNTAX_OF_FORMAT.get(original_format) or original_format.partition("-")[0]
-    if name not in SYNTAXES:
+    for each in formats():
+        if each.syntax and original_format in each.originals:
+            return syntax_named(each.syntax.name)
+    # Any other format is named after its syntax: "table-row", "rdf-unread".
+    name = original_format.partition("-")[0]
+    if name not in _targets():
         raise RecordError(f"Records in the format {original_format!r} cannot be read.")
     return syntax_named(name)

@@ -1,7 +1,7 @@
 """What a rule does to a text: replace, clean, look up."""
 
 from collections.abc import Callable, Mapping
-from functools import lru_cache
+from functools import cache, lru_cache
 
 from crosswalks.mapping.patterns import Pattern
 from crosswalks.mapping.rules import Edits, MappingError
@@ -9,6 +9,7 @@ from crosswalks.normalisers import normal_date, normal_language, trim_isbd
 from crosswalks.normalisers.markup import strip_evident_html, strip_html
 from schemas import clean_text
 from schemas.errors import nearest
+from schemas.plugins import load_plugins
 
 Edit = Callable[[str], str]
 """Takes clean text and gives clean text. An empty result drops the value."""
@@ -39,6 +40,19 @@ STEPS: Mapping[str, Edit] = {
 }
 
 
+@cache
+def _plugin_steps() -> dict[str, Edit]:
+    def accept(name: str, step: Edit) -> tuple[str, Edit]:
+        if name in STEPS:
+            raise ValueError("A built-in step has that name.")
+        if not callable(step):
+            raise TypeError("It is not a function.")
+        # What follows a step relies on clean text, which a plugin cannot be trusted to give.
+        return name, lambda text: clean_text(step(text) or "")
+
+    return dict(load_plugins("oai_gateway.steps", accept))
+
+
 def compile_edits(
     edits: Edits,
     steps: Mapping[str, Edit],
@@ -50,9 +64,11 @@ def compile_edits(
     if chain:
         chain.append(clean_text)
     for name in edits.clean:
-        if name not in steps:
-            raise MappingError(f"There is no clean step {name!r}. {nearest(name, steps)}")
-        chain.append(steps[name])
+        step = steps.get(name) or _plugin_steps().get(name)
+        if step is None:
+            hint = nearest(name, [*steps, *_plugin_steps()])
+            raise MappingError(f"There is no clean step {name!r}. {hint}")
+        chain.append(step)
     if isinstance(edits.lookup, str):
         if edits.lookup not in tables:
             hint = nearest(edits.lookup, tables) or f"Add [tables.{edits.lookup}]."

@@ -1,54 +1,49 @@
-"""The input formats, by name and by content. A reader's module is loaded when first needed."""
+"""Choosing a reader, by name or by a file's content. Its module is loaded when first needed."""
 
-from importlib import import_module
+from functools import cache
 
 from crosswalks.readers.base import Reader, ReadError, Reading
+from crosswalks.registry import formats
+from crosswalks.registry_entry import load
 from schemas.errors import nearest
 
 __all__ = ["READER_NAMES", "ReadError", "Reader", "Reading", "detect_reader", "reader_for"]
 
-# In the order of trial: the formats that are surest of themselves come first.
-_READERS = {
-    "iso2709": "marc.readers.iso2709:READER",
-    "mrk": "marc.readers.mrk:READER",
-    "alephseq": "marc.readers.alephseq:READER",
-    "marcjson": "marc.readers.marcjson:READER",
-    "rdfxml": "rdf.readers:RDFXML",
-    "xml": "xml.reader:READER",
-    "jsonld": "rdf.readers:JSONLD",
-    "jsonl": "tables.readers:JSONL",
-    "ntriples": "rdf.readers:NTRIPLES",
-    "turtle": "rdf.readers:TURTLE",
-    "xlsx": "tables.readers:XLSX",
-    "csv": "tables.readers:CSV",
-}
-_XML_KINDS = "marcxml marcxchange oai oai-pmh sru dc oai_dc qdc mods mets dim xoai foxml datacite"
-_OTHER_NAMES = {
-    **dict.fromkeys(_XML_KINDS.split(), "xml"),
-    "marc": "iso2709",
-    "mrc": "iso2709",
-    "rdf": "rdfxml",
-    "ttl": "turtle",
-    "nt": "ntriples",
-    "tsv": "csv",
-}
+READER_NAMES: tuple[str, ...]
 
-READER_NAMES = tuple(_READERS)
+
+def __getattr__(name: str) -> tuple[str, ...]:
+    # On demand, so that importing this package loads no plugin.
+    if name != "READER_NAMES":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return reader_names()
+
+
+@cache
+def reader_names() -> tuple[str, ...]:
+    """The formats that have a reader of their own, in the order in which they are tried."""
+    ordered = sorted(formats(), key=lambda each: each.detection)
+    return tuple(each.name for each in ordered if each.reader)
+
+
+@cache
+def _targets() -> dict[str, str]:
+    xml = next(each.reader for each in formats() if each.name == "xml")
+    readable = (each for each in formats() if each.reader or each.roots)
+    return {name: each.reader or xml for each in readable for name in (each.name, *each.aliases)}
 
 
 def reader_for(name: str) -> Reader:
     """The reader of the format called `name`."""
-    key = _OTHER_NAMES.get(name.lower(), name.lower())
-    if key not in _READERS:
+    if name.lower() not in _targets():
         raise ReadError(
-            f"There is no input format {name!r}. {nearest(name, [*_READERS, *_OTHER_NAMES])} "
-            f"The formats are {', '.join(_READERS)}."
+            f"There is no input format {name!r}. {nearest(name, _targets())} "
+            f"The formats are {', '.join(reader_names())}."
         )
-    module, _, attribute = _READERS[key].partition(":")
-    reader: Reader = getattr(import_module(f"crosswalks.formats.{module}"), attribute)
+    reader: Reader = load(_targets()[name.lower()])
     return reader
 
 
 def detect_reader(head: bytes) -> Reader | None:
     """The first reader that recognises a file by `head`, as `Reader.recognises` takes it."""
-    return next((each for each in map(reader_for, _READERS) if each.recognises(head)), None)
+    return next((each for each in map(reader_for, reader_names()) if each.recognises(head)), None)

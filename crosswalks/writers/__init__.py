@@ -1,40 +1,41 @@
-"""The output formats, by name. A writer's module is loaded when it is first asked for."""
+"""Choosing a writer by name. Its module is loaded when first needed."""
 
-from importlib import import_module
+from functools import cache
 
+from crosswalks.registry import formats
+from crosswalks.registry_entry import load
 from crosswalks.writers.base import WriteError, Writer, XmlWriter
 from schemas import DEFAULT_ATTRIBUTES, AttributeSchema
 from schemas.errors import nearest
 
 __all__ = ["WRITER_NAMES", "WriteError", "Writer", "XmlWriter", "writer_for"]
 
-_WRITERS = {
-    "oai_dc": "formats.xml.writers.dublin_core:OaiDcWriter",
-    "qdc": "formats.xml.writers.dublin_core:QdcWriter",
-    "marc21": "formats.marc.writers:MarcXmlWriter",
-    "iso2709": "formats.marc.writers:Iso2709Writer",
-    "mods": "formats.xml.writers.mods:ModsWriter",
-    "oai_openaire": "formats.xml.writers.openaire:OpenAireWriter",
-    "rdf": "formats.rdf.writers.rdfxml:RdfXmlWriter",
-    "turtle": "formats.rdf.writers.turtle:TurtleWriter",
-    "ntriples": "formats.rdf.writers.turtle:NTriplesWriter",
-    "jsonld": "formats.rdf.writers.jsonld:JsonLdWriter",
-    "jsonl": "writers.jsonl:JsonLinesWriter",
-    "csv": "formats.tables.writer:CsvWriter",
-    "ris": "formats.citations.ris:RisWriter",
-    "bibtex": "formats.citations.bibtex:BibtexWriter",
-}
+WRITER_NAMES: tuple[str, ...]
 
-WRITER_NAMES = tuple(_WRITERS)
+
+def __getattr__(name: str) -> tuple[str, ...]:
+    # On demand, so that importing this package loads no plugin.
+    if name != "WRITER_NAMES":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return writer_names()
+
+
+def writer_names() -> tuple[str, ...]:
+    """The formats that can be written."""
+    return tuple(_targets())
+
+
+@cache
+def _targets() -> dict[str, str]:
+    return {each.output_name: each.writer for each in formats() if each.writer}
 
 
 def writer_for(name: str, attributes: AttributeSchema = DEFAULT_ATTRIBUTES) -> Writer:
     """A writer of the format called `name`, for records filed under `attributes`."""
-    if name not in _WRITERS:
+    if name not in _targets():
         raise WriteError(
-            f"There is no output format {name!r}. {nearest(name, _WRITERS)} "
-            f"The formats are {', '.join(_WRITERS)}."
+            f"There is no output format {name!r}. {nearest(name, _targets())} "
+            f"The formats are {', '.join(_targets())}."
         )
-    module, _, class_name = _WRITERS[name].partition(":")
-    writer: type[Writer] = getattr(import_module(f"crosswalks.{module}"), class_name)
+    writer: type[Writer] = load(_targets()[name])
     return writer(attributes)

@@ -1,8 +1,10 @@
 """The kinds of XML record that are known without being told, by their outermost element."""
 
 import re
+from functools import cache
 
 from crosswalks.readers.base import ReadError
+from crosswalks.registry import XmlRoot, formats
 from schemas.namespaces import DC, DCTERMS
 
 DC_NAMESPACES = frozenset(
@@ -12,35 +14,24 @@ DC_NAMESPACES = frozenset(
     for spelling in (uri, uri.rstrip("/"))
 )
 
-_BY_NAME = {
-    **dict.fromkeys(("dc", "oai_dc", "simpledc", "qualifieddc", "qdc", "dcterms", "olac"), "dc"),
-    **dict.fromkeys(("dim", "dublin_core", "simple_archive_item"), "dspace"),
-    **dict.fromkeys(("mets", "DIDL", "oai_datacite"), "wrapper"),
-    "mods": "mods",
-    "digitalObject": "foxml",
-    "RDF": "rdf",
-}
-_MARC_FIELDS = ("leader", "controlfield", "datafield")
-_DATACITE_FIELDS = ("identifier", "creators", "titles")
 _STEP = re.compile(r"(?:[\w.-]+:)?([\w.-]+|\*)")
 
 
+@cache
+def _roots() -> dict[str, list[tuple[XmlRoot, str]]]:
+    by_name: dict[str, list[tuple[XmlRoot, str]]] = {}
+    for each in formats():
+        for root in each.roots:
+            by_name.setdefault(root.name, []).append((root, each.name))
+    return by_name
+
+
 def kind_of(name: str, namespace: str, first_child: str) -> str | None:
-    """The kind of an element, from local names. Namespaces are often wrong or missing."""
-    if name == "record":
-        is_marc = "/marc21/slim" in namespace.lower() or "marcxchange" in namespace
-        return "marc" if first_child in _MARC_FIELDS or is_marc else None
-    if name == "resource":
-        if "openaire.eu" in namespace or "datacite.org" in namespace:
-            return "datacite"
-        return "datacite" if not namespace and first_child in _DATACITE_FIELDS else None
-    if name == "metadata":
-        return "dspace" if first_child == "element" or namespace.endswith("/xoai") else None
-    if name == "thesis":
-        return "dc" if "etdms" in namespace else None
-    if name == "digitalObject" and "foxml" not in namespace and first_child != "objectProperties":
-        return None
-    return _BY_NAME.get(name) if first_child or namespace else None
+    """The name of the first format whose records begin so. Elements are given by local name."""
+    for root, kind in _roots().get(name, ()):
+        if root.fits(namespace, first_child):
+            return kind
+    return None
 
 
 def is_dublin_core(names: list[str]) -> bool:

@@ -147,7 +147,7 @@ class _Splitter:
         if not parent.ignored:
             child = "" if tag.empty else self._scanner.first_child().rpartition(b":")[2].decode()
             if kind := self._kind(tag, name, namespace, child):
-                sibling = {"oai": _BEFORE_HEADER, "marc": _ANYTHING}.get(kind)
+                sibling = {"oai": _BEFORE_HEADER, "marc21": _ANYTHING}.get(kind)
                 yield self._item(self._scanner.cut(tag, parent.tag.name, sibling), tag, kind)
                 return
             if name == "recordData" and not child:

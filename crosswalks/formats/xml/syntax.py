@@ -1,21 +1,19 @@
 """XML originals: the outermost element says which kind of document each is."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import cache, partial
 from typing import ClassVar
 
 from crosswalks.formats.xml import paths
 from crosswalks.formats.xml.documents import (
-    DataCiteDocument,
     DublinCoreDocument,
     FlatDocument,
-    ModsDocument,
     XmlDocument,
     detached,
 )
 from crosswalks.formats.xml.dspace import DSpaceDocument
 from crosswalks.formats.xml.element_values import Element, text_of
 from crosswalks.formats.xml.flat_dc import flat_elements
-from crosswalks.formats.xml.foxml import FoxmlDocument
 from crosswalks.formats.xml.kinds import DC_NAMESPACES, RecordPath, is_dublin_core, kind_of
 from crosswalks.mapping.syntax import (
     Document,
@@ -26,13 +24,18 @@ from crosswalks.mapping.syntax import (
     Syntax,
     XmlChoice,
 )
+from crosswalks.registry import formats
+from crosswalks.registry_entry import load
 from schemas import Original, clean_text
 from schemas.envelope import local_name
 from schemas.namespaces import OAI_DC
 from schemas.xml_repair import XmlError, parse_repaired
 
 _OAI_DC = f"{{{OAI_DC}}}dc"
-_RICHEST_FIRST = ("mods", "marc", "dspace", "datacite", "dc", "rdf")
+# Of the descriptions in a wrapper, any other format ranks between these two groups.
+_RICHEST = ("mods", "marc21", "dspace", "datacite")
+_POOREST = ("oai_dc", "rdfxml")
+_CONTAINERS = ("mets", "foxml")
 _DUBLIN_CORE_MAPPINGS = ("dc", "qdc", "contentdm")
 # The parser's own words for these name options that only a programmer could set.
 _LIMITS = {
@@ -88,28 +91,14 @@ def _chosen(root: Element, choice: XmlChoice) -> Document:
 def _document(root: Element) -> Document:
     if root.tag == _OAI_DC:
         return DublinCoreDocument(root)
-    match _kind(root):
-        case "dc":
-            return DublinCoreDocument(root)
-        case "mods":
-            return ModsDocument(root)
-        case "datacite":
-            return DataCiteDocument(root)
-        case "dspace":
-            return DSpaceDocument(root)
-        case "foxml":
-            return FoxmlDocument(root)
-        case "marc":
-            from crosswalks.formats.marc import syntax as marc
+    kind = _kind(root)
+    return _document_maker(kind)(root) if kind else _unknown(root)
 
-            return marc.document_from_element(root)
-        case "rdf":
-            from crosswalks.formats.rdf import syntax as rdf
 
-            return rdf.document_from_element(root)
-        case "wrapper":
-            return _unwrapped(root)
-    return _unknown(root)
+@cache
+def _document_maker(kind: str) -> Callable[[Element], Document]:
+    target = next(each.document for each in formats() if each.name == kind)
+    return load(target) if target else partial(XmlDocument, mapping=kind)
 
 
 def _kind(element: Element) -> str | None:
@@ -122,7 +111,7 @@ def _kind(element: Element) -> str | None:
         for child in element.iterchildren("*")
         if str(child.tag)[1:].rpartition("}")[0] in DC_NAMESPACES
     ]
-    return "dc" if is_dublin_core(terms) else None
+    return "oai_dc" if is_dublin_core(terms) else None
 
 
 def _unknown(root: Element) -> Document:
@@ -137,7 +126,7 @@ def _unknown(root: Element) -> Document:
     return document
 
 
-def _unwrapped(wrapper: Element) -> Document:
+def unwrapped(wrapper: Element) -> Document:
     """The description in a METS, DIDL or oai_datacite wrapper."""
     sections = wrapper.findall("{*}dmdSec")
     if sections:
@@ -151,7 +140,8 @@ def _unwrapped(wrapper: Element) -> Document:
             for element in (holder, *holder.iterchildren("*"), *holder.iterfind("*/*")):
                 if len(element) > (element is holder):
                     found.setdefault(_kind(element), element)
-    best = next((found[kind] for kind in _RICHEST_FIRST if kind in found), None)
+    others = [kind for kind in found if kind and kind not in _POOREST + _CONTAINERS]
+    best = next((found[kind] for kind in (*_RICHEST, *others, *_POOREST) if kind in found), None)
     if best is None:
         return XmlDocument(wrapper)
     document = _document(detached(best))

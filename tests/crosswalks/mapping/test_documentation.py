@@ -5,7 +5,7 @@ import pytest
 
 from crosswalks import Crosswalk, parse_mapping
 from crosswalks.mapping.documenting import crosswalk_tables
-from crosswalks.mapping.syntax import SYNTAXES, syntax_named
+from crosswalks.mapping.syntax import syntax_named, syntax_names
 from crosswalks.mapping.transforms import STEPS
 from tests.crosswalks.mapping.samples import CATALOGUE
 
@@ -40,7 +40,7 @@ def test_the_library_example_runs(tmp_path, monkeypatch, capsys):
 
 
 def test_every_step_and_option_is_documented():
-    syntaxes = [syntax_named(name) for name in SYNTAXES]
+    syntaxes = [syntax_named(name) for name in syntax_names()]
     names = {*STEPS, *(name for each in syntaxes for name in (*each.steps, *each.options))}
     pages = MANUAL + (DOCS / "marc.md").read_text("utf-8")
     assert {name for name in names if f"`{name}`" not in pages} == set()
