@@ -1,4 +1,4 @@
-"""Bytes to records and back: readers, mappings, normalisers and writers."""
+"""Metadata crosswalks: readers, mappings, normalisers and writers."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING

@@ -1,4 +1,4 @@
-"""From an item to its outcome: parse the original, choose a mapping, apply it."""
+"""The `Crosswalk`, which parses an item's original, chooses a mapping and applies it."""
 
 from collections.abc import Sequence
 from os import PathLike

@@ -1,4 +1,4 @@
-"""A first mapping for some records, for a librarian to go on from."""
+"""Drafting a mapping from sample records, for a librarian to edit."""
 
 import json
 import re

@@ -1,4 +1,4 @@
-"""From whatever a librarian brings to a stream of items: files, folders, archives and pipes."""
+"""Reading items from files, folders, archives and pipes, with format detection."""
 
 import io
 import os

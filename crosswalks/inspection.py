@@ -1,4 +1,4 @@
-"""Looking over a mapping's shoulder: what each source field became, and which were not read."""
+"""Mapping preview and coverage: what each source field became, and which were not read."""
 
 from collections import Counter
 from collections.abc import Iterable

@@ -1,4 +1,4 @@
-"""A cache for the innermost loops, where even the call of an `lru_cache` is felt."""
+"""A small cache for hot loops, cheaper to call than `lru_cache`."""
 
 from collections.abc import Callable, Sized
 from typing import TypeVar

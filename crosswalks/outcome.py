@@ -1,4 +1,4 @@
-"""What became of an item."""
+"""The result of mapping one item: live, deleted, skipped or quarantined."""
 
 from typing import Literal, NamedTuple
 

@@ -1,4 +1,4 @@
-"""Rules as functions: everything that can be decided before a record is seen is decided here."""
+"""Compiling a mapping's rules to functions, once, before any record is read."""
 
 import re
 from collections.abc import Callable, Iterable, Sequence

@@ -1,4 +1,4 @@
-"""The one pass over a record's fields, which hands each to the rules that want it."""
+"""Dispatching each field of a record to the rules that select it, in one pass."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple

@@ -1,4 +1,4 @@
-"""Which attribute a column heading, a JSON key or a property's local name stands for."""
+"""Matching column headings, JSON keys and RDF property names to attributes."""
 
 import re
 import tomllib

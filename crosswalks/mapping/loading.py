@@ -1,4 +1,4 @@
-"""Mappings from files, from text, and by built-in name."""
+"""Loading mappings from files, from text, and by built-in name."""
 
 import logging
 import tomllib

@@ -1,4 +1,4 @@
-"""A user's mapping applied to one of our own exports.
+"""Applying a user's mapping to one of the gateway's own exports.
 
 An export holds more than any mapping could find in it: order, relators, authorities. So it is
 mapped twice, as built in and as the user has it, and only the difference is carried over.

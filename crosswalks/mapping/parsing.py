@@ -1,4 +1,4 @@
-"""From the tables of a mapping file to rules."""
+"""Parsing the ``[[rule]]`` tables of a mapping file."""
 
 from collections.abc import Mapping as Table
 

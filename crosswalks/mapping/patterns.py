@@ -1,4 +1,4 @@
-"""The regular expressions of a mapping. A user's own run against a clock."""
+"""Regular expressions in mappings. Those that users write have a time limit."""
 
 import re
 from collections.abc import Callable

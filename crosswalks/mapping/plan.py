@@ -1,4 +1,4 @@
-"""A mapping made ready for one attribute schema, and the pass that applies it to a record."""
+"""A mapping compiled for one attribute schema, and its application to a record."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

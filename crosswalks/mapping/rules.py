@@ -1,4 +1,4 @@
-"""A mapping as data: what its file says, checked and with what it extends folded in."""
+"""The data classes of a mapping and its rules, with inherited rules merged in."""
 
 from collections.abc import Mapping as Table
 from dataclasses import dataclass, field

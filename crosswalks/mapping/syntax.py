@@ -1,4 +1,4 @@
-"""What the mapping engine asks of a syntax, such as MARC or XML.
+"""The interface between the mapping engine and a syntax, such as MARC or XML.
 
 A syntax parses an original to a `Document`, which is a series of fields, each under a key (a
 tag, an element name, a predicate). It compiles each path of a mapping to a `Selector`, which

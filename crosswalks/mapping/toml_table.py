@@ -1,4 +1,4 @@
-"""Typed reading of one TOML table, with messages for a person who is no programmer."""
+"""Typed access to one TOML table, with error messages for non-programmers."""
 
 from collections.abc import Iterable
 from typing import Any, TypeVar

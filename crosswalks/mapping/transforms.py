@@ -1,4 +1,4 @@
-"""What a rule does to a text: replace, clean, look up."""
+"""Text transformations in a rule: ``replace``, ``clean`` and ``lookup``."""
 
 from collections.abc import Callable, Mapping
 from functools import cache, lru_cache

@@ -1,4 +1,4 @@
-"""The part that every rule has, and so the innermost loop: clean, edit, normalise."""
+"""Building a value from selected text: cleaning, transforming and normalising it."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple, Protocol

@@ -1,4 +1,4 @@
-"""Forms of dates, languages, types and standard numbers that can be compared and sorted."""
+"""Normalisers, which make dates, languages, types and standard numbers comparable."""
 
 from crosswalks.normalisers.dates import normal_date, year_range
 from crosswalks.normalisers.identifiers import (

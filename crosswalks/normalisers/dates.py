@@ -1,4 +1,4 @@
-"""The year or years in a date as a cataloguer wrote it."""
+"""Normalising a free-text date to a year or a range of years."""
 
 import re
 from functools import lru_cache

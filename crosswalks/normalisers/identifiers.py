@@ -1,4 +1,4 @@
-"""Standard numbers and links: telling which kind a text is, and its canonical spelling."""
+"""Recognising standard numbers and links, and giving their canonical form."""
 
 import re
 from collections.abc import Callable

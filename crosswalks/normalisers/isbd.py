@@ -1,4 +1,4 @@
-"""ISBD punctuation, which joins the parts of a catalogue card and is debris once they are apart."""
+"""Removing ISBD punctuation from the ends of a value."""
 
 # Abbreviations that end names, titles, imprints, editions and extents, in the cataloguing
 # languages most often met. Some that are also everyday words need a context, and follow.

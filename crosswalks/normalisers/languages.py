@@ -1,4 +1,4 @@
-"""One code for a language, however it is spelled. The names are ISO 639's, through pycountry."""
+"""Normalising language names and codes to one ISO 639 code, with pycountry's names."""
 
 import gettext
 import json

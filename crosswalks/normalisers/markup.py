@@ -1,4 +1,4 @@
-"""Plain text from the HTML that repositories put in descriptions."""
+"""Stripping the HTML that repositories put in descriptions."""
 
 import re
 from html import unescape

@@ -1,4 +1,4 @@
-"""Which normaliser the values of each role get."""
+"""The normaliser for each role."""
 
 from collections.abc import Callable
 

@@ -1,4 +1,4 @@
-"""The DCMI type that a word for a kind of resource comes under."""
+"""Normalising a resource type to the DCMI Type Vocabulary."""
 
 import re
 import tomllib

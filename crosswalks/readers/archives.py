@@ -1,4 +1,4 @@
-"""Folders, archives and compressed files: what they hold, and how far they may expand."""
+"""Listing folders, archives and compressed files, with limits on their expansion."""
 
 import bz2
 import gzip

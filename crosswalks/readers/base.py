@@ -1,4 +1,4 @@
-"""What every reader is: a way to recognise a format and to cut a stream into items."""
+"""The `Reader` interface: recognising a format and splitting a stream into items."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""Text in whatever encoding it was saved, as a stream of UTF-8.
+"""Detecting a text file's encoding, and streaming it as UTF-8.
 
 The user's choice comes first, then a byte order mark, then the bytes themselves, and only then
 what the file declares, because editors change the encoding and leave the declaration.

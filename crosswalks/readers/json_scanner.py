@@ -1,4 +1,4 @@
-"""JSON values read one at a time from a file of any size, going on after a bad one."""
+"""A streaming JSON scanner that reads one value at a time and continues after a bad one."""
 
 import json
 import re

@@ -1,4 +1,4 @@
-"""Binary streams that can be looked into and wrapped without being seekable."""
+"""Look-ahead and wrapping for binary streams that are not seekable."""
 
 import io
 from collections.abc import Iterable, Iterator

@@ -1,1 +1,1 @@
-"""What lets an export be imported again as the same record."""
+"""Round trips: importing one of the gateway's own exports gives the same record again."""

@@ -1,4 +1,4 @@
-"""The one annotation that lets an export be imported again to the same record.
+"""The layout annotation, which lets an export be imported again as the same record.
 
 RDF has no order, and a spreadsheet's cell has no place for a language or a scheme. So an export
 carries a *layout*: a slot for each value, in order, such as ``creator:9f3a1c22;q=author``. A slot

@@ -1,4 +1,4 @@
-"""The values of one of our own exports, made whole again from its layout."""
+"""Restoring a record's values from an export and its layout annotation."""
 
 from collections.abc import Mapping
 

@@ -1,4 +1,4 @@
-"""What every writer is: records in, bytes out, one record at a time."""
+"""The `Writer` interface: serialising records one at a time."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator

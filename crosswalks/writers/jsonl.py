@@ -1,4 +1,4 @@
-"""JSON Lines: one object a record, with its values under their attributes' names."""
+"""The JSON Lines writer: one object for each record, with values under their attributes' names."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""The small pieces that XML writers join, and the checks that keep their output valid."""
+"""Building blocks for XML writers, and the checks that keep their output valid."""
 
 import re
 from datetime import date

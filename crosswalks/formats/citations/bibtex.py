@@ -1,4 +1,4 @@
-"""BibTeX, in UTF-8."""
+"""The BibTeX writer, in UTF-8."""
 
 import re
 from hashlib import sha256

@@ -1,4 +1,4 @@
-"""A record as reference managers see it."""
+"""The citation of a record: its type, authors and the other fields that RIS and BibTeX need."""
 
 import re
 from dataclasses import dataclass

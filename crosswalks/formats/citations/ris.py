@@ -1,4 +1,4 @@
-"""RIS, the tagged format that reference managers exchange."""
+"""The writer of RIS, the tagged format that reference managers exchange."""
 
 from crosswalks.formats.citations.citation import cite
 from crosswalks.writers.base import Writer

@@ -1,1 +1,1 @@
-"""MARC 21 and UNIMARC: one record model behind every serialisation and character set."""
+"""MARC 21 and UNIMARC, in every serialisation and character set."""

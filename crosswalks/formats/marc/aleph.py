@@ -1,4 +1,4 @@
-"""One record in Aleph's sequential format."""
+"""Parsing one record in Aleph's sequential format."""
 
 import re
 

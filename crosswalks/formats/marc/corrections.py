@@ -1,4 +1,4 @@
-"""A MARC 21 original brought into line with corrections made by hand, at the least cost to it."""
+"""Applying manual corrections to a MARC 21 original, changing as little of it as possible."""
 
 from collections.abc import Sequence
 

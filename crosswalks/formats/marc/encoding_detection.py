@@ -1,4 +1,4 @@
-"""Settling the encoding of each record of a file, with the evidence of the records around it."""
+"""Detecting the encoding of each MARC record in a file, helped by the records around it."""
 
 import codecs
 import re

@@ -1,4 +1,4 @@
-"""Deciding a record's encoding from its bytes, since leader/09 is wrong in either direction."""
+"""Detecting and decoding one MARC record's character set, since leader/09 is often wrong."""
 
 import re
 from functools import cache, lru_cache

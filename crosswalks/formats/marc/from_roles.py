@@ -1,4 +1,4 @@
-"""MARC 21 from a record's values, for what did not come in as MARC 21."""
+"""Building MARC 21 from a record's values, for records that did not arrive as MARC 21."""
 
 import re
 import tomllib

@@ -1,4 +1,4 @@
-"""One ISO 2709 record, to and from its bytes.
+"""Parsing and serialising one ISO 2709 record.
 
 Terminators are trusted over numbers: lengths and offsets are what conversions leave stale.
 """

@@ -1,4 +1,4 @@
-"""Cutting the formats that have one field a line into records."""
+"""Splitting line-based MARC files (MarcEdit, Aleph) into records."""
 
 from collections.abc import Callable, Iterator
 

@@ -1,4 +1,4 @@
-"""One record in MARC-in-JSON."""
+"""Parsing one MARC-in-JSON record."""
 
 import json
 import re

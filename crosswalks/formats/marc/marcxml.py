@@ -1,4 +1,4 @@
-"""One record in MARCXML or MarcXchange, in any namespace or none."""
+"""Parsing one MARCXML or MarcXchange record, in any namespace or none."""
 
 from lxml import etree
 

@@ -1,4 +1,4 @@
-"""One record in MARCMaker's notation, with its ``{mnemonics}`` for MARC-8 characters."""
+"""Parsing one MARCMaker record, with its ``{mnemonics}`` for MARC-8 characters."""
 
 import re
 from html.entities import name2codepoint

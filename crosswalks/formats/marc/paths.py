@@ -1,4 +1,4 @@
-"""Paths as cataloguers say them: ``245abnp``, ``008[35-37]``, ``264|*1|c``, ``6XX``."""
+"""Parsing MARC paths, such as ``245abnp``, ``008[35-37]``, ``264|*1|c`` and ``6XX``."""
 
 import re
 from itertools import product

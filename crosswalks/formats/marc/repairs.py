@@ -1,4 +1,4 @@
-"""The repairs that a record may need in any serialisation, once its bytes are text."""
+"""Repairs to a decoded MARC record, in any serialisation."""
 
 import re
 from collections.abc import Iterable, Sequence

@@ -1,4 +1,4 @@
-"""A record within the bounds of the MARCXML schema, with nothing dropped to get it there."""
+"""Making a MARC record valid under the MARCXML schema without dropping any data."""
 
 import re
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""What a path takes from a field, and the keys by which a MARC rule refines that.
+"""Selecting text from a MARC field by path, and the rule options that refine the selection.
 
 Conditions and facets can say most of this too, but nearly every field of every record passes
 through here. So each of MARC's own conventions is compiled in two stages: once for the rule, and

@@ -1,4 +1,4 @@
-"""MARC 21 and UNIMARC for the mapping engine. A field is its content, under its tag."""
+"""The MARC 21 and UNIMARC syntax for mappings. Fields are keyed by tag."""
 
 import re
 from collections.abc import Container, Iterable

@@ -1,4 +1,4 @@
-"""MARC 21, as MARCXML and as ISO 2709."""
+"""The MARCXML and ISO 2709 writers."""
 
 import re
 from collections.abc import Sequence

@@ -1,1 +1,1 @@
-"""Records as rows and objects: CSV, TSV, xlsx and JSON Lines."""
+"""Tabular formats: CSV, TSV, xlsx and JSON Lines."""

@@ -1,4 +1,4 @@
-"""How several values share one cell, and how a cell is kept from becoming a formula."""
+"""Spreadsheet cells: joining and splitting multiple values, and escaping formulas."""
 
 import re
 from collections.abc import Iterable

@@ -1,4 +1,4 @@
-"""CSV and its kin: finding the separator, and reading on after a quote that is not closed."""
+"""Parsing CSV and TSV: detecting the separator, and recovering from an unclosed quote."""
 
 import csv
 import re

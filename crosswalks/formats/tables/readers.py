@@ -1,4 +1,4 @@
-"""Records as rows and objects: CSV and TSV, xlsx, and JSON Lines."""
+"""The readers of CSV and TSV, xlsx and JSON Lines."""
 
 import json
 import re

@@ -1,4 +1,4 @@
-"""Rows of cells as items: finding the header, and pairing each cell with its heading."""
+"""Turning rows into items: finding the header row, and pairing each cell with its heading."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice

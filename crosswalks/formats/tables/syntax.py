@@ -1,4 +1,4 @@
-"""Rows and JSON objects for the mapping engine: a field is a cell under its heading."""
+"""The syntax for mappings of rows and JSON objects. Fields are cells, keyed by heading."""
 
 import json
 import re

@@ -1,4 +1,4 @@
-"""The sheets of an xlsx workbook, with dates and numbers as text."""
+"""Reading the sheets of an xlsx workbook, with dates and numbers as text."""
 
 import re
 import warnings

@@ -1,4 +1,4 @@
-"""CSV: a row a record, a column an attribute."""
+"""The CSV writer: one row for each record, one column for each attribute."""
 
 import csv
 import io

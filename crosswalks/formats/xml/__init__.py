@@ -1,1 +1,1 @@
-"""XML on its way in: cutting files into records, telling their kind, and paths into them."""
+"""XML formats: Dublin Core, MODS, DataCite, DSpace, FOXML, OpenAIRE and wrappers such as METS."""

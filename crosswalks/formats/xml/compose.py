@@ -1,4 +1,4 @@
-"""One value from an element that keeps it in parts, as MODS does with titles and names."""
+"""Joining an element's parts into one value, as for MODS titles and names."""
 
 from collections.abc import Callable
 

@@ -1,4 +1,4 @@
-"""XML records as the mapping engine sees them: a series of fields, and an identifier."""
+"""Parsed XML records for the mapping engine: their fields and their identifier."""
 
 import re
 from collections.abc import Container, Iterable

@@ -1,4 +1,4 @@
-"""DSpace's three ways of writing ``schema.element.qualifier`` fields: dim, xoai and dublin_core."""
+"""DSpace records with ``schema.element.qualifier`` fields: dim, xoai and dublin_core."""
 
 import re
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""What an element says: its text, and the language, scheme and authority that go with it."""
+"""The value of an XML element: its text, language, scheme and authority."""
 
 from functools import lru_cache
 

@@ -1,4 +1,4 @@
-"""The entities that a file declares, handed on to the records that use them."""
+"""Copying a file's entity declarations into the records that use them."""
 
 import re
 

@@ -1,4 +1,4 @@
-"""The commonest harvested record of all, read without building a tree.
+"""A fast path that reads flat ``oai_dc`` records without building an XML tree.
 
 That is ``oai_dc`` whose elements hold only text. Building its tree and walking it takes longer
 than mapping it. Whatever is in the least unusual is turned down here and left to the XML parser,

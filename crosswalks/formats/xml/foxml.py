@@ -1,4 +1,4 @@
-"""A Fedora object: its current Dublin Core, its state and its relations."""
+"""FOXML records: a Fedora object's current Dublin Core, its state and its relations."""
 
 from base64 import b64decode
 

@@ -1,4 +1,4 @@
-"""The kinds of XML record that are known without being told, by their outermost element."""
+"""Recognising XML records, by their root element or by a mapping's record path."""
 
 import re
 from functools import cache

@@ -1,4 +1,4 @@
-"""XML files of any size: saved OAI-PMH and SRU responses, collections and single records."""
+"""The streaming XML reader: saved OAI-PMH and SRU responses, collections and single records."""
 
 import io
 import re

@@ -1,4 +1,4 @@
-"""A window moving over a large XML file, which finds tags and the ends of elements.
+"""A streaming scanner that finds tags and the ends of elements in a large XML file.
 
 It works on bytes and judges nothing. A streaming parser would stop for good at the first fault;
 this way each record is parsed strictly by itself, and a broken one costs only itself.

@@ -1,4 +1,4 @@
-"""XML originals: the outermost element says which kind of document each is."""
+"""The XML syntax for mappings. The root element decides how a record is read."""
 
 from collections.abc import Callable, Mapping
 from functools import cache, partial

@@ -1,4 +1,4 @@
-"""Aleph sequential files, with lines such as ``000000002 24510 L $$aTitle``."""
+"""The reader of Aleph sequential files, with lines such as ``000000002 24510 L $$aTitle``."""
 
 import re
 from collections.abc import Iterator

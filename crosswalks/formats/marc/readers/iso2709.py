@@ -1,4 +1,4 @@
-"""ISO 2709 files. They are cut at terminators and leaders, so a wrong length loses nothing."""
+"""The ISO 2709 reader. It splits at terminators and leaders, so a wrong length loses nothing."""
 
 import re
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""MARC-in-JSON: one object, an array of them, or one a line, read without loading the file."""
+"""The streaming reader of MARC-in-JSON: one object, an array of them, or one a line."""
 
 import json
 import re

@@ -1,4 +1,4 @@
-"""MarcEdit's and MARCMaker's text files, with lines such as ``=245  10$aTitle``."""
+"""The reader of MarcEdit and MARCMaker text files, with lines such as ``=245  10$aTitle``."""
 
 import re
 from collections.abc import Iterator

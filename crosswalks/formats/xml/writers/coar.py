@@ -1,4 +1,4 @@
-"""COAR's resource types and access rights, found from the words that repositories use."""
+"""Mapping repositories' terms to COAR resource types and access rights."""
 
 import re
 from collections.abc import Iterable

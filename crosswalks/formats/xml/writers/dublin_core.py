@@ -1,4 +1,4 @@
-"""Simple and qualified Dublin Core."""
+"""The writers of simple and qualified Dublin Core."""
 
 import re
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""MODS 3.8, made from roles."""
+"""The MODS 3.8 writer."""
 
 from collections import defaultdict
 from collections.abc import Callable

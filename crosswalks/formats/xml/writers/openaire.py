@@ -1,4 +1,4 @@
-"""``oai_openaire``: the OpenAIRE Guidelines for Literature Repository Managers, version 4."""
+"""The ``oai_openaire`` writer: OpenAIRE Guidelines for Literature Repository Managers, v4."""
 
 import re
 from collections import defaultdict
