@@ -1,9 +1,8 @@
-"""An OAI-PMH client that gets all it can from a misbehaving server, and says when it could not."""
+"""An OAI-PMH 2.0 harvester that works around server faults and reports incomplete harvests."""
 
-from harvester.absence import recheck
 from harvester.addresses import base_url
-from harvester.checks import Survey, protocol_faults, survey
 from harvester.client import Client, Format, Identity
+from harvester.conformance import Survey, protocol_faults, survey
 from harvester.errors import (
     BadResponse,
     Deferred,
@@ -13,6 +12,7 @@ from harvester.errors import (
     Unreachable,
 )
 from harvester.harvest import Harvest
+from harvester.missing_records import recheck
 from harvester.options import Access, Limits
 from harvester.state import Page, State, Verdict
 

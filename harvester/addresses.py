@@ -1,4 +1,4 @@
-"""Base URLs, and where a repository may send us."""
+"""Base URLs, request URLs, and the rules for following redirects."""
 
 import socket
 from collections.abc import Callable, Iterable

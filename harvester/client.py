@@ -1,9 +1,9 @@
-"""The OAI-PMH verbs, each retried until it gives a whole response."""
+"""The OAI-PMH client: the protocol's verbs, with retries."""
 
 import logging
 import random
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
@@ -12,13 +12,14 @@ from urllib.parse import unquote
 
 from lxml import etree
 from sickle import Sickle
-from sickle.iterator import OAIResponseIterator
-from sickle.models import ResumptionToken
+from sickle.app import DEFAULT_CLASS_MAP
+from sickle.iterator import BaseOAIIterator, OAIItemIterator
 
 from harvester.addresses import Resolver, base_url, resolve
-from harvester.errors import ERROR_CODES, BadResponse, Deferred, ProtocolError, Unreachable
+from harvester.errors import ERROR_CODES, FAULTS, BadResponse, Deferred, ProtocolError, Unreachable
 from harvester.options import Access, Limits
 from harvester.response import Response, read_response
+from harvester.sickle_api import ItemIterator, RepairedResponse, sickle_error
 from harvester.transport import Reply, Transport
 from schemas import Item, clean_text
 from schemas.envelope import legal_datestamp
@@ -65,14 +66,11 @@ class Format:
     schema: str = ""
 
 
-class _Responses(OAIResponseIterator):  # type: ignore[misc]
-    def _get_resumption_token(self) -> ResumptionToken:
-        """Sickle would miss the token of an envelope with no namespace."""
-        return ResumptionToken(token=self.oai_response.token)
-
-
 class Client(Sickle):  # type: ignore[misc]
-    """One repository. Setting `stop` ends any request or wait with `Stopped`."""
+    """The client of one repository. Setting `stop` ends any request or wait with `Stopped`.
+
+    Sickle's verbs work too, and `http_method`, `iterator` and `class_mapping` are Sickle's.
+    """
 
     def __init__(
         self,
@@ -82,9 +80,17 @@ class Client(Sickle):  # type: ignore[misc]
         *,
         stop: threading.Event | None = None,
         resolver: Resolver = resolve,
+        http_method: str = "GET",
+        iterator: type[BaseOAIIterator] = OAIItemIterator,
+        class_mapping: Mapping[str, type] | None = None,
     ) -> None:
         self.url = base_url(url)
-        super().__init__(self.url, iterator=_Responses)
+        super().__init__(
+            self.url,
+            http_method=http_method,
+            iterator=ItemIterator if iterator is OAIItemIterator else iterator,
+            class_mapping={**DEFAULT_CLASS_MAP, **(class_mapping or {})},
+        )
         self.limits = limits or Limits()
         self.stop = stop or threading.Event()
         self.retries = 0
@@ -92,6 +98,7 @@ class Client(Sickle):  # type: ignore[misc]
         self.envelope_repairs: set[str] = set()
         self._padded_token = ""
         self._transport = Transport(self.url, access or Access(), self.limits, self.stop, resolver)
+        self._transport.by_post = http_method == "POST"
 
     def __enter__(self) -> Self:
         return self
@@ -117,7 +124,7 @@ class Client(Sickle):  # type: ignore[misc]
             self.limits = usual
 
     def identify(self) -> Identity:
-        root = self.harvest(verb="Identify").xml
+        root = self.request(verb="Identify").xml
         deletions = _text(root, "*/{*}deletedRecord").lower()
         return Identity(
             name=_text(root, "*/{*}repositoryName"),
@@ -130,7 +137,7 @@ class Client(Sickle):  # type: ignore[misc]
         )
 
     def formats(self) -> list[Format]:
-        root = self.harvest(verb="ListMetadataFormats").xml
+        root = self.request(verb="ListMetadataFormats").xml
         return [
             Format(prefix, _text(entry, "{*}metadataNamespace"), _text(entry, "{*}schema"))
             for entry in root.iter("{*}metadataFormat")
@@ -156,7 +163,7 @@ class Client(Sickle):  # type: ignore[misc]
     def record(self, identifier: str, prefix: str) -> Item | None:
         """One record or its tombstone; None if the repository says that it has no such record."""
         try:
-            response = self.harvest(verb="GetRecord", identifier=identifier, metadataPrefix=prefix)
+            response = self.request(verb="GetRecord", identifier=identifier, metadataPrefix=prefix)
         except ProtocolError as error:
             if error.code in ("idDoesNotExist", "cannotDisseminateFormat"):
                 return None
@@ -168,10 +175,25 @@ class Client(Sickle):  # type: ignore[misc]
 
     def responses(self, arguments: dict[str, str]) -> Iterator[Response]:
         """Each page of a list, with no guard against a list that never ends."""
-        yield from _Responses(self, arguments)
+        response = self.request(**arguments)
+        yield response
+        while response.token:
+            response = self.request(verb=arguments["verb"], resumptionToken=response.token)
+            yield response
 
-    def harvest(self, **arguments: str) -> Response:
+    def request(self, **arguments: str) -> Response:
         """One request, made again after each fault that may pass."""
+        return self._exchange(arguments)[1]
+
+    def harvest(self, **arguments: object) -> RepairedResponse:
+        """`request` with Sickle's classes of response and error. All of Sickle's verbs call it."""
+        given = {name: str(value) for name, value in arguments.items() if value is not None}
+        try:
+            return RepairedResponse(*self._exchange(given), given)
+        except FAULTS as error:
+            raise sickle_error(error) from None
+
+    def _exchange(self, arguments: dict[str, str]) -> tuple[Reply, Response]:
         arguments = {"verb": arguments["verb"], **arguments}
         try:
             return self._persist(arguments)
@@ -187,14 +209,14 @@ class Client(Sickle):  # type: ignore[misc]
             return self._padded_token
         return unquote(token) if token and unquote(token) != token else None
 
-    def _persist(self, arguments: dict[str, str]) -> Response:
+    def _persist(self, arguments: dict[str, str]) -> tuple[Reply, Response]:
         attempt = 0
         while True:
             asked = None
             try:
                 reply = self._send(arguments)
                 asked = reply.retry_after
-                return self._read(reply, arguments["verb"])
+                return reply, self._read(reply, arguments["verb"])
             except (Unreachable, BadResponse) as error:
                 spent = attempt >= self.limits.retries
                 if asked is not None and (asked > self.limits.longest_wait or (spent and asked)):

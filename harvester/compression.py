@@ -1,4 +1,4 @@
-"""Response bodies unpacked by what they are, since servers mislabel them in both directions."""
+"""Decompression of response bodies, detected from their bytes since servers mislabel it."""
 
 import zlib
 

@@ -1,4 +1,4 @@
-"""The ways in which asking a repository can go wrong."""
+"""The exceptions that the harvester raises."""
 
 from datetime import datetime
 

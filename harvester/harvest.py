@@ -1,9 +1,9 @@
-"""One harvest: its pages, then its verdict."""
+"""A harvest run: an iterator over pages that ends with a verdict."""
 
 from collections.abc import Generator, Iterable
 from dataclasses import replace
 
-from harvester import windows
+from harvester import date_ranges
 from harvester.client import Client
 from harvester.errors import Deferred, HarvestError, Stopped
 from harvester.paging import Pager
@@ -39,8 +39,8 @@ class Harvest:
         accept_short: bool = False,
         overlap: float = OVERLAP,
     ) -> None:
-        start = windows.as_time(since) if since else None
-        self._end = windows.as_time(until, end=True) if until else None
+        start = date_ranges.as_time(since) if since else None
+        self._end = date_ranges.as_time(until, end=True) if until else None
         specs: list[str | None] = [*dict.fromkeys(sets)]
         fresh = State(tuple(Window(spec, start, self._end) for spec in specs or [None]))
         self._client = client
@@ -105,5 +105,5 @@ class Harvest:
         """By the server's clock at the start: records come in no order, and change meanwhile."""
         if self._state.started is None:
             return None
-        started = windows.as_time(self._state.started)
-        return windows.shift(min(started, self._end or started), -self._overlap)
+        started = date_ranges.as_time(self._state.started)
+        return date_ranges.shift(min(started, self._end or started), -self._overlap)

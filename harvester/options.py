@@ -1,4 +1,4 @@
-"""How to approach a server, and how much to put up with."""
+"""The client's settings: access to a server, and limits on time, size and retries."""
 
 import re
 from collections.abc import Mapping

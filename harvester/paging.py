@@ -1,16 +1,16 @@
-"""Reading lists to their end, whatever the server's tokens and dates do on the way."""
+"""Paging through a list by resumption tokens, with restarts and date ranges as fallbacks."""
 
 from collections.abc import Generator, Iterator
 from dataclasses import replace
 from functools import cached_property
 
-from harvester import windows
+from harvester import date_ranges
 from harvester.client import Client
 from harvester.errors import FAULTS, BadResponse, HarvestError, ProtocolError, Stopped
+from harvester.list_progress import ListProgress, advance, last_identifier, rewound
+from harvester.record_versions import Versions
 from harvester.response import Response
 from harvester.state import Page, Seam, State, Window
-from harvester.versions import Versions
-from harvester.watch import Watch, advance, last_identifier, rewound
 from schemas import Item
 
 _EMPTY = "noRecordsMatch"
@@ -33,17 +33,17 @@ class Pager:
 
     def pages(self) -> Iterator[Page]:
         while self.state.windows:
-            watch = Watch(self._client.limits.empty_pages)
+            progress = ListProgress(self._client.limits.empty_pages)
             resumed = self.state.token is not None
             arguments = self._arguments(self.state.token)
             try:
-                yield from self._follow(arguments, watch)
+                yield from self._follow(arguments, progress)
             except (ProtocolError, BadResponse) as error:
-                if resumed and not watch.pages and not self._is_whole(error):
+                if resumed and not progress.pages and not self._is_whole(error):
                     # A token kept from an earlier run can have died in any manner.
                     self._rewind()
                 elif self.state.token:
-                    self._after_token(error, watch)
+                    self._after_token(error, progress)
                 else:
                     self._after_first_request(error, arguments)
 
@@ -71,25 +71,27 @@ class Pager:
         if self._window.set:
             arguments["set"] = self._window.set
         if self._window.start or self._window.end:
-            arguments |= windows.bounds(self._window, self.seconds)
+            arguments |= date_ranges.bounds(self._window, self.seconds)
         return arguments
 
-    def _follow(self, arguments: dict[str, str], watch: Watch) -> Generator[Page, None, None]:
+    def _follow(
+        self, arguments: dict[str, str], progress: ListProgress
+    ) -> Generator[Page, None, None]:
         breaks = self.state.seams[-_MOST_SEAMS:]
-        watch.disturbed, retries = bool(self.state.token), self._client.retries
+        progress.disturbed, retries = bool(self.state.token), self._client.retries
         for response in self._client.responses(arguments):
             if sent := self.state.token:
-                watch.steady_token |= response.token == sent
-                watch.disturbed |= self._client.retries > retries
+                progress.steady_token |= response.token == sent
+                progress.disturbed |= self._client.retries > retries
             retries = self._client.retries
             items = self._placed(response)
-            self.state = advance(self.state, response, watch.see(response), breaks)
-            if watch.circle:
-                self._give_up(f"The list never ends: {watch.circle}.")
+            self.state = advance(self.state, response, progress.see(response), breaks)
+            if progress.circle:
+                self._give_up(f"The list never ends: {progress.circle}.")
             elif not response.token:
-                self._after_last_page(watch, breaks)
+                self._after_last_page(progress, breaks)
             yield Page(items, self.state)
-            if watch.circle:
+            if progress.circle:
                 return
 
     def _placed(self, response: Response) -> list[Item]:
@@ -105,7 +107,7 @@ class Pager:
             self._warn("Some records were listed twice; the outdated entries were passed over.")
         return items
 
-    def _after_last_page(self, watch: Watch, breaks: tuple[Seam, ...]) -> None:
+    def _after_last_page(self, progress: ListProgress, breaks: tuple[Seam, ...]) -> None:
         """A list may grow while it is read: what joined it comes with the next harvest. But if a
         record leaves or moves, a server that pages by offset skips another."""
         received, announced = self.state.list_received, self.state.list_announced or 0
@@ -113,20 +115,20 @@ class Pager:
             self.state.list_changed and any(map(self._moved, breaks))
         )
         # A server that keeps our place moves on even if its answer never reached us.
-        lost_a_page = watch.steady_token and watch.disturbed
+        lost_a_page = progress.steady_token and progress.disturbed
         if not announced:
-            moved = self.state.list_changed and watch.repeats > watch.twins
+            moved = self.state.list_changed and progress.repeats > progress.twins
             shifted = shifted or moved or lost_a_page
-        whole = received >= announced or received + watch.twins == announced
+        whole = received >= announced or received + progress.twins == announced
         if whole and not shifted:
             self._next_window()
-        elif (watch.repeats or shifted or lost_a_page) and self._may_reread():
+        elif (progress.repeats or shifted or lost_a_page) and self._may_reread():
             self._warn("The list changed while it was being read, so it was read again.")
             self._rewind()
         elif whole:
             self._fall_short("The list shifted while it was read, and may have skipped records.")
         else:
-            twice = f", and repeated {watch.repeats}" if watch.repeats else ""
+            twice = f", and repeated {progress.repeats}" if progress.repeats else ""
             self._fall_short(
                 f"The list ended after {received} of the {announced} records announced{twice}."
             )
@@ -137,7 +139,7 @@ class Pager:
         In a long break one record can leave and another join, so that the size shows nothing.
         """
         try:
-            page = self._client.harvest(**self._arguments(seam.token))
+            page = self._client.request(**self._arguments(seam.token))
         except (ProtocolError, BadResponse):
             return False
         return last_identifier(page) != seam.identifier
@@ -152,7 +154,7 @@ class Pager:
         reached = 0 < (state.list_announced or 0) <= state.list_received and not state.list_shrank
         return reached and _code(error) == _EMPTY
 
-    def _after_token(self, error: ProtocolError | BadResponse, watch: Watch) -> None:
+    def _after_token(self, error: ProtocolError | BadResponse, progress: ListProgress) -> None:
         if self._is_whole(error):
             self._next_window()
         elif _code(error) == _EMPTY:
@@ -160,15 +162,15 @@ class Pager:
             of = f"of the {size} records announced" if size else "records, with no size announced"
             self._fall_short(f"The list ended in {_EMPTY} after {self.state.list_received} {of}.")
         elif isinstance(error, ProtocolError) and error.refuses_token:
-            self._after_refused_token(watch)
+            self._after_refused_token(progress)
         else:
             raise error
 
-    def _after_refused_token(self, watch: Watch) -> None:
+    def _after_refused_token(self, progress: ListProgress) -> None:
         may_restart = self._restarts < self._client.limits.restarts
         halves = None
         if (self._window.split or not may_restart) and self._splits < _MOST_SPLITS:
-            halves = windows.split(self._window, watch.datestamps, self.seconds)
+            halves = date_ranges.split(self._window, progress.datestamps, self.seconds)
         if halves:
             self._warn("Resumption tokens kept expiring, so the list was read in date windows.")
             self._splits += 1

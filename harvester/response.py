@@ -1,4 +1,4 @@
-"""The body of a reply as an OAI-PMH response: strictly parsed, repaired, or salvaged."""
+"""Parsing an OAI-PMH response, with repair or salvage if it is not well-formed."""
 
 import re
 from contextlib import suppress
@@ -53,11 +53,15 @@ def read_response(body: bytes, verb: str, base_url: str, charset: str | None = N
                 # Any that are left were not in the list, but in a comment, say.
                 if not page.runs:
                     return response
-    pieces: list[Piece] = []
-    if (root := _envelope(data)) is None:
-        root, pieces, mended = _mend(data, verb)
-        repairs += mended
+    root, pieces, mended = parse_envelope(data, verb)
+    repairs += mended
     return _read(root, pieces, repairs, verb, base_url, {})
+
+
+def parse_envelope(data: bytes, verb: str) -> tuple[etree._Element, list[Piece], tuple[str, ...]]:
+    """The root of a UTF-8 response, the records cut out of it if it is broken, and its repairs."""
+    root = _envelope(data)
+    return _mend(data, verb) if root is None else (root, [], ())
 
 
 def _envelope(data: bytes) -> etree._Element | None:

@@ -1,4 +1,4 @@
-"""Where a harvest stands, and how it ended."""
+"""The resumable state of a harvest, its pages, and its final verdict."""
 
 import json
 from dataclasses import asdict, dataclass

@@ -1,4 +1,4 @@
-"""One polite, bounded HTTP request."""
+"""The HTTP transport: requests with delays, redirects, and limits on time and size."""
 
 import re
 import socket

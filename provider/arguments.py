@@ -1,4 +1,4 @@
-"""Checking a request against what its verb allows."""
+"""Validation of an OAI-PMH request's arguments against its verb."""
 
 from collections.abc import Iterable, Mapping
 from datetime import datetime

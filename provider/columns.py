@@ -1,4 +1,4 @@
-"""A page of ListRecords put together a column at a time, with no step for each record.
+"""A fast path that writes a ListRecords page column by column instead of record by record.
 
 It gives the same bytes as `elements.records` in half the time, but takes all on trust. So it is
 for a repository that has made its own identifiers and metadata fit to send.

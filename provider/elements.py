@@ -1,4 +1,4 @@
-"""The XML of a response. It is joined from strings, so a page costs little more than a copy."""
+"""The XML elements of OAI-PMH responses, joined from strings because that is fast."""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping

@@ -1,4 +1,4 @@
-"""The conditions that OAI-PMH reports inside a response."""
+"""The OAI-PMH error conditions, as exceptions."""
 
 from typing import Literal
 

@@ -5,7 +5,7 @@ from importlib.resources import files
 
 from flask import Blueprint, Response, abort, request, url_for
 
-from provider.browsing import readable_page
+from provider.html_view import readable_page
 from provider.repository import Repository
 from provider.responses import cacheable, compressed
 from provider.verbs import PageLimits, Responder

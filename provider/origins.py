@@ -1,4 +1,4 @@
-"""The ``about`` part that says where a harvested record came from."""
+"""The OAI-PMH provenance container, which says where a harvested record came from."""
 
 from datetime import datetime
 from functools import lru_cache

@@ -1,4 +1,4 @@
-"""What the provider asks of whoever holds the records."""
+"""The interface that a store of records implements to be published by the provider."""
 
 import re
 from abc import abstractmethod

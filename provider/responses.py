@@ -1,4 +1,4 @@
-"""HTTP responses that are compressed for the clients that ask."""
+"""HTTP responses, compressed if the client accepts it."""
 
 import gzip
 from hashlib import sha256

@@ -1,4 +1,4 @@
-"""How OAI-PMH spells dates, names and identifiers."""
+"""The syntax of OAI-PMH datestamps, names and identifiers."""
 
 import re
 from datetime import UTC, datetime

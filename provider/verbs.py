@@ -1,4 +1,4 @@
-"""The six verbs: from a request's arguments to the bytes of its response."""
+"""The six OAI-PMH verbs, each turning a request's arguments into a response."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass

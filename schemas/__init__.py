@@ -1,4 +1,4 @@
-"""What a record is: values, attributes and roles, and the text rules that they share."""
+"""The shared data model: records, values, attributes and roles, with text and XML handling."""
 
 from schemas.attributes import DEFAULT_ATTRIBUTES, Attribute, AttributeSchema, SchemaError
 from schemas.errors import GatewayError

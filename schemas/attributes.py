@@ -1,4 +1,4 @@
-"""A library's own tree of attributes, and the roles that tie it to Dublin Core."""
+"""The attribute schema: a library's tree of attributes and their Dublin Core roles."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field

@@ -1,4 +1,4 @@
-"""The OAI-PMH ``record`` element, from a server or a saved response, as an `Item`."""
+"""Reading an OAI-PMH ``record`` element, from a server or a saved response, into an `Item`."""
 
 import re
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""The root of every error that is a message for a person rather than a bug."""
+"""The base class of errors whose message is meant for the user."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches

@@ -1,4 +1,4 @@
-"""A record on its way in: cut out of a file or a harvested page, and not yet mapped."""
+"""`Item` and `Header`: a record as read from a file or a harvest, before it is mapped."""
 
 from typing import NamedTuple
 

@@ -1,4 +1,4 @@
-"""What must hold of XML before a pattern may read it in place of the parser."""
+"""Checks that XML is simple enough to be read by a regular expression instead of the parser."""
 
 import re
 

@@ -1,4 +1,4 @@
-"""What a record is: an ordered list of values, and the bytes that it was made from.
+"""`Record`, `Value` and `Original`: a record's ordered values and its source bytes.
 
 These are named tuples because millions are built, compared and sent between processes.
 """

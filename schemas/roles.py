@@ -1,4 +1,4 @@
-"""Roles: the Dublin Core terms through which a library's attributes speak to the world."""
+"""Roles: the Dublin Core terms that a library's attributes are mapped to."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""Text as records hold it: composed, trimmed and legal in XML."""
+"""Text normalisation: Unicode composition, trimming, and removal of characters illegal in XML."""
 
 import re
 from unicodedata import normalize

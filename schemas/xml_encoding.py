@@ -1,4 +1,4 @@
-"""XML bytes in the encoding that they really have, whatever they declare."""
+"""Detecting the real encoding of XML, whatever it declares, and converting it to UTF-8."""
 
 import codecs
 import re

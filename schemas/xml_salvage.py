@@ -1,4 +1,4 @@
-"""Records cut out of a broken XML document, so that one bad record costs only itself."""
+"""Salvaging records from a broken XML document, so that a bad record does not lose the rest."""
 
 import re
 from collections.abc import Iterator

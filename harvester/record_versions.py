@@ -1,4 +1,4 @@
-"""One record that comes more than once in a harvest."""
+"""Choosing the newest version of a record that a harvest receives more than once."""
 
 from schemas import Header
 

@@ -1,4 +1,4 @@
-"""A second opinion on records that a complete list did not hold.
+"""Rechecking records that were missing from a complete list, before they are deleted.
 
 A list that shifts while it is read can skip a live record with no sign of it, so absence from
 one list is never reason enough to delete.

@@ -1,4 +1,4 @@
-"""A response as a page that a person can read and follow.
+"""The HTML view of an OAI-PMH response, for people with a browser.
 
 The page is made from the response's own XML, so it shows exactly what a harvester gets.
 """

@@ -1,4 +1,4 @@
-"""Date ranges: as request arguments, and cut in two for servers whose tokens do not last."""
+"""Date ranges for selective harvesting, and their splitting when resumption tokens expire."""
 
 from datetime import datetime, timedelta
 

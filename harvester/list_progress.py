@@ -1,4 +1,4 @@
-"""Watching one pass through a list for repeats, circles and signs that it has changed."""
+"""Tracking progress through a list, to detect repeats, token loops and changes to the list."""
 
 from dataclasses import replace
 
@@ -27,7 +27,7 @@ class _Recent:
         return new
 
 
-class Watch:
+class ListProgress:
     def __init__(self, empty_pages: int) -> None:
         self.datestamps: list[str] = []
         """A sample from the whole pass."""

@@ -1,4 +1,4 @@
-"""Where a repository departs from the protocol, from a handful of requests."""
+"""A survey of what a repository offers, and checks of its conformance to OAI-PMH."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -7,8 +7,8 @@ from itertools import islice
 
 from harvester.addresses import base_url
 from harvester.client import Client, Format, Identity
+from harvester.date_ranges import as_time, shift
 from harvester.errors import FAULTS, BadResponse, HarvestError, ProtocolError
-from harvester.windows import as_time, shift
 from schemas import Item
 from schemas.envelope import legal_set_spec
 from schemas.namespaces import OAI
@@ -49,7 +49,7 @@ def survey(client: Client) -> Survey:
 def _lists_records(client: Client) -> bool:
     try:
         with client.briefly():
-            client.harvest(verb="ListRecords", metadataPrefix="oai_dc")
+            client.request(verb="ListRecords", metadataPrefix="oai_dc")
     except ProtocolError as error:
         return error.code in ("noRecordsMatch", "cannotDisseminateFormat")
     except FAULTS:
@@ -93,7 +93,7 @@ def _of_identity(client: Client, identity: Identity) -> Iterator[str]:
         yield f"The base URL redirects to {client.redirected_to}."
     elif not _is_same_url(identity.base_url, client.url):
         yield f"Identify gives the baseURL {identity.base_url!r}, not the one that was asked."
-    if client.harvest(verb="Identify").xml.tag != f"{{{OAI}}}OAI-PMH":
+    if client.request(verb="Identify").xml.tag != f"{{{OAI}}}OAI-PMH":
         yield "The envelope is not in the OAI-PMH namespace."
 
 
