@@ -1,39 +1,31 @@
 """The target of a record's permanent link, and the record as a document."""
 
-from typing import NamedTuple
+from functools import cache
 from urllib.parse import quote
 
+from crosswalks.registry import Format, formats
 from crosswalks.writers import XmlWriter, writer_for
 from crosswalks.writers.markup import DECLARATION
 from schemas import AttributeSchema, Record
 from schemas.text import is_web_link
-
-
-class Form(NamedTuple):
-    """A form, other than a web page, in which a record can be had."""
-
-    writer: str
-    media_type: str
-
-
-FORMS = {
-    "rdf": Form("rdf", "application/rdf+xml"),
-    "jsonld": Form("jsonld", "application/ld+json"),
-    "ttl": Form("turtle", "text/turtle"),
-    "nt": Form("ntriples", "application/n-triples"),
-    "marcxml": Form("marc21", "application/marcxml+xml"),
-    "mrc": Form("iso2709", "application/marc"),
-    "mods": Form("mods", "application/mods+xml"),
-    "dc": Form("oai_dc", "application/xml"),
-    "qdc": Form("qdc", "application/xml"),
-}
-"""By suffix."""
 
 _RESOLVERS = {
     "DOI": "https://doi.org/",
     "Handle": "https://hdl.handle.net/",
     "ARK": "https://n2t.net/",
 }
+
+
+@cache
+def link_formats() -> dict[str, Format]:
+    """The formats that a permanent link offers, by suffix, in order of preference."""
+    ordered = sorted(formats(), key=lambda each: each.preference)
+    return {each.suffix: each for each in ordered if each.link}
+
+
+def citation_formats() -> dict[str, Format]:
+    """The formats in which a record can be downloaded as a citation, by suffix."""
+    return {each.suffix: each for each in formats() if each.citation}
 
 
 def record_document(

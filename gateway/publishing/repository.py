@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
+from crosswalks.registry import formats
 from gateway.catalogue.identifiers import oai_prefix
 from gateway.model.audience import Audience
 from gateway.model.sets import OPENAIRE
@@ -21,9 +22,6 @@ from schemas import DEFAULT_ATTRIBUTES, AttributeSchema
 
 if TYPE_CHECKING:
     from gateway.application import Gateway
-
-
-_PREFIXES = ("oai_dc", "qdc", "marc21", "mods", "rdf", "oai_openaire")
 
 
 class StoreRepository(ColumnRepository):
@@ -65,7 +63,8 @@ class StoreRepository(ColumnRepository):
         return identity_of(self._gateway, self._audience)
 
     def formats(self) -> Sequence[Format]:
-        writers = (xml_writer(prefix, DEFAULT_ATTRIBUTES) for prefix in _PREFIXES)
+        prefixes = (each.output_name for each in formats() if each.oai)
+        writers = (xml_writer(prefix, DEFAULT_ATTRIBUTES) for prefix in prefixes)
         return [Format(writer.name, writer.namespace, writer.schema) for writer in writers]
 
     def sets(self) -> Sequence[Set]:

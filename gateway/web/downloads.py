@@ -5,7 +5,9 @@ from lxml import etree
 
 from crosswalks.formats.marc.record import SUBFIELD, MarcRecord, subfields
 from crosswalks.formats.marc.syntax import marc_record
-from crosswalks.writers import writer_for
+from crosswalks.registry import formats
+from crosswalks.writers import WriteError, writer_for
+from gateway.catalogue.links import citation_formats
 from gateway.web.attachments import attachment
 from gateway.web.context import current_gateway
 from gateway.web.links import shown_record
@@ -17,8 +19,6 @@ from schemas.xml_repair import XmlError, parse_strict
 
 blueprint = Blueprint("downloads", __name__, url_prefix="/record/<record_id>")
 
-_WRITERS = {"ris": "ris", "bib": "bibtex"}
-_SUFFIXES = {"iso2709": "mrc", "mrk": "mrk", "xml": "xml", "marc-json": "json", "jsonl": "json"}
 _LONGEST_SHOWN = 200_000
 
 MarcRow = tuple[str, str, list[tuple[str, str]]]
@@ -29,12 +29,16 @@ def register(app: Flask) -> None:
     app.register_blueprint(blueprint)
 
 
-@blueprint.get("/cite.<any(ris, bib):suffix>")
+@blueprint.get("/cite.<suffix>")
 def citation(record_id: str, suffix: str) -> Response:
     stored = shown_record(record_id)
-    writer = writer_for(_WRITERS[suffix], current_gateway().attributes)
+    chosen = citation_formats().get(suffix) or abort(404)
+    writer = writer_for(chosen.output_name, current_gateway().attributes)
     link = url_for("links.record", record_id=stored.id, _external=True)
-    data = writer.write(stored.record, link)
+    try:
+        data = writer.begin() + writer.write(stored.record, link) + writer.end()
+    except WriteError as error:
+        abort(406, str(error))
     return attachment(data, f"{writer.media_type}; charset=utf-8", f"{stored.id}.{suffix}")
 
 
@@ -43,7 +47,8 @@ def original_file(record_id: str) -> Response:
     """Never under its own media type: a partner's XML could hold a script."""
     stored = shown_record(record_id)
     original = stored.original or abort(404)
-    name = f"{stored.id}.{_SUFFIXES.get(original.format, 'txt')}"
+    suffixes = {name: suffix for each in formats() for name, suffix in each.originals.items()}
+    name = f"{stored.id}.{suffixes.get(original.format, 'txt')}"
     return attachment(original.data, "application/octet-stream", name)
 
 

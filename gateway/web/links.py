@@ -1,5 +1,6 @@
 """Permanent links: /record/ID in every form, its content, and the resolver."""
 
+from functools import cache
 from urllib.parse import urlencode
 
 from flask import Blueprint, Flask, Response, abort, make_response, redirect, request, url_for
@@ -7,7 +8,7 @@ from flask.typing import ResponseReturnValue
 from werkzeug.datastructures import MIMEAccept
 
 from crosswalks.writers import WriteError
-from gateway.catalogue.links import FORMS, content_url, record_document
+from gateway.catalogue.links import content_url, link_formats, record_document
 from gateway.publishing import resolver
 from gateway.search import IndexUnavailableError
 from gateway.store.stored import StoredRecord
@@ -17,14 +18,6 @@ from provider.responses import cacheable
 
 blueprint = Blueprint("links", __name__)
 
-# In order of preference, for a client that takes several alike.
-_SUFFIXES = {
-    "text/html": "html",
-    "application/xhtml+xml": "html",
-    **{form.media_type: suffix for suffix, form in FORMS.items() if suffix != "qdc"},
-    "text/xml": "dc",
-    "application/json": "jsonld",
-}
 _ALIASES = {"xml": "dc", "json": "jsonld"}
 
 
@@ -45,8 +38,9 @@ def record(record_id: str, suffix: str | None = None) -> Response:
     if suffix is None:
         response.vary.add("Accept")
     response.headers["Link"] = f'<{link}>; rel="canonical", ' + ", ".join(
-        f'<{link}.{each}>; rel="alternate"; type="{FORMS[each].media_type}"'
-        for each in ("rdf", "jsonld", "marcxml", "dc")
+        f'<{link}.{each.suffix}>; rel="alternate"; type="{each.media_type}"'
+        for each in link_formats().values()
+        if each.link_text
     )
     return response
 
@@ -84,21 +78,32 @@ def shown_record(record_id: str) -> StoredRecord:
     return stored
 
 
+@cache
+def _suffixes() -> dict[str, str]:
+    """By media type, in order of preference, for a client that takes several alike."""
+    suffixes = {"text/html": "html", "application/xhtml+xml": "html"}
+    for suffix, each in link_formats().items():
+        suffixes.setdefault(each.media_type, suffix)
+    return suffixes | {"text/xml": "dc", "application/json": "jsonld"}
+
+
 def _negotiated() -> str:
     # Parameters such as a charset or a JSON-LD profile would keep a type from matching.
     accept = MIMEAccept([(kind.partition(";")[0], q) for kind, q in request.accept_mimetypes])
-    best = accept.best_match(_SUFFIXES) if accept else "text/html"
+    best = accept.best_match(_suffixes()) if accept else "text/html"
     if best is None:
-        abort(406, f"A record can be had as {', '.join(_SUFFIXES)}.")
-    return _SUFFIXES[best]
+        abort(406, f"A record can be had as {', '.join(_suffixes())}.")
+    return _suffixes()[best]
 
 
 def _document(stored: StoredRecord, suffix: str, link: str) -> Response:
-    if suffix not in FORMS:
-        abort(404, f"A record's link may end in .{', .'.join(FORMS)} or .html.")
-    writer, media_type = FORMS[suffix]
+    offered = link_formats()
+    if suffix not in offered:
+        abort(404, f"A record's link may end in .{', .'.join(offered)} or .html.")
+    writer, media_type = offered[suffix].output_name, offered[suffix].media_type
     try:
         body = record_document(stored.record, writer, current_gateway().attributes, link)
     except WriteError as error:
         abort(406, str(error))
-    return cacheable(body, media_type + ("; charset=utf-8" if suffix == "ttl" else ""))
+    charset = "; charset=utf-8" if media_type.startswith("text/") else ""
+    return cacheable(body, media_type + charset)

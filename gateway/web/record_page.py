@@ -6,6 +6,8 @@ from urllib.parse import urlsplit
 from flask import render_template, url_for
 
 from crosswalks.formats.citations.citation import cite
+from crosswalks.registry import formats
+from gateway.catalogue.links import citation_formats
 from gateway.search import Holding, IndexUnavailableError
 from gateway.store.stored import StoredRecord
 from gateway.web.context import current_audience, current_gateway
@@ -41,6 +43,8 @@ def render(stored: StoredRecord) -> str:
         names=names,
         summary=summary,
         link=link,
+        citation_formats=citation_formats().values(),
+        link_formats=[each for each in formats() if each.link and each.link_text],
         host=_host(summary.online),
         origin_host=_host(stored.origin.base_url if stored.origin else None),
         abstract=abstract,

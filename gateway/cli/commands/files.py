@@ -8,9 +8,8 @@ from typing import Any, BinaryIO, TypeVar
 
 import click
 
-from crosswalks.readers import READER_NAMES
-from crosswalks.writers import WRITER_NAMES
 from gateway.cli import kit
+from gateway.cli.choices import INPUT_FORMAT, OUTPUT_FORMAT
 from gateway.cli.progress import progress
 from gateway.system.atomic_files import replacing
 
@@ -25,7 +24,7 @@ def input_options(command: F) -> F:
         click.option(
             "--format",
             "format_",
-            type=click.Choice(READER_NAMES),
+            type=INPUT_FORMAT,
             help="Overrule the detected format.",
         ),
         click.argument("files", metavar="FILE...", nargs=-1, required=True),
@@ -34,7 +33,7 @@ def input_options(command: F) -> F:
     return command
 
 
-to_option = click.option("--to", type=click.Choice(WRITER_NAMES), required=True, help="The format.")
+to_option = click.option("--to", type=OUTPUT_FORMAT, required=True, help="The format.")
 output_option = click.option(
     "--output",
     "-o",

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from crosswalks.readers import READER_NAMES
 from gateway.cli import kit
+from gateway.cli.choices import INPUT_FORMAT
 from schemas import DEFAULT_ATTRIBUTES, AttributeSchema, Item, Value
 from schemas.text import legal_xml
 
@@ -62,9 +62,7 @@ def _sampling(command: Callable[..., None]) -> Callable[..., None]:
 
     @click.argument("files", metavar="[FILE]...", nargs=-1)
     @click.option("--source", help="Use this source's stored and quarantined records instead.")
-    @click.option(
-        "--format", "format_", type=click.Choice(READER_NAMES), help="Overrule the detected format."
-    )
+    @click.option("--format", "format_", type=INPUT_FORMAT, help="Overrule the detected format.")
     @click.option("--encoding", metavar="NAME", help="Overrule the detected encoding.")
     @wraps(command)
     def sampled(

@@ -5,7 +5,7 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any, BinaryIO
 
 from crosswalks import Crosswalk
-from crosswalks.readers import READER_NAMES, ReadError, archives, detect_reader, reader_for
+from crosswalks.readers import ReadError, archives, detect_reader, reader_for, reader_names
 from crosswalks.readers.decoding import readable_head
 from gateway.catalogue.mappings import mapping_named
 from gateway.ingest.importing import Inputs, import_files
@@ -82,7 +82,7 @@ def _detected_format(gateway: "Gateway", upload: Upload) -> str:
         return "archive"
     with suppress(ReadError):
         reader = detect_reader(readable_head(head))
-        return next((name for name in READER_NAMES if reader_for(name) is reader), "")
+        return next((name for name in reader_names() if reader_for(name) is reader), "")
     return ""
 
 

@@ -7,6 +7,7 @@ from flask import Blueprint, abort, render_template, request
 from werkzeug import Response
 
 from crosswalks.readers import reader_for
+from crosswalks.registry import formats
 from gateway.catalogue.collections import Collections
 from gateway.catalogue.mappings import mapping_named
 from gateway.ingest.uploads import find_upload, keep_upload, remove_upload
@@ -26,21 +27,6 @@ from schemas import GatewayError, Record, Value
 
 blueprint = Blueprint("imports", __name__, url_prefix="/import")
 NAVIGATION = [Link(N_("Import a file"), "admin.imports.start", WORK, order=10, about="source")]
-
-_FORMATS = {
-    "iso2709": "MARC (ISO 2709)",
-    "mrk": "MarcEdit (.mrk)",
-    "alephseq": "Aleph Sequential",
-    "marcjson": "MARC-in-JSON",
-    "xml": "XML",
-    "rdfxml": "RDF/XML",
-    "turtle": "Turtle",
-    "ntriples": "N-Triples",
-    "jsonld": "JSON-LD",
-    "jsonl": "JSON Lines",
-    "csv": "CSV / TSV",
-    "xlsx": "Excel (.xlsx)",
-}
 
 
 def own_upload(upload_id: str) -> Upload:
@@ -109,7 +95,9 @@ def sample_entries(values: Sequence[Sequence[Any]]) -> list[Entry]:
     return entries_of(Record(tuple(Value(*each) for each in values)), Names())
 
 
-blueprint.add_app_template_global(_FORMATS.get, "format_name")
+@blueprint.app_template_global()
+def format_name(name: str) -> str | None:
+    return next((each.label for each in formats() if each.name == name), None)
 
 
 def _require_rights(source: str, collections: Iterable[str]) -> list[str]:
@@ -133,6 +121,6 @@ def _form(kept: Upload | None, chosen: Mapping[str, Any]) -> str:
             for each in collections
             if not each.query and may("edit", collection=each.spec)
         ],
-        formats=list(_FORMATS.items()),
+        formats=[(each.name, each.label) for each in formats() if each.reader],
         mappings=mapping_choices(gettext("The source's own, or the built-in ones")),
     )

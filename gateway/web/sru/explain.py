@@ -6,7 +6,7 @@ from flask import render_template, request
 
 from gateway.web.context import current_gateway
 from gateway.web.sru.cql_to_query import CONTEXT_SETS, INDEXES, SORTS
-from gateway.web.sru.parameters import DEFAULT_RECORDS, SCHEMAS
+from gateway.web.sru.parameters import DEFAULT_RECORDS, record_schemas
 from schemas.text import legal_xml
 
 ZEEREX = "http://explain.z3950.org/dtd/2.0/"
@@ -30,7 +30,7 @@ def explain_record(version: str) -> str:
         port=port,
         context_sets=CONTEXT_SETS,
         indexes=indexes,
-        schemas=SCHEMAS,
+        schemas=record_schemas(),
         default_records=DEFAULT_RECORDS,
     )
     return legal_xml(record)

@@ -3,11 +3,13 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from crosswalks.registry import formats
 from gateway.web.sru.cql import SortKey
 from gateway.web.sru.diagnostics import Diagnostic, Fault
 
 VERSIONS = ("1.1", "1.2", "2.0")
 DEFAULT_RECORDS = 10
+_DEFAULT_SCHEMA = "dc"
 
 
 class Schema(NamedTuple):
@@ -15,16 +17,17 @@ class Schema(NamedTuple):
     identifier: str
     title: str
     writer: str
+    aliases: tuple[str, ...]
 
 
-SCHEMAS = (
-    Schema("dc", "info:srw/schema/1/dc-v1.1", "Dublin Core", "oai_dc"),
-    Schema("marcxml", "info:srw/schema/1/marcxml-v1.1", "MARCXML", "marc21"),
-    Schema("mods", "http://www.loc.gov/mods/v3", "MODS", "mods"),
-)
-_SCHEMAS = {
-    name.lower(): schema for schema in SCHEMAS for name in (schema.name, schema.identifier)
-} | {"marc21": SCHEMAS[1], "http://www.loc.gov/marc21/slim": SCHEMAS[1]}
+def record_schemas() -> list[Schema]:
+    """The formats that ``recordSchema`` may name."""
+    return [
+        Schema(sru.name, sru.identifier, each.label, each.output_name, sru.aliases)
+        for each in formats()
+        if (sru := each.sru)
+    ]
+
 
 _KNOWN = {
     *("operation", "version", "query", "queryType", "startRecord", "maximumRecords", "sortKeys"),
@@ -85,10 +88,11 @@ class Parameters:
 
     @property
     def schema(self) -> Schema:
-        name = self._given.get("recordSchema", SCHEMAS[0].name)
-        if name.lower() not in _SCHEMAS:
-            raise Diagnostic(Fault.UNKNOWN_SCHEMA_FOR_RETRIEVAL, name)
-        return _SCHEMAS[name.lower()]
+        name = self._given.get("recordSchema", _DEFAULT_SCHEMA)
+        for each in record_schemas():
+            if name.lower() in map(str.lower, (each.name, each.identifier, *each.aliases)):
+                return each
+        raise Diagnostic(Fault.UNKNOWN_SCHEMA_FOR_RETRIEVAL, name)
 
     @property
     def escaping(self) -> str:

@@ -4,7 +4,7 @@ import pytest
 import rdflib
 from lxml import etree
 
-from gateway.catalogue.links import FORMS
+from gateway.catalogue.links import link_formats
 from gateway.publishing import sitemaps
 from gateway.search import IndexUnavailableError
 from gateway.store.sources import Source
@@ -59,7 +59,8 @@ def test_negotiation(client, link):
 @on_both_databases
 @pytest.mark.filterwarnings("ignore::DeprecationWarning:rdflib")
 def test_suffixes(client, link):
-    for suffix, form in FORMS.items():
+    assert " ".join(link_formats()).startswith("rdf jsonld ttl nt marcxml mrc mods dc qdc")
+    for suffix, form in link_formats().items():
         response = client.get(f"{link}.{suffix}", headers={"Accept": "text/html"})
         assert (response.mimetype, b"Lalka" in response.data) == (form.media_type, True)
         again = client.get(f"{link}.{suffix}", headers={"If-None-Match": response.headers["ETag"]})
