@@ -1,1 +1,1 @@
-"""RDF: its four syntaxes, and how a graph is cut into records."""
+"""RDF: readers and writers of its four syntaxes, and the splitting of a graph into records."""

@@ -1,4 +1,4 @@
-"""Our own minimal stand-ins for the JSON-LD contexts that catalogues refer to by URL."""
+"""Minimal bundled copies of the JSON-LD contexts that catalogues refer to by URL."""
 
 import re
 from typing import Any

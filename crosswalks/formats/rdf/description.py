@@ -1,4 +1,4 @@
-"""A record as RDF statements, the same in every syntax."""
+"""Converting a record to RDF statements, for all the RDF writers."""
 
 import re
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""One of our own RDF exports, read back to the record that it was written from."""
+"""Reading our own RDF exports back into the records that they were written from."""
 
 from itertools import pairwise
 

@@ -1,4 +1,4 @@
-"""A graph that moves to a temporary file when it outgrows memory.
+"""A store of triples that moves to a temporary file when it outgrows memory.
 
 RDF promises no order: a sorted dump has every blank node at its end, far from the record that
 needs it. So a file is read whole before it is cut, and a large one waits on disk.

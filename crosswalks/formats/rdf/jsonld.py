@@ -1,4 +1,4 @@
-"""JSON-LD, a node at a time, with bundled contexts in place of remote ones."""
+"""The JSON-LD parser, which reads a node at a time and uses bundled contexts, not remote ones."""
 
 import json
 import re
@@ -52,20 +52,31 @@ def _nodes(scanner: JsonScanner) -> Iterator[tuple[Any, Scanned]]:
         yield from ((None, node) for node in scanner.elements())
     elif opening := _before_graph(scanner):
         scanner.skip(opening[0])
-        yield from ((opening[1], node) for node in scanner.elements())
-        while (first := scanner.peek()) and first != "}":  # what names or describes the graph
-            if first == ":":
-                scanner.skip(1)
-            elif (member := scanner.value()).problem:
-                yield None, member
-                return
-        scanner.skip(len(first))
+        yield from ((opening[1]["@context"], node) for node in scanner.elements())
+        yield from ((None, node) for node in _graph_node(scanner, opening[1]))
     else:
         yield None, scanner.value()
 
 
-def _before_graph(scanner: JsonScanner) -> tuple[int, Any] | None:
-    """The length and the context of a document's opening, if only nodes of a graph follow."""
+def _graph_node(scanner: JsonScanner, opening: dict[str, Any]) -> Iterator[Scanned]:
+    """The node that holds the graph just read, if its other members say anything of it."""
+    line, rest = scanner.line, []
+    while (first := scanner.peek()) and first != "}":
+        if first == ":":
+            scanner.skip(1)
+        elif (member := scanner.value()).problem:
+            yield member
+            return
+        else:
+            rest.append(member.value)
+    scanner.skip(len(first))
+    node = opening | dict(zip(map(str, rest[::2]), rest[1::2], strict=False))
+    if node.keys() - {"@context", "@graph", "@id"}:
+        yield Scanned(node, json.dumps(node, ensure_ascii=False), line)
+
+
+def _before_graph(scanner: JsonScanner) -> tuple[int, dict[str, Any]] | None:
+    """The length and the members of a document's opening, if only nodes of a graph follow."""
     # A dump with a document a line must not pay for a long look ahead on each.
     head = scanner.peek(128 * 1024 if scanner.line < 4 else 2048)
     for graph in _GRAPH.finditer(head):
@@ -74,7 +85,7 @@ def _before_graph(scanner: JsonScanner) -> tuple[int, Any] | None:
         except (ValueError, RecursionError):
             continue
         if "@context" in opening and all(key.startswith("@") for key in opening):
-            return graph.end(), opening["@context"]
+            return graph.end(), opening
     return None
 
 

@@ -1,4 +1,4 @@
-"""The nodes of one record's graph, and the text that stands for each."""
+"""The nodes of one record's graph, and their labels."""
 
 import re
 from collections.abc import Iterator

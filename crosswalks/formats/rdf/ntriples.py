@@ -1,4 +1,4 @@
-"""N-Triples and N-Quads, read line by line so that a bad line harms no other."""
+"""The N-Triples and N-Quads parser, which reads by lines so that a bad one loses no other."""
 
 import re
 from collections.abc import Iterator
@@ -9,7 +9,7 @@ from crosswalks.readers.base import MAX_RECORD_BYTES, ReadError, Reading
 from schemas import Item, Original
 
 _IRI = r"<[^>]*+>"
-_NODE = rf"{_IRI}|_:[^\s<\"]*[^\s<\".]"
+_NODE = rf"{_IRI}|_:(?:[^\s<\".]++|\.++(?=[^\s<\".#]))++"
 _LITERAL = r'"(?:[^"\\]++|\\.)*+"(?:@[\w-]++|\^\^<[^>"]*+>)?'
 match_triple = re.compile(
     rf"\s*+({_NODE})\s*+({_IRI})\s*+({_LITERAL}|{_NODE})\s*+(?:(?:{_NODE})\s*+)?\.\s*+(?:#.*+\s*+)?"

@@ -1,4 +1,4 @@
-"""The paths by which a mapping addresses RDF, such as ``bf:title[!bf:VariantTitle]``."""
+"""Mapping paths for RDF, such as ``bf:title[!bf:VariantTitle]``."""
 
 import re
 from collections.abc import Callable, Mapping, Sequence

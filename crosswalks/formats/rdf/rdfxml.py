@@ -1,21 +1,20 @@
-"""The triples of RDF/XML elements, in document order.
+"""The RDF/XML parser, which turns elements into triples in document order.
 
 Other parsers refuse a whole document for one invalid IRI or unqualified ``about``, and resolve
 relative IRIs against the file's own path. This one keeps what was written.
 """
 
 import re
-from contextlib import suppress
 from itertools import count
-from urllib.parse import urljoin
 
 from lxml import etree
 
+from crosswalks.formats.rdf.iri_resolution import resolve
 from crosswalks.formats.rdf.terms import FIRST, NIL, REST, TYPE, Triple, iri, literal
 from schemas.namespaces import RDF, XML, XSI
 
 _LANG, _BASE = f"{{{XML}}}lang", f"{{{XML}}}base"
-_ROOT, _DESCRIPTION, _ITEM = (f"{{{RDF}}}{name}" for name in ("RDF", "Description", "li"))
+_ROOT, _DESCRIPTION, _ITEM, _ID = (f"{{{RDF}}}{n}" for n in ("RDF", "Description", "li", "ID"))
 _KEYWORDS = {
     key: name
     for name in ("about", "ID", "nodeID", "resource", "parseType", "datatype")
@@ -59,7 +58,7 @@ class RdfXmlParser:
         return subject
 
     def _subject(self, reference: str | None, keywords: dict[str, str], scope: _Scope) -> str:
-        if reference is not None and (resolved := _resolve(scope[0], reference)):
+        if reference is not None and (resolved := resolve(scope[0], reference)):
             return iri(resolved)
         if label := keywords.get("nodeID"):
             return self._named + _NOT_IN_LABELS.sub(lambda match: f"%{ord(match[0]):x}", label)
@@ -67,7 +66,7 @@ class RdfXmlParser:
 
     def _literals(self, subject: str, properties: list[tuple[str, str]], scope: _Scope) -> None:
         for predicate, text in properties:
-            term = iri(text) if predicate == TYPE else literal(text, scope[1])
+            term = iri(resolve(scope[0], text)) if predicate == TYPE else literal(text, scope[1])
             self._triples.append((subject, predicate, term))
 
     def _properties(self, subject: str, element: etree._Element, scope: _Scope) -> None:
@@ -80,7 +79,16 @@ class RdfXmlParser:
                 lang = _language(child.get(_LANG, "")) if keys else scope[1]
                 self._triples.append((subject, predicate, literal(child.text or "", lang)))
             else:
-                self._property(subject, predicate, child, _enter(child, scope))
+                inner, first = _enter(child, scope), len(self._triples)
+                self._property(subject, predicate, child, inner)
+                if name := child.get(_ID):
+                    self._reify(iri(resolve(inner[0], "#" + name)), self._triples[first])
+
+    def _reify(self, statement: str, triple: Triple) -> None:
+        """An ``rdf:ID`` on a property names the statement itself."""
+        self._triples.append((statement, TYPE, f"<{RDF}Statement>"))
+        for part, term in zip(("subject", "predicate", "object"), triple, strict=True):
+            self._triples.append((statement, f"<{RDF}{part}>", term))
 
     def _property(
         self, subject: str, predicate: str, element: etree._Element, scope: _Scope
@@ -106,7 +114,9 @@ class RdfXmlParser:
             if not ("resource" in keywords or "nodeID" in keywords or properties) or (
                 text.strip() and "resource" not in keywords
             ):
-                add((subject, predicate, literal(text, scope[1], keywords.get("datatype"))))
+                datatype = keywords.get("datatype")
+                datatype = datatype and resolve(scope[0], datatype)
+                add((subject, predicate, literal(text, scope[1], datatype)))
                 return
             term = self._subject(keywords.get("resource"), keywords, scope)
             add((subject, predicate, term))
@@ -144,17 +154,10 @@ def _attributes(element: etree._Element) -> tuple[dict[str, str], list[tuple[str
 def _enter(element: etree._Element, scope: _Scope) -> _Scope:
     base, lang = element.get(_BASE), element.get(_LANG)
     return (
-        scope[0] if base is None else _resolve(scope[0], base),
+        scope[0] if base is None else resolve(scope[0], base),
         scope[1] if lang is None else _language(lang),
     )
 
 
 def _language(tag: str) -> str:
     return tag if tag.isalpha() else _NOT_IN_LABELS.sub("", tag)
-
-
-def _resolve(base: str, reference: str) -> str:
-    if base and "://" not in reference:
-        with suppress(ValueError):
-            return urljoin(base, reference)
-    return reference

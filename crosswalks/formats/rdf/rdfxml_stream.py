@@ -1,4 +1,4 @@
-"""An RDF/XML file, parsed one top-level node at a time so that a bad one harms no other."""
+"""Streaming an RDF/XML file by top-level nodes, so that a bad one loses no other."""
 
 import re
 from collections.abc import Iterator

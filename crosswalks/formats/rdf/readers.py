@@ -1,4 +1,4 @@
-"""The four syntaxes of RDF. Each gives its records as N-Triples."""
+"""Detection and readers of the four RDF syntaxes. Each gives its records as N-Triples."""
 
 import re
 from collections.abc import Iterator
@@ -15,9 +15,16 @@ from schemas.xml_repair import find_root
 
 _DECLARED = re.compile(rb"""<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
 _JSONLD_KEYWORD = re.compile(rb'"@(?:context|graph|id)"\s*:')
+_GAP = rb"(?:\s++|#[^\r\n]*+)*+"
 _TURTLE = re.compile(
-    rb"(?:\s++|#[^\r\n]*+)*+(?:@prefix\s|@base\s|(?i:prefix\s+[\w.-]*:\s*<|base\s+<)"
-    rb"|(?:<[^<>\s]*:[^<>\s]*>|_:\S+|\[\s*\]?)\s+(?:a\s+<|<[^<>\s]+://[^<>\s]+>\s*[<\"_\[(]))"
+    rb"%(gap)b(?:@(?:prefix|base)[\s#:<]|(?i:prefix(?=[\s#:])%(gap)b[\w.\x80-\xff-]*:|base)%(gap)b<"
+    rb"|(?:<[^<>\s]*:[^<>\s]*>|_:\S+|\[\s*\]?)%(gap)b"
+    rb"(?:a%(gap)b<|<[^<>\s]+://[^<>\s]+>%(gap)b(?:[<\"'_\[(\d+-]|true|false)))" % {b"gap": _GAP}
+)
+# What a line of Turtle may have and one of N-Triples never has.
+_ONLY_IN_TURTLE = re.compile(
+    r"(?i:\s*@?(?:prefix|base)\b)|.*[;,\[]\s*$|\s*(?:<[^<>]*>|_:\S+)\s*"
+    r"(?:a\s*<|<[^<>]*>\s*(?:[\[(]|(?:[+-]?[\d.]+|true|false)\s*\.\s*$))"
 )
 
 
@@ -34,7 +41,7 @@ def _is_ntriples(head: bytes) -> bool:
     lines = [line for line in lines[: -1 if len(head) > 60_000 else None] if line.strip()]
     lines = [line for line in lines if not line.lstrip().startswith("#")][:200]
     sound = sum(match_triple(line) is not None for line in lines)
-    in_turtle = any(re.match(r"(?i)\s*@?(?:prefix|base)\s|.*[;,\[]\s*$", line) for line in lines)
+    in_turtle = any(_ONLY_IN_TURTLE.match(line) and not match_triple(line) for line in lines)
     return sound * 2 >= len(lines) > 0 and not in_turtle
 
 

@@ -1,4 +1,4 @@
-"""A graph cut into records, each with the statements that it needs to stand alone."""
+"""Splitting a graph into records, each with the statements that it needs to stand alone."""
 
 from collections import deque
 from collections.abc import Iterable, Iterator

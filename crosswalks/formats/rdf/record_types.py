@@ -1,4 +1,4 @@
-"""Which nodes of a graph are records, judged by their types and properties."""
+"""The RDF types and properties that decide which nodes of a graph are records."""
 
 import re
 from functools import lru_cache

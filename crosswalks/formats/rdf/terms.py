@@ -1,4 +1,4 @@
-"""RDF terms, held as N-Triples spells them so that cutting a graph never decodes any."""
+"""RDF terms, kept in N-Triples spelling so that splitting a graph need not decode them."""
 
 import re
 from typing import NamedTuple

@@ -1,8 +1,8 @@
-"""Turtle, handed to the parser a statement at a time so that a bad one harms no other."""
+"""The Turtle parser, which reads a statement at a time so that a bad one loses no other."""
 
 import re
 from collections.abc import Iterable, Iterator
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import TextIO
 
 import pyoxigraph
@@ -18,7 +18,15 @@ _LONG_END = {
     quotes: re.compile(rf"(?:[^{quotes[0]}\\]++|\\.|(?!{quotes}){quotes[0]})*+{quotes}", re.DOTALL)
     for quotes in ('"""', "'''")
 }
-_SPARQL_DIRECTIVE = re.compile(r"\s*(?:PREFIX|BASE)\s.*>\s*$", re.IGNORECASE)
+_GAP = r"(?:\s++|\#[^\n]*+)*+"
+_DIRECTIVE = rf"(?i:PREFIX(?=[\s#:]){_GAP}[^\s:<#]*+:|BASE){_GAP}<[^<>\n]*+>"
+_SPARQL_DIRECTIVES = re.compile(rf"(?:{_DIRECTIVE}\s*+)++")
+# Strings, IRIs and comments are matched only to be passed over.
+_DIRECTIVE_OR_TEXT = re.compile(
+    rf"(@{_DIRECTIVE}{_GAP}\.|(?<![\w:@-]){_DIRECTIVE})|\#[^\n]*+|<[^<>\n]*+>|\\."
+    + "".join(f"|{quotes}{end.pattern}" for quotes, end in _LONG_END.items())
+    + r"""|"(?:[^"\\\n]++|\\.)*+"?|'(?:[^'\\\n]++|\\.)*+'?"""
+)
 _UNINDENTED = re.compile(r"^(?=[<\[@\w:])", re.MULTILINE)
 _PLACE = re.compile(r"^Parser error (?:at|between) [^:]*: | \(line \d+\)$")
 
@@ -72,12 +80,23 @@ class _Parser:
             triples = triples_of(quads)
         except SyntaxError as error:
             return error
-        if not triples or "@prefix" in text or "@base" in text or _SPARQL_DIRECTIVE.match(text):
+        if "prefix" in (lower := text.lower()) or "base" in lower:
             self._prefixes |= {prefix: iri(uri) for prefix, uri in quads.prefixes.items()}
             self._base = quads.base_iri
         return Batch(triples, line)
 
     def salvage(self, text: str, line: int) -> Iterator[Batch | Item]:
+        """The sound parts of a text with an error. Later statements depend on its directives."""
+        cuts = [at for each in _DIRECTIVE_OR_TEXT.finditer(text) if each[1] for at in each.span()]
+        for start, end in pairwise([0, *cuts, len(text)]):
+            part = text[start:end]
+            if isinstance(result := self.parse(part, line), Batch):
+                yield result
+            else:
+                yield from self._salvage_lines(part, line)
+            line += part.count("\n")
+
+    def _salvage_lines(self, text: str, line: int) -> Iterator[Batch | Item]:
         """A missing full stop or quote runs statements together. Part them where lines begin."""
         results = []
         for piece in _UNINDENTED.split(text):
@@ -119,7 +138,8 @@ def _statements(text: TextIO, reading: Reading) -> Iterator[tuple[int, str]]:
                 f"{reading.name}, line {number - len(lines) + 1}: a statement is longer than the "
                 f"limit of {MAX_RECORD_BYTES >> 20} MB. Look there for a quote that is not closed."
             )
-        if not quotes and (code[-1:] == "." or (len(lines) == 1 and _SPARQL_DIRECTIVE.match(code))):
+        stops = code[-1:] == "." and code[-2:] != "\\."  # A name may end with an escaped dot.
+        if not quotes and (stops or (len(lines) == 1 and _SPARQL_DIRECTIVES.fullmatch(code))):
             yield number - len(lines) + 1, "".join(lines)
             lines, size = [], 0
     if lines:

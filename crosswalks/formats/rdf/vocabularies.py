@@ -1,4 +1,4 @@
-"""The vocabularies that are known by a prefix, in exports and in mappings."""
+"""The built-in RDF namespace prefixes, for exports and mappings."""
 
 import re
 from functools import lru_cache

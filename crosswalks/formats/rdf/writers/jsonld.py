@@ -1,4 +1,4 @@
-"""JSON-LD, with its context inline."""
+"""The JSON-LD writer, which puts the context inline."""
 
 import msgspec
 

@@ -1,4 +1,4 @@
-"""RDF/XML, in Dublin Core terms."""
+"""The RDF/XML writer."""
 
 from crosswalks.formats.rdf.description import LINK, Describer
 from crosswalks.formats.rdf.vocabularies import EXPORT_PREFIXES

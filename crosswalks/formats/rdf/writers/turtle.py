@@ -1,4 +1,4 @@
-"""Turtle, and its line-by-line subset N-Triples."""
+"""The Turtle and N-Triples writers."""
 
 from hashlib import blake2b
 
