@@ -10,6 +10,8 @@ if TYPE_CHECKING:
     from crosswalks.mapping.loading import builtin_names, load_mapping, parse_mapping
     from crosswalks.mapping.rules import Mapping, MappingError
     from crosswalks.outcome import Outcome
+    from crosswalks.pymarc_records import from_pymarc, to_pymarc
+    from crosswalks.rdflib_graphs import from_rdflib, to_rdflib
     from crosswalks.writers import writer_for
 
 __all__ = [
@@ -19,10 +21,14 @@ __all__ = [
     "Outcome",
     "builtin_names",
     "coverage",
+    "from_pymarc",
+    "from_rdflib",
     "load_mapping",
     "parse_mapping",
     "preview",
     "read_items",
+    "to_pymarc",
+    "to_rdflib",
     "writer_for",
 ]
 
@@ -33,10 +39,14 @@ _MODULES = {
     "Outcome": "outcome",
     "builtin_names": "mapping.loading",
     "coverage": "inspection",
+    "from_pymarc": "pymarc_records",
+    "from_rdflib": "rdflib_graphs",
     "load_mapping": "mapping.loading",
     "parse_mapping": "mapping.loading",
     "preview": "inspection",
     "read_items": "files",
+    "to_pymarc": "pymarc_records",
+    "to_rdflib": "rdflib_graphs",
     "writer_for": "writers",
 }
 

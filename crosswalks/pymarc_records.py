@@ -38,5 +38,5 @@ def to_pymarc(
 ) -> pymarc.Record:
     """The MARC 21 that the ``marc21`` writer gives for `record`. `uri` is its permanent link."""
     xml = MarcXmlWriter(attributes).element(record, uri)
-    marc: pymarc.Record = pymarc.parse_xml_to_array(BytesIO(xml))[0]
-    return marc
+    records: list[pymarc.Record] = pymarc.parse_xml_to_array(BytesIO(xml))  # type: ignore[no-untyped-call]
+    return records[0]

@@ -162,7 +162,14 @@ class _Source:
         return sibling, False
 
     def _follows_start_tag(self, position: int) -> bool:
-        before = self._data[self._data.rfind(b"<", self._at, position) : position].rstrip()
+        while True:
+            start = self._data.rfind(b"<", self._at, position)
+            before = self._data[start:position].rstrip()
+            if before.endswith(b"-->"):  # A comment may hold what looks like a tag.
+                start = self._data.rfind(b"<!--", self._at, position)
+            if start < 0 or not before.endswith((b"-->", b"?>")):
+                break
+            position = start
         return before[:2] != b"</" and before[-1:] == b">" and before[-2:] != b"/>"
 
     def _is_next_node(self, position: int) -> bool:

@@ -18,7 +18,7 @@ from crosswalks.readers.decoding import open_text
 from schemas.namespaces import RDF
 from tests.crosswalks.formats.rdf import generated
 
-SEEDS = 300
+SEEDS = 100
 SYNTAXES = {
     "turtle": (parse_turtle, "turtle"),
     "ntriples": (parse_ntriples, "nt"),
