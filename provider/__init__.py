@@ -2,7 +2,7 @@
 
 from provider.feeds import Feed, FeedEntry, feed_blueprint
 from provider.oai import oai_blueprint
-from provider.origins import provenance
+from provider.provenance_element import provenance
 from provider.repository import OAI_DC, Entry, Format, Identity, Repository, Selection, Set
 
 __all__ = [

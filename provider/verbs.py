@@ -10,8 +10,8 @@ from msgspec.structs import replace
 
 from provider import elements
 from provider.arguments import check_arguments, selection_of
-from provider.columns import ColumnRepository, page_of
 from provider.errors import ProtocolError, shown
+from provider.list_fast_path import ColumnRepository, page_of
 from provider.repository import Entry, Format, Repository, Selection
 from provider.tokens import Position, read_token, write_token
 from schemas import GatewayError

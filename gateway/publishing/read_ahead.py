@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 
-from provider.columns import Columns
+from provider.list_fast_path import Columns
 
 _MOST_WAITING = 8
 _A_MOMENT = 0.00001

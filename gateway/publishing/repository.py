@@ -16,8 +16,8 @@ from gateway.publishing.set_names import public_sets
 from gateway.store import Store
 from gateway.store.listings import Span, listed, read_heading, read_origin
 from provider import Entry, Format, Identity, Selection, Set
-from provider.columns import ColumnRepository, Columns, Heading
-from provider.origins import ProvenanceWriter
+from provider.list_fast_path import ColumnRepository, Columns, Heading
+from provider.provenance_element import ProvenanceWriter
 from schemas import DEFAULT_ATTRIBUTES, AttributeSchema
 
 if TYPE_CHECKING:

@@ -1,4 +1,4 @@
-"""Our own RDF/XML just as it was written, read without making a graph.
+"""A fast path that reads our own unedited RDF/XML exports without building a graph.
 
 That is every record that one gateway harvests from another. Its properties still stand in the
 order of the layout's slots, so the two are read side by side. If one checksum differs, or anything

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from provider import Entry, elements
-from provider.columns import Columns, Heading, page_of
+from provider.list_fast_path import Columns, Heading, page_of
 
 HEADINGS = {
     "early": Heading(datetime(2020, 1, 1, tzinfo=UTC), (), False),
