@@ -10,7 +10,7 @@ import signal
 import subprocess
 import sys
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from typing import IO, Any, Generic, TypeVar
@@ -30,20 +30,15 @@ class ProcessError(GatewayError):
     """A child process died."""
 
 
-def start_python(
-    *arguments: str, stdout: int | None = None, defaults: Mapping[str, str] | None = None
-) -> "subprocess.Popen[bytes]":
-    """A Python that imports what this one does, and reads from a pipe.
-
-    `defaults` are environment variables, which this process's own overrule.
-    """
+def start_python(*arguments: str, stdout: int | None = None) -> "subprocess.Popen[bytes]":
+    """A Python that imports what this one does, and reads from a pipe."""
     path = {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
     return subprocess.Popen(
         [sys.executable, "-P", *arguments],
         stdin=subprocess.PIPE,
         stdout=stdout,
         pipesize=_PIPE_BYTES,
-        env={**(defaults or {}), **os.environ, **path},
+        env={**os.environ, **path},
         process_group=0,  # Ctrl-C is for the parent to handle.
     )
 

@@ -3,14 +3,6 @@
 import gc
 
 _LARGE_BLOCK = 8 * 1024 * 1024
-_STEP = 32 * 1024 * 1024
-
-# An indexer reaches at random into a hundred megabytes, and with huge pages it is a twentieth
-# quicker. glibc asks for those only if its heap grows in large steps. Other systems ignore this.
-FOR_INDEXING = {
-    "GLIBC_TUNABLES": f"glibc.malloc.hugetlb=1:glibc.malloc.top_pad={_STEP}"
-    f":glibc.malloc.mmap_threshold={_STEP}:glibc.malloc.arena_max=1"
-}
 
 
 def tune_process() -> None:

@@ -16,7 +16,7 @@ from gateway.catalogue.base import Catalogue
 from gateway.search.index.directory import Folder
 from gateway.search.index.indexer import LONG_JOB, Indexer
 from gateway.system.processes import start_python
-from gateway.system.tuning import FOR_INDEXING, tune_process
+from gateway.system.tuning import tune_process
 from schemas import GatewayError
 
 _LOOK_SECONDS = 0.1
@@ -49,7 +49,7 @@ def _run_child(catalogue: Catalogue, ended: threading.Event) -> None:
         name: getattr(catalogue.settings, name) for name in ("database_url", "index_memory")
     }
     program = f"import {__name__} as child; child.main()"
-    with start_python("-c", program, defaults=FOR_INDEXING) as child:
+    with start_python("-c", program) as child:
         assert child.stdin
         child.stdin.write(json.dumps([str(catalogue.home), settings]).encode() + b"\n")
         child.stdin.flush()
