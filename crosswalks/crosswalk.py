@@ -14,8 +14,6 @@ from schemas import DEFAULT_ATTRIBUTES, AttributeSchema, GatewayError, Item, Ori
 _HOW_TO_START = "To draft one, run `gateway mapping start FILE`, or with `--source NAME`."
 _UNEDITED: frozenset[str] = frozenset()
 
-_new = tuple.__new__  # Several times faster than calling a named tuple's class.
-
 
 class Crosswalk:
     """Maps items to records under one attribute schema. Make one and use it for many items.
@@ -115,8 +113,8 @@ class Crosswalk:
         if document.repairs:
             repairs = tuple(dict.fromkeys((*repairs, *document.repairs)))
         if values and not document.deleted and not document.skipped:
-            record = _new(Record, (tuple(values), identifier, original, _UNEDITED))
-            return _new(Outcome, ("live", record, "", repairs, name, chosen))
+            record = Record(tuple(values), identifier, original, _UNEDITED)
+            return Outcome("live", record, "", repairs, name, chosen)
         status, reason = _verdict(document, name, mapped=values is not None)
         return Outcome(status, Record((), identifier, original), reason, repairs, name, chosen)
 

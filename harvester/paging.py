@@ -99,7 +99,7 @@ class Pager:
         page = f"{self._client.url}, page {self._page_number}, record "
         admit, spec = self._versions.admit, self._window.set
         items = [
-            tuple.__new__(Item, (original, f"{page}{number}", header, repairs, problem))
+            Item(original, f"{page}{number}", header, repairs, problem)
             for number, (original, _, header, repairs, problem) in enumerate(response.items, 1)
             if header is None or admit(header, spec)
         ]

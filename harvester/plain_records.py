@@ -32,8 +32,6 @@ _STAND_IN = (
     b'<record %b="%d"><header><identifier>-</identifier></header><metadata>%b%b</metadata></record>'
 )
 
-_new = tuple.__new__  # Several times faster than calling a named tuple's class.
-
 Run = list[tuple[bytes, ...]]
 """What the pattern found in each of some neighbouring records that have the same start tag."""
 
@@ -72,9 +70,9 @@ def items_of(run: Run, stand_in: Item) -> Iterator[Item]:
     assert original and header
     start_tag, origin = original.data.removesuffix(_SAMPLE), header[4:]
     for identifier, datestamp, sets, _, content, _ in run:
-        heading = _new(Header, (identifier.decode(), _date(datestamp), _sets(sets), False, *origin))
-        own = _new(Original, ("xml", start_tag + content, None))
-        yield _new(Item, (own, position, heading, repairs, None))
+        heading = Header(identifier.decode(), _date(datestamp), _sets(sets), False, *origin)
+        own = Original("xml", start_tag + content, None)
+        yield Item(own, position, heading, repairs, None)
 
 
 @lru_cache(maxsize=256)

@@ -13,8 +13,6 @@ from crosswalks.mapping.value_builder import Make, Maker
 from crosswalks.normalisers import language_tag
 from schemas import Value, clean_text
 
-_new = tuple.__new__  # Several times faster than calling a named tuple's class.
-
 
 class Fields(dict[Selector, list[str]]):
     """A record's fields, and what record-wide paths find in them, worked out when first asked."""
@@ -205,7 +203,7 @@ def _preparer(
                     row: list[Any] = [hit, *_NOTHING] if isinstance(hit, str) else list(hit)
                     for place, fill in places:
                         row[place] = fill(text, node, fields) or row[place]
-                    hit = _new(Hit, row)
+                    hit = Hit(*row)
                 kept.append(hit)
         return kept
 

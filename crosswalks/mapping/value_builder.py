@@ -9,8 +9,6 @@ from crosswalks.normalisers import language_tag
 from crosswalks.normalisers.roles import normaliser_for
 from schemas import ROLES, Value, clean_text
 
-_new = tuple.__new__  # Several times faster than calling a named tuple's class.
-
 
 class Make(Protocol):
     def __call__(self, found: Any, field: Any, fields: Any, /) -> list[Value]:
@@ -53,9 +51,7 @@ class Maker(NamedTuple):
                 if text:
                     if normalise and not normal:
                         scheme, normal = normalise(text, scheme, uri)
-                    values.append(
-                        _new(Value, (attribute, text, lang, scheme, uri, normal, qualifier))
-                    )
+                    values.append(Value(attribute, text, lang, scheme, uri, normal, qualifier))
             return values
 
         return make
@@ -75,7 +71,7 @@ class Maker(NamedTuple):
                 return []
             if normalise:
                 known, form = normalise(text, scheme, uri)
-                return [_new(Value, (attribute, text, lang, known, uri, form, qualifier))]
-            return [_new(Value, (attribute, text, lang, scheme, uri, normal, qualifier))]
+                return [Value(attribute, text, lang, known, uri, form, qualifier)]
+            return [Value(attribute, text, lang, scheme, uri, normal, qualifier)]
 
         return make

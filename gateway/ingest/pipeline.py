@@ -27,8 +27,6 @@ if TYPE_CHECKING:
 _REJECTIONS_SHOWN = 20
 _MOST_WAITING = 10_000
 
-_new = tuple.__new__  # Several times faster than calling a named tuple's class.
-
 
 class _Arrival(NamedTuple):
     id: str
@@ -149,7 +147,7 @@ class Ingest:
         arrivals, rejections = [], []
         for item, each in zip(items, prepared, strict=True):
             if each.status in ("live", "deleted"):
-                arrivals.append(_new(_Arrival, (public_id(source, each.identifier), item, each)))
+                arrivals.append(_Arrival(public_id(source, each.identifier), item, each))
                 continue
             step.counts.note_repairs(each.repairs)
             if each.status == "skipped":

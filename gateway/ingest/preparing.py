@@ -15,7 +15,6 @@ from gateway.system.pickling import Parcel
 from schemas import AttributeSchema, Item
 
 _encode = msgspec.json.Encoder().encode
-_new = tuple.__new__  # Several times faster than calling a named tuple's class.
 
 
 class Prepared(NamedTuple):
@@ -58,6 +57,4 @@ class Preparer:
         if status == "deleted":
             return Prepared(*head)
         openaire = int(self._openaire.accepts(record))
-        return _new(
-            Prepared, (*head, _encode(values), self._oai_dc.write(record), openaire, chosen)
-        )
+        return Prepared(*head, _encode(values), self._oai_dc.write(record), openaire, chosen)

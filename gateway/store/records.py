@@ -50,7 +50,7 @@ class Records:
         """Like `after`, with less than half the fields."""
         columns = ", ".join(Indexed._fields)
         query = f"SELECT {columns} FROM records WHERE change > ? ORDER BY change LIMIT ?"
-        return [tuple.__new__(Indexed, row) for row in self._database.fetch(query, (change, limit))]
+        return [Indexed(*row) for row in self._database.fetch(query, (change, limit))]
 
     def batches(
         self,

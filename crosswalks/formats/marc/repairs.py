@@ -15,8 +15,6 @@ from crosswalks.formats.marc.record import (
     subfields,
 )
 
-_new = tuple.__new__  # Several times faster than calling a named tuple's class.
-
 _DEFAULT_LEADER = "00000nam a2200000   4500"
 _BLANKS = str.maketrans("#^\\_-\xa0\x00", "       ")
 
@@ -81,7 +79,7 @@ def assemble(leader: str, tags: Sequence[str], body: str, repairs: list[str]) ->
                 contents[index] = _mend_data_field(tag, content, repairs)
     leader = _mend_leader(leader, repairs)
     named = tuple(dict.fromkeys(repairs)) if repairs else ()
-    return _new(MarcRecord, (leader, tags, contents, named))
+    return MarcRecord(leader, tags, contents, named)
 
 
 def _plainly_sound(tags: Sequence[str], body: str) -> bool:

@@ -39,7 +39,6 @@ OPTIONS: Mapping[str, type] = {
 _TextsFor = Callable[[Shape], Pick | None]
 _SelectFor = Callable[[Shape], Select | None]
 
-_new = tuple.__new__  # Several times faster than calling a named tuple's class.
 _NON_SORTING = re.compile("[\x88\x98][^\x88\x98\x89\x9c]*[\x89\x9c]|^[^\x88\x98]{0,8}[\x89\x9c]")
 
 
@@ -258,7 +257,7 @@ def _as_heading(texts_for: _TextsFor, context: PathContext) -> _SelectFor:
             if len(found := texts(pieces)) != 1:
                 return [Hit(text, scheme=scheme) for text in found]
             uri = _authority(pieces, links, files) if links else None
-            return (_new(Hit, (found[0], None, scheme, uri, None, None, None)),)
+            return (Hit(found[0], None, scheme, uri),)
 
         return select if indicated or source or links else texts
 
@@ -295,9 +294,7 @@ def _as_name(texts_for: _TextsFor, path: Path, context: PathContext) -> _SelectF
                 return ()
             relator = found[0] if found else None
             uri = _authority(pieces, links, files) if links else None
-            return [
-                _new(Hit, (text, None, None, uri, None, relator, None)) for text in texts(pieces)
-            ]
+            return [Hit(text, None, None, uri, None, relator) for text in texts(pieces)]
 
         return select if relators or links else texts
 

@@ -18,8 +18,6 @@ _INNER_LEADER = re.compile(rb"(?=\d{5}[a-z ][a-zA-Z ][ -~]{5}(\d{5})[ -~]{7}\w{3
 _Frame = tuple[int, bytes, tuple[str, ...], str | None]
 """A record's offset, bytes, repairs and problem."""
 
-_new = tuple.__new__  # Several times faster than calling a named tuple's class.
-
 
 def _recognises(head: bytes) -> bool:
     if b"\x1e" not in head:
@@ -45,9 +43,7 @@ def _split(stream: BinaryIO, reading: Reading) -> Iterator[Item]:
 def _items(chunks: Iterator[bytes], name: str) -> Iterator[Item]:
     for number, (offset, data, repairs, problem) in enumerate(_frames(chunks), 1):
         position = f"{name}, record {number} (byte {offset})"
-        yield _new(
-            Item, (_new(Original, ("iso2709", data, None)), position, None, repairs, problem)
-        )
+        yield Item(Original("iso2709", data, None), position, None, repairs, problem)
 
 
 def _frames(chunks: Iterator[bytes]) -> Iterator[_Frame]:
