@@ -9,7 +9,7 @@ from crosswalks.mapping.patterns import Pattern
 from crosswalks.mapping.rules import FACETS, Condition, Edits, Facet, Mapping, MappingError, Rule
 from crosswalks.mapping.syntax import Hit, PathContext, PathError, Select, Selector, syntax_named
 from crosswalks.mapping.transforms import STEPS, Edit, compile_edits
-from crosswalks.mapping.value_builder import Make, Maker
+from crosswalks.mapping.value_builder import Maker
 from crosswalks.normalisers import language_tag
 from schemas import Value, clean_text
 
@@ -31,8 +31,6 @@ class Fields(dict[Selector, list[str]]):
 
 Take = Callable[[Sequence[str | Hit], Any, Fields], list[Value]]
 """Makes values of the hits found in one field."""
-TakeSole = Callable[[str | None], Make]
-"""Given the scheme of a `Sole`, what makes values of its text."""
 
 # These take the text at hand, its node or field, and the record.
 _Find = Callable[[str, Any, Fields], Sequence[str]]
@@ -140,25 +138,6 @@ class Compiler:
             return lambda hits, field, fields: take(_pieces(hits, split), field, fields)
         prepare = _preparer(rule, tests, fills)
         return lambda hits, field, fields: take(prepare(hits, field, fields), field, fields)
-
-    def take_sole(self, rule: Rule, maker: Maker) -> TakeSole | None:
-        """What makes a quicker `take` for a `Sole` text, unless the rule looks beyond the text."""
-        if rule.lookouts or rule.value:
-            return None
-        if not (split := _splitter(rule)):
-            return maker.from_text
-
-        def splitting(scheme: str | None) -> Make:
-            make = maker.from_text(scheme)
-
-            def take(text: str, field: Any, fields: Fields) -> list[Value]:
-                if len(texts := split(text)) == 1:
-                    return make(text, field, fields)
-                return [value for each in texts for value in make(each, field, fields)]
-
-            return take
-
-        return splitting
 
     def maker(self, rule: Rule, attribute: str, role: str | None) -> Maker:
         return Maker(attribute, role, self._edit(rule.edits, rule), _constant_facets(rule))

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from crosswalks.mapping.compiler import Fields, Take, TakeSole
+from crosswalks.mapping.compiler import Fields, Take
 from crosswalks.mapping.rules import Rule
-from crosswalks.mapping.syntax import Select, Selector, Sole, Syntax
+from crosswalks.mapping.syntax import Select, Selector, Syntax
 from crosswalks.mapping.value_builder import Make
 from crosswalks.memo import Memo
 from schemas import Value
@@ -30,13 +30,10 @@ class Use(NamedTuple):
 
     selector: Selector
     take: Take
-    take_sole: TakeSole | None
     slot: int
     rule: Rule
 
     def step(self, select: Select) -> _Step:
-        if self.take_sole and isinstance(select, Sole):
-            return select.text, self.take_sole(select.scheme), self.slot
         return select, self.take, self.slot
 
 
@@ -97,7 +94,7 @@ class Router:
 
 def _route(uses: Sequence[Use], texts: bool) -> _Route:
     lookouts = [part for use in uses for part in use.rule.lookouts]
-    if not lookouts and all(use.selector.coded for use in uses):
+    if not lookouts and all(use.selector.code for use in uses):
         # A leader or an 008 is seldom met twice, but the codes in it always are.
         return None, [_by_code(use) for use in uses], None
     # What a field gives cannot be kept if that depends on the rest of the record.
@@ -106,7 +103,7 @@ def _route(uses: Sequence[Use], texts: bool) -> _Route:
     remembered: dict[str, list[Made]] | None = {} if is_kept else None
     shaped = [(for_shape, use) for use in uses if (for_shape := use.selector.for_shape)]
     if len(shaped) < len(uses):
-        steps = [use.step(Sole(str) if texts else use.selector.select) for use in uses]
+        steps = [use.step(_whole_text if texts else use.selector.select) for use in uses]
         return remembered, steps, None
 
     def steps_for(shape: tuple[Any, ...]) -> list[_Step]:
@@ -115,10 +112,14 @@ def _route(uses: Sequence[Use], texts: bool) -> _Route:
     return remembered, (), Memo(steps_for, most=512, longest=40)
 
 
+def _whole_text(text: str) -> tuple[str]:
+    return (text,)
+
+
 def _by_code(use: Use) -> _Step:
-    select, take = use.selector.select, use.take
-    assert isinstance(select, Sole)
+    find_code, take = use.selector.code, use.take
+    assert find_code
     made: Memo[Any, list[Value]] = Memo(
         lambda code: take((code,), None, Fields(())), most=2048, longest=12
     )
-    return select.text, lambda code, field, fields: made[code], use.slot
+    return find_code, lambda code, field, fields: made[code], use.slot

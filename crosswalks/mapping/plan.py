@@ -76,7 +76,7 @@ class Plan:
 
     def _add(self, rule: Rule, attribute: str, role: str | None) -> None:
         maker = self._compiler.maker(rule, attribute, role)
-        take, take_sole = self._compiler.take(rule, maker), self._compiler.take_sole(rule, maker)
+        take = self._compiler.take(rule, maker)
         chooses = rule.first or rule.fallback
         slot = _Slot(rule, role, plain=not (chooses or rule.if_empty or rule.join is not None))
         self._slots.append(slot)
@@ -88,7 +88,7 @@ class Plan:
             selector = self._compiler.selector(path, rule)
             self._paths.append((selector, take, rule))
             for key in selector.keys:
-                use = Use(selector, take, take_sole, len(self._slots) - 1, rule)
+                use = Use(selector, take, len(self._slots) - 1, rule)
                 self._by_key.setdefault(key, []).append(use)
 
     def apply(self, document: Document) -> tuple[tuple[Value, ...], str | None]:

@@ -45,18 +45,6 @@ For a field that is a `str` the answer may be remembered, so it must depend on n
 """
 
 
-@dataclass(frozen=True, slots=True)
-class Sole:
-    """A `Select` that always finds one text. The engine is quicker if it knows that."""
-
-    text: Callable[[Any], str]
-    scheme: str | None = None
-
-    def __call__(self, field: Any) -> Sequence[Any]:
-        text = self.text(field)
-        return (Hit(text, scheme=self.scheme) if self.scheme else text,)
-
-
 class Selector(NamedTuple):
     """A compiled path."""
 
@@ -70,8 +58,8 @@ class Selector(NamedTuple):
 
     It is given a field's pieces. See `Syntax.dissect`.
     """
-    coded: bool = False
-    """Whether `select` is a `Sole` that finds much the same few in every record."""
+    code: Callable[[Any], str] | None = None
+    """The one text that `select` finds, if that is much the same few in every record."""
     takes_text: bool = False
     """Whether `select`, given a field as `Document.texts` has it, finds just that text."""
 

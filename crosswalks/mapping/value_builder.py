@@ -55,23 +55,3 @@ class Maker(NamedTuple):
             return values
 
         return make
-
-    def from_text(self, found_scheme: str | None) -> Make:
-        """The same for a single text, as most fields give."""
-        attribute, role, edit, (lang, scheme, uri, normal, qualifier) = self
-        scheme = scheme or clean_text(found_scheme or "") or None
-        normalise = None if normal else normaliser_for(role)
-
-        def make(text: str, field: Any, fields: Any) -> list[Value]:
-            is_plain = text.isascii() and text.isprintable() and "  " not in text
-            text = text.strip() if is_plain else clean_text(text)
-            if edit and text:
-                text = edit(text)
-            if not text:
-                return []
-            if normalise:
-                known, form = normalise(text, scheme, uri)
-                return [Value(attribute, text, lang, known, uri, form, qualifier)]
-            return [Value(attribute, text, lang, scheme, uri, normal, qualifier)]
-
-        return make

@@ -14,7 +14,7 @@ from unicodedata import normalize
 
 from crosswalks.formats.marc.paths import Path
 from crosswalks.formats.marc.shapes import Pick, Shape, dissect, first_place, picker, places_of
-from crosswalks.mapping.syntax import Hit, PathContext, PathError, Select, Selector, Sole
+from crosswalks.mapping.syntax import Hit, PathContext, PathError, Select, Selector
 from crosswalks.memo import Memo
 from crosswalks.normalisers import trim_isbd
 from schemas.errors import nearest
@@ -45,8 +45,8 @@ _NON_SORTING = re.compile("[\x88\x98][^\x88\x98\x89\x9c]*[\x89\x9c]|^[^\x88\x98]
 def compile_selector(path: Path, context: PathContext) -> Selector:
     """What finds `path` in a field's content. Raises `PathError`."""
     if not path.codes:
-        positions = path.positions or slice(None)
-        return Selector(path.tags, Sole(itemgetter(positions)), coded=True)
+        code = itemgetter(path.positions or slice(None))
+        return Selector(path.tags, lambda content: (code(content),), code=code)
     for_shape = _filtered(_refined(path, context), path, context.options)
     selects = Memo(for_shape, most=256, longest=40)
 
@@ -103,7 +103,7 @@ def _sliced(positions: slice) -> Callable[[list[int], Shape], Pick]:
 def _joined(separator: str) -> Callable[[list[int], Shape], Pick]:
     def combine(places: list[int], shape: Shape) -> Pick:
         pick = picker(places)
-        return pick if len(places) == 1 else Sole(lambda pieces: separator.join(pick(pieces)))
+        return pick if len(places) == 1 else lambda pieces: (separator.join(pick(pieces)),)
 
     return combine
 
@@ -138,7 +138,7 @@ def _punctuated(options: Mapping[str, Any]) -> Callable[[list[int], Shape], Pick
         joints = [(place, code in subdivisions, marks.get(code)) for place, code in codes[1:]]
         first = places[0]
 
-        def joined(pieces: list[str]) -> str:
+        def joined(pieces: list[str]) -> tuple[str]:
             text = pieces[first].strip()
             for place, subdivides, mark in joints:
                 part = pieces[place].strip()
@@ -152,9 +152,9 @@ def _punctuated(options: Mapping[str, Any]) -> Callable[[list[int], Shape], Pick
                     text += separator + part
                 else:
                     text += mark + part
-            return text
+            return (text,)
 
-        return Sole(joined)
+        return joined
 
     return combine
 
@@ -246,8 +246,6 @@ def _as_heading(texts_for: _TextsFor, context: PathContext) -> _SelectFor:
         indicated = schemes.get(pair) or schemes.get("*" + pair[1]) or schemes.get(pair[0] + "*")
         source = first_place("2", shape) if named and not indicated else None
         links = places_of(context.options.get("authority", ""), shape)
-        if isinstance(texts, Sole) and not (source or links):
-            return Sole(texts.text, indicated)
 
         def select(pieces: list[str]) -> Sequence[Hit]:
             scheme = indicated

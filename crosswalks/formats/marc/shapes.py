@@ -8,8 +8,6 @@ import re
 from collections.abc import Callable, Sequence
 from operator import itemgetter
 
-from crosswalks.mapping.syntax import Sole
-
 Shape = tuple[str, ...]
 """The two indicators, and then each code. That of an empty subfield is followed by a space."""
 
@@ -44,5 +42,5 @@ def first_place(codes: str, shape: Shape) -> int | None:
 def picker(places: Sequence[int]) -> Pick:
     """What takes the texts at one or more `places`."""
     if len(places) == 1:
-        return Sole(itemgetter(places[0]))
+        return itemgetter(slice(places[0], places[0] + 1))
     return itemgetter(*places)
