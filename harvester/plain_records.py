@@ -4,6 +4,8 @@ That is the commonest record of all, and its tree takes twice as long as the res
 Only what the pattern proves well-formed is cut. All else stays in the page for the parser, with
 one stand-in for each run of cut records, which shows what the run's place means: its namespaces,
 and whether it is in the list at all.
+
+This saves 6% of the CPU time of `gateway harvest` (docs/performance.md, "Short cuts").
 """
 
 import re

@@ -1,4 +1,8 @@
-"""Preparing a harvester's next OAI-PMH page while it reads the present one."""
+"""Preparing a harvester's next OAI-PMH page while it reads the present one.
+
+This saves 24% of the time of a whole list in `oai_dc`, and 40% in `marc21` for a harvester that
+works between pages (docs/performance.md, "Short cuts").
+"""
 
 import threading
 import time

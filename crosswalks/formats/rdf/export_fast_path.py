@@ -3,6 +3,8 @@
 That is every record that one gateway harvests from another. Its properties still stand in the
 order of the layout's slots, so the two are read side by side. If one checksum differs, or anything
 is in the least unusual, the record is turned down here and left to `exported_values`.
+
+This saves 47% of the CPU time of harvesting a gateway's `rdf` (docs/performance.md, "Short cuts").
 """
 
 from typing import TYPE_CHECKING, NamedTuple
