@@ -38,8 +38,8 @@ SHOUTING = """syntax = "table"
 rule = [{ role = "title", from = "title", clean = ["upper"] }]
 """
 # Tantivy has committed, but the position that says so is not written.
-UNNOTED_COMMIT = """import os, gateway.search.folder
-gateway.search.folder.Folder.save = lambda *_: os.kill(os.getpid(), 9)
+UNNOTED_COMMIT = """import os, gateway.search.index.directory
+gateway.search.index.directory.Folder.save = lambda *_: os.kill(os.getpid(), 9)
 """
 
 
