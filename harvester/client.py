@@ -19,7 +19,7 @@ from harvester.addresses import Resolver, base_url, resolve
 from harvester.errors import ERROR_CODES, FAULTS, BadResponse, Deferred, ProtocolError, Unreachable
 from harvester.options import Access, Limits
 from harvester.response import Response, read_response
-from harvester.sickle_api import ItemIterator, RepairedResponse, sickle_error
+from harvester.sickle_api import GUARDED_ITERATORS, RepairedResponse, sickle_error
 from harvester.transport import Reply, Transport
 from schemas import Item, clean_text
 from schemas.envelope import legal_datestamp
@@ -88,7 +88,7 @@ class Client(Sickle):  # type: ignore[misc]
         super().__init__(
             self.url,
             http_method=http_method,
-            iterator=ItemIterator if iterator is OAIItemIterator else iterator,
+            iterator=GUARDED_ITERATORS.get(iterator, iterator),
             class_mapping={**DEFAULT_CLASS_MAP, **(class_mapping or {})},
         )
         self.limits = limits or Limits()

@@ -8,7 +8,7 @@ from typing import Any
 import requests
 from lxml import etree
 from sickle import oaiexceptions
-from sickle.iterator import OAIItemIterator
+from sickle.iterator import VERBS_ELEMENTS, OAIItemIterator, OAIResponseIterator
 from sickle.response import OAIResponse
 
 from harvester.errors import BadResponse, HarvestError, ProtocolError, Unreachable
@@ -76,17 +76,46 @@ class ItemIterator(OAIItemIterator):  # type: ignore[misc]
         if self.verb == "GetRecord" and not found:
             why = self.unreadable[0].problem if self.unreadable else "the response holds none"
             raise BadResponse(f"{self.sickle.url} answered GetRecord with no record: {why}.")
-        if not page.items:  # Sets and formats have no headers, so their XML tells them apart.
-            entries = [Item(Original("xml", etree.tostring(entry))) for entry in found]
-            page = Response(page.xml, items=entries, token=page.token)
-        self._progress.see(page)
-        if self._progress.circle:
-            self._items = iter(())
-            raise BadResponse(
-                f"The list from {self.sickle.url} never ends: {self._progress.circle}.",
-                "Send this message to the repository's administrator.",
-            )
+        self._items = iter(())
+        _refuse_circle(self._progress, page, found, self.sickle.url)
         self._items = iter(found)
+
+
+class ResponseIterator(OAIResponseIterator):  # type: ignore[misc]
+    """Sickle's iterator over pages, which raises `BadResponse` if a list goes in circles."""
+
+    oai_response: Any
+
+    def __init__(self, sickle: Any, params: dict[str, str], ignore_deleted: bool = False) -> None:
+        self._progress = ListProgress(sickle.limits.empty_pages)
+        super().__init__(sickle, params, ignore_deleted)
+
+    def _next_response(self) -> None:
+        super()._next_response()
+        response = self.oai_response
+        path = f"*/{self.sickle.oai_namespace}{VERBS_ELEMENTS[self.verb]}"
+        # A page of records needs no tree, and a caller who saves `raw` loses none of them.
+        found = [] if response.items else response.xml.findall(path)
+        self.oai_response = None
+        _refuse_circle(self._progress, response.parsed, found, self.sickle.url)
+        self.oai_response = response
+
+
+GUARDED_ITERATORS = {OAIItemIterator: ItemIterator, OAIResponseIterator: ResponseIterator}
+
+
+def _refuse_circle(
+    progress: ListProgress, page: Response, found: list[etree._Element], url: str
+) -> None:
+    if not page.items:  # Sets and formats have no headers, so their XML tells them apart.
+        entries = [Item(Original("xml", etree.tostring(entry))) for entry in found]
+        page = Response(page.xml, items=entries, token=page.token)
+    progress.see(page)
+    if progress.circle:
+        raise BadResponse(
+            f"The list from {url} never ends: {progress.circle}.",
+            "Send this message to the repository's administrator.",
+        )
 
 
 def sickle_error(error: HarvestError) -> HarvestError:

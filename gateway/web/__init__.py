@@ -1,5 +1,6 @@
 """The web site and its machine interfaces, as one WSGI application."""
 
+from importlib import import_module
 from types import ModuleType
 from typing import TYPE_CHECKING
 
@@ -10,8 +11,16 @@ from gateway.web.plugins import register_plugins
 
 if TYPE_CHECKING:
     from gateway.application import Gateway
+    from gateway.web.context import current_audience, current_gateway
 
-__all__ = ["create_app"]
+__all__ = ["create_app", "current_audience", "current_gateway"]
+
+
+def __getattr__(name: str) -> object:
+    # On demand, so that importing this package does not load the data model.
+    if name not in ("current_audience", "current_gateway"):
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module("gateway.web.context"), name)
 
 
 def create_app(gateway: "Gateway") -> Flask:

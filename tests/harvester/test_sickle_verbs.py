@@ -151,6 +151,9 @@ def test_a_list_that_never_ends_raises(server, client):
     server.fault(answer(envelope(f"<ListSets>{sets}</ListSets>")), verb="ListSets", times=None)
     with pytest.raises(BadResponse, match="never ends"):
         list(client.ListSets())
+    by_page = Client(server.url, iterator=OAIResponseIterator)
+    with by_page, pytest.raises(BadResponse, match="never ends"):
+        list(zip(range(50), by_page.ListSets(), strict=False))
 
 
 def test_a_list_is_resumed_from_its_token(server, client):
