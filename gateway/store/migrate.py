@@ -11,7 +11,7 @@ from sqlalchemy import Connection, inspect
 from gateway.store.database import Database
 from gateway.store.errors import StoreError
 
-FORMAT = "1"
+FORMAT = "2"
 """The newest migration. It is named here so that opening a current store does not load Alembic."""
 
 MIGRATIONS = Path(__file__).with_name("migrations")
