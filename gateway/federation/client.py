@@ -9,7 +9,7 @@ from lxml import etree
 
 from crosswalks import Crosswalk
 from gateway.catalogue.mappings import mapping_named
-from gateway.federation.cql import plain_cql, to_cql
+from gateway.federation.cql import Difference, Translation, after_refusal, translate
 from gateway.federation.partners import VERSIONS, Target
 from gateway.search import Query
 from harvester.errors import HarvestError
@@ -28,10 +28,18 @@ Status = Literal["answered", "refused", "failed", "slow"]
 
 _SCHEMAS = ("marcxml", "marc21", "marcxchange", "unimarc", "mods", "dc", "dublincore")
 """Parts of the names that servers give the schemas that we can map, the richest first."""
-_USUAL = ("marcxml", "dc", "")
-"""The schemas to try on a server that has not said which it has. Empty is its default."""
+_USUAL = ("marcxml", "mods", "dc", "")
+"""The schemas to try after the chosen one, if any. Empty is the server's default."""
 _NO_SUCH_VERSION, _PAST_THE_END, _NO_SUCH_SCHEMA = "5", "61", ("66", "67")
+_OUTAGES = ("1", "2", "3", "4", _NO_SUCH_VERSION, "235")
+"""Diagnostics that no other wording would avoid: of the system, the login or the address."""
 _ACCESS = Access(headers={"User-Agent": "oai-gateway (SRU client)"})
+
+
+class _Diagnostic(NamedTuple):
+    number: str
+    details: str
+    said: str
 
 
 class Found(NamedTuple):
@@ -51,53 +59,64 @@ class Answer:
     """How many of the records sent could not be mapped."""
     problem: str = ""
     """For the librarian, not the reader: it may hold the partner's URL."""
+    differences: tuple[Difference, ...] = ()
+    """How the question that the partner answered differs from the reader's."""
 
 
 def search(gateway: "Gateway", target: Target, query: Query, start: int, limit: int) -> Answer:
     """One page of the partner's results. What goes wrong is in the answer, and is not raised.
 
-    A refused query is sent again as plain words.
+    A refused query is sent again in simpler CQL, and a refused schema gives way to the next.
     """
-    wordings = [cql for cql in (to_cql(query, target), plain_cql(query, target)) if cql]
-    wordings = list(dict.fromkeys(wordings))
-    schemas = [target.schema] if target.schema else list(_USUAL)
-    answer = Answer(target, "refused", problem="The query has no words that SRU can look for.")
+    wording: Translation | None = translate(query, target)
+    schemas = list(dict.fromkeys([target.schema, *_USUAL] if target.schema else _USUAL))
+    answer = Answer(target, "refused", problem="SRU needs some words that records must have.")
     try:
-        while wordings and schemas:
+        while wording and wording.cql and schemas:
             arguments = {
-                "query": wordings[0],
+                "query": wording.cql,
                 "startRecord": str(start),
                 "maximumRecords": str(limit),
             }
             if schemas[0]:
                 arguments["recordSchema"] = schemas[0]
             root = _request(gateway, target, "searchRetrieve", arguments)
-            answer = _read(gateway, target, root, limit)
-            if _diagnostic(root)[0] in _NO_SUCH_SCHEMA or (answer.unreadable and not answer.found):
+            # The library's own mapping was written for the schema that it chose.
+            mapping = target.mapping if target.schema in ("", schemas[0]) else ""
+            answer = _read(gateway, target, mapping, root, limit)
+            number, details, _ = _diagnostic(root)
+            if not answer.found and (number in _NO_SUCH_SCHEMA or answer.unreadable):
                 del schemas[0]
-            elif answer.status == "refused":
-                del wordings[0]
+            elif answer.status != "refused":
+                return replace(answer, differences=wording.differences)
             else:
-                break
+                wording = after_refusal(query, target, wording, number, details)
     except GatewayError as error:
         return Answer(target, "failed", problem=str(error))
-    return answer
+    return replace(answer, differences=wording.differences) if wording else answer
 
 
 def explain(gateway: "Gateway", target: Target) -> Target:
     """`target` with the title, version and schema that the server's own description suggests."""
     root = _request(gateway, target, "explain", {})
     offered = [each.get("name") or each.get("identifier", "") for each in root.iter("{*}schema")]
-    mappable = (name for known in _SCHEMAS for name in offered if known in name.lower())
     spoken = "2.0" if "search-ws" in str(root.tag) else _text(root, "{*}version")
-    if _diagnostic(root)[0] == _NO_SUCH_VERSION:
-        spoken = _text(root, "{*}diagnostics/*/{*}details") or spoken
+    if (diagnostic := _diagnostic(root)).number == _NO_SUCH_VERSION:
+        spoken = diagnostic.details or spoken
     return replace(
         target,
         title=_text(root, ".//{*}databaseInfo/{*}title")[:200],
         version=spoken if spoken in VERSIONS else target.version,
-        schema=next(mappable, ""),
+        schema=min(filter(_schema_rank, offered), key=_schema_rank, default=""),
     )
+
+
+def _schema_rank(name: str) -> tuple[int, ...]:
+    """Lower for a richer schema, and empty for one that we cannot map."""
+    name = name.lower()
+    # The part that comes first says what it is: "unimarcxml" is UNIMARC.
+    parts = [(name.find(known), rank) for rank, known in enumerate(_SCHEMAS) if known in name]
+    return (min(parts)[1], len(name)) if parts else ()
 
 
 def _request(
@@ -123,17 +142,19 @@ def _request(
     raise GatewayError(f"{target.url} sent no SRU response (HTTP {reply.status}: {beginning!r}).")
 
 
-def _read(gateway: "Gateway", target: Target, root: etree._Element, limit: int) -> Answer:
+def _read(
+    gateway: "Gateway", target: Target, mapping: str, root: etree._Element, limit: int
+) -> Answer:
     records = root.findall("{*}records/{*}record")[:limit]
     count = _text(root, "{*}numberOfRecords")
     total = int(count) if count.isdecimal() and len(count) < 16 else len(records)
-    number, said = _diagnostic(root)
+    number, _, said = _diagnostic(root)
     # Some servers say that the first page of an empty result is past the end.
     if said and not records and number != _PAST_THE_END:
-        return Answer(target, "refused", problem=said)
+        return Answer(target, "failed" if number in _OUTAGES else "refused", problem=said)
     if local_name(root.tag) != "searchRetrieveResponse":
         return Answer(target, "refused", problem="The server described itself instead.")
-    crosswalk = Crosswalk(gateway.attributes, mapping_named(gateway, target.mapping))
+    crosswalk = Crosswalk(gateway.attributes, mapping_named(gateway, mapping))
     outcomes = [(crosswalk.apply(_item(each)), each) for each in records]
     found = (Found(o.record, _link(each)) for o, each in outcomes if o.status == "live")
     unreadable = [
@@ -144,12 +165,13 @@ def _read(gateway: "Gateway", target: Target, root: etree._Element, limit: int) 
     return Answer(target, "answered", total, tuple(found), len(unreadable), "".join(unreadable[:1]))
 
 
-def _diagnostic(root: etree._Element) -> tuple[str, str]:
-    """The number of the response's first diagnostic, and all that it says. Empty if it has none."""
-    parts = [
+def _diagnostic(root: etree._Element) -> _Diagnostic:
+    """The response's first diagnostic. Its parts are empty if there is none."""
+    message, details, uri = (
         _text(root, f"{{*}}diagnostics/*/{{*}}{name}") for name in ("message", "details", "uri")
-    ]
-    return parts[-1].rpartition("/")[2], "; ".join(filter(None, parts))[:500]
+    )
+    said = "; ".join(filter(None, (message, details, uri)))[:500]
+    return _Diagnostic(uri.rpartition("/")[2], details, said)
 
 
 def _item(record: etree._Element) -> Item:

@@ -135,7 +135,8 @@ def _report(gateway: "Gateway", answer: "Answer", as_json: bool) -> None:
     hits = [{"title": attributes.title(each.record), "link": each.link} for each in answer.found]
     if as_json:
         facts = {"source": name, "status": answer.status, "total": answer.total, "hits": hits}
-        kit.print_json({**facts, "unreadable": answer.unreadable, "problem": answer.problem})
+        facts |= {"unreadable": answer.unreadable, "problem": answer.problem}
+        kit.print_json({**facts, "differences": [str(each) for each in answer.differences]})
         return
     if answer.status != "answered":
         kit.say(f"{name}: {answer.status}. {answer.problem}")
@@ -143,6 +144,8 @@ def _report(gateway: "Gateway", answer: "Answer", as_json: bool) -> None:
     click.echo(f"{name}: {answer.total:,} found")
     for hit in hits:
         click.echo(f"  {hit['title'] or '[Untitled]'}")
+    for difference in answer.differences:
+        kit.say(f"{name}: {difference}")
     if answer.unreadable:
         kit.say(f"{name}: {answer.unreadable} could not be mapped. {answer.problem}")
 

@@ -6,21 +6,18 @@ import subprocess
 import threading
 import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
 from urllib.parse import parse_qsl, urlsplit
 
 import pytest
 from flask import g
-from hypothesis import given
-from hypothesis import strategies as st
 
-from gateway.federation.cql import plain_cql, to_cql
+from gateway.federation.client import explain
 from gateway.federation.fan_out import PartnerPool
 from gateway.federation.partners import Target, add_target, all_targets
 from gateway.model.audience import Audience, Visibility
-from gateway.search import parse_query
 from gateway.server.http_server import serving
 from gateway.web import create_app
-from gateway.web.sru.cql import parse_cql
 from tests.gateway.stocking import item, qdc, stock
 from tests.gateway.web.site.library import MARKUP, Page, record_url
 from tests.shared import CORPUS, needs_corpus
@@ -89,37 +86,6 @@ def ask(gateway, url, query="lalka", **options):
     return answer
 
 
-def tree(text):
-    return parse_query(text, lambda name: name in ("title", "author", "year", "rights"))
-
-
-@pytest.mark.parametrize(
-    ("text", "cql"),
-    [
-        ("lalka", '"lalka"'),
-        ("pan tadeusz", '("pan" and "tadeusz")'),
-        (
-            'title:"pan tadeusz" OR author:prus*',
-            '(dc.title adj "pan tadeusz" or dc.creator all "prus*")',
-        ),
-        ("mercury NOT planet", '("mercury" not "planet")'),
-        ("year:1850..1900", "(dc.date >= 1850 and dc.date <= 1900)"),
-        ("rights:open", '"open"'),
-        ("quo vadis?", '("quo" and "vadis")'),
-        ("NOT planet", ""),
-    ],
-)
-def test_queries_in_cql(text, cql):
-    assert to_cql(tree(text), Target("partner", "")) == cql
-
-
-@given(st.lists(st.sampled_from([*'"\\()*=/', "OR", "NOT", "title:"]) | st.text(max_size=4)))
-def test_whatever_is_typed_becomes_valid_cql(pieces):
-    for convert in (to_cql, plain_cql):
-        cql = convert(tree(" ".join(pieces)), Target("partner", ""))
-        assert not cql or parse_cql(cql)[1] == []
-
-
 def test_a_second_gateway_is_added_shown_and_removed(library, gateway, client, cli):
     stock(gateway, item("own", title="Map of Kraków"))
     with serving(library) as address:
@@ -141,11 +107,21 @@ def test_a_second_gateway_is_added_shown_and_removed(library, gateway, client, c
     assert not Page(client, "/search?q=map").texts(".answer")
 
 
-@pytest.mark.skipif(not shutil.which("yaz-ztest"), reason="yaz-ztest is not installed")
-def test_yaz_ztest(cli):
+STOCK_MAPPING = Path("/usr/share/yaz/etc/pqf.properties")
+
+
+@pytest.mark.skipif(
+    not (shutil.which("yaz-ztest") and STOCK_MAPPING.exists()),
+    reason="yaz-ztest or its pqf.properties is not installed",
+)
+def test_yaz_ztest_with_its_stock_mapping_of_cql(cli, tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
-    command = ["yaz-ztest", "-S", f"tcp:127.0.0.1:{port}"]
+    (configuration := tmp_path / "yazgfs.xml").write_text(
+        f'<yazgfs><listen id="here">tcp:127.0.0.1:{port}</listen>'
+        f'<server listenref="here"><cql2rpn>{STOCK_MAPPING}</cql2rpn></server></yazgfs>'
+    )
+    command = ["yaz-ztest", "-S", "-f", configuration]
     with subprocess.Popen(command, stderr=subprocess.DEVNULL) as server:
         try:
             while server.poll() is None:
@@ -153,11 +129,16 @@ def test_yaz_ztest(cli):
                     if probe.connect_ex(("127.0.0.1", port)) == 0:
                         break
                 time.sleep(0.02)
-            cli("live", "add", "ztest", f"http://127.0.0.1:{port}/Default")
+            cli("live", "add", "ztest", f"http://127.0.0.1:{port}/Default", "--schema", "dc")
+            query = 'title:"a computer" OR (author:jack* year:1950..2000 NOT subject:cooking)'
             for version in ("1.1", "1.2", "2.0"):
                 cli("live", "edit", "ztest", "--version", version)
-                answer = json.loads(cli("live", "search", "computer", "--json").stdout)
+                answer = json.loads(cli("live", "search", query, "--json").stdout)
                 assert answer["hits"][0]["title"] == "How to program a computer"
+                assert answer["differences"] == []
+            cli("live", "edit", "ztest", "--index", "subject=dc.nothing")
+            answer = json.loads(cli("live", "search", query, "--json").stdout)
+            assert "The words for “subject” were looked for in any field." in answer["differences"]
         finally:
             server.terminate()
 
@@ -259,6 +240,40 @@ def test_a_refused_schema_or_index_is_tried_another_way(gateway, partner):
 
     [found] = ask(gateway, partner(answer), "title:lalka", indexes={"any": "bib.any"}).found
     assert gateway.attributes.title(found.record) == 'bib.any all "lalka"'
+
+
+@pytest.mark.parametrize("number", [1, 2, 3, 235])
+def test_an_outage_is_a_failure_and_is_not_asked_again(gateway, partner, number):
+    asked = []
+    answer = ask(gateway, partner(lambda each: asked.append(each) or refusal(number)), "title:a")
+    assert (answer.status, len(asked)) == ("failed", 1)
+
+
+def test_the_pages_say_how_the_question_differs(gateway, client, partner):
+    url = partner(
+        lambda asked: refusal(16) if "dc." in asked["query"] else response(asked["query"])
+    )
+    add_target(gateway, Target("partner", url))
+    for path in ("/search", "/partners/partner"):
+        page = Page(client, path + "?q=title:harbour OR title:lighthouse")
+        assert "The words for “title” were looked for in any field." in page.texts(".notice")[-1]
+        assert '("harbour" or "lighthouse")' in "".join(page.texts("main"))
+        assert "could not run" not in Page(client, path + "?q=harbour").response.text
+
+
+@pytest.mark.parametrize(
+    ("offered", "chosen"),
+    [
+        ("unimarcxml marcxml dc", "marcxml"),
+        ("dc unimarcxchange", "unimarcxchange"),
+        ("oai_dc MARC21plus-1-xml MARC21-xml", "MARC21-xml"),
+        ("picaxml-x", ""),
+    ],
+)
+def test_the_richest_schema_is_chosen(gateway, partner, offered, chosen):
+    listed = "".join(f'<schema name="{name}"/>' for name in offered.split())
+    url = partner(lambda _: f"<explainResponse>{listed}</explainResponse>".encode())
+    assert explain(gateway, Target("partner", url)).schema == chosen
 
 
 def test_closed_and_hidden_partners_are_neither_named_nor_asked(gateway, partner):
