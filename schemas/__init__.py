@@ -3,6 +3,7 @@
 from schemas.attributes import DEFAULT_ATTRIBUTES, Attribute, AttributeSchema, SchemaError
 from schemas.errors import GatewayError
 from schemas.item import Header, Item
+from schemas.kinds import GENRES
 from schemas.record import DETAILS, Original, Record, Value
 from schemas.roles import ELEMENTS, ROLES, Role
 from schemas.text import clean_text
@@ -11,6 +12,7 @@ __all__ = [
     "DEFAULT_ATTRIBUTES",
     "DETAILS",
     "ELEMENTS",
+    "GENRES",
     "ROLES",
     "Attribute",
     "AttributeSchema",

@@ -11,6 +11,8 @@ DETAILS = {
     "volume": "Volume",
     "issue": "Issue",
     "pages": "Pages",
+    "degree": "Degree",
+    "holding": "Holding",
 }
 """Facts that Dublin Core has no term for, with their English labels.
 
@@ -40,6 +42,12 @@ class Value(NamedTuple):
     """
     qualifier: str | None = None
     """A shade of meaning within the attribute: a relator term, ``series``, or one of `DETAILS`."""
+    kind: str | None = None
+    """What the text stands for, in the words of `schemas.kinds`; one word for each of its parts.
+
+    A name is a ``person`` or a ``body``, a heading ``topic place time``, a type a ``book``, a link
+    a ``thumbnail``. Read it through `crosswalks.meaning`, which also copes where there is none.
+    """
 
 
 class Original(NamedTuple):

@@ -60,10 +60,11 @@ class Target(NamedTuple):
     attribute: str
     scheme: str | None = None
     qualifier: str | None = None
+    kind: str | None = None
 
     def applied_to(self, hit: Hit) -> Hit:
         scheme, qualifier = hit.scheme or self.scheme, hit.qualifier or self.qualifier
-        return Hit(hit.text, hit.lang, scheme, hit.uri, hit.normal, qualifier)
+        return hit._replace(scheme=scheme, qualifier=qualifier, kind=hit.kind or self.kind)
 
 
 @lru_cache(maxsize=4096)
@@ -159,7 +160,7 @@ def _qualified(role: str, refinement: str) -> Target:
 
 
 def _target(text: str) -> Target:
-    role, *parts = re.split(r" (scheme|qualifier)=", text)
+    role, *parts = re.split(r" (scheme|qualifier|kind)=", text)
     return Target(role, **dict(zip(parts[::2], parts[1::2], strict=True)))
 
 

@@ -7,7 +7,7 @@ from functools import cache
 from os import PathLike
 from pathlib import Path
 
-from crosswalks.mapping.parsing import parse_rule
+from crosswalks.mapping.parsing import parse_omission, parse_rule
 from crosswalks.mapping.plan import Plan
 from crosswalks.mapping.rules import Mapping, MappingError, Rule
 from crosswalks.mapping.syntax import syntax_named, syntax_names
@@ -22,7 +22,7 @@ MAX_MAPPING_BYTES = 1024 * 1024
 _BUILT_IN = Path(__file__).parents[1] / "formats"
 _KEYS = (
     *("title", "description", "syntax", "extends", "remove", "record", "identifier"),
-    *("match_names", "namespaces", "tables", "rule"),
+    *("match_names", "namespaces", "tables", "rule", "omit"),
 )
 
 
@@ -107,6 +107,10 @@ def _parse(text: str, name: str, file: str, *, builtin: bool) -> Mapping:
         parse_rule(data, f"{file}, rule {number}", options, builtin=builtin)
         for number, data in enumerate(top.several("rule"), 1)
     ]
+    omissions = [
+        parse_omission(data, f"{file}, omit {number}")
+        for number, data in enumerate(top.several("omit"), 1)
+    ]
     tables = Section(top.data.get("tables", {}), f"{file}, [tables]")
     match_names = top.get("match_names", bool)
     mapping = Mapping(
@@ -127,6 +131,7 @@ def _parse(text: str, name: str, file: str, *, builtin: bool) -> Mapping:
             **base.tables,
             **{key: {**base.tables.get(key, {}), **tables.table(key)} for key in tables.data},
         },
+        omissions=tuple({each.id: each for each in (*base.omissions, *omissions)}.values()),
     )
     if not (mapping.rules or mapping.match_names or builtin):
         raise top.error("There are no rules. Add a [[rule]], or 'extends' a built-in mapping.")

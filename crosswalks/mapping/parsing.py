@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping as Table
 
-from crosswalks.mapping.rules import FACETS, Condition, Edits, Facet, Rule
+from crosswalks.mapping.rules import FACETS, Condition, Edits, Facet, Omission, Rule
 from crosswalks.mapping.toml_table import Section
 from schemas import ROLES
 from schemas.errors import nearest
+from schemas.kinds import KINDS
 
 _EDIT_KEYS = ("replace", "clean", "lookup", "default")
 _RULE_KEYS = (
@@ -47,6 +48,16 @@ def parse_rule(data: object, where: str, options: Table[str, type], *, builtin: 
     return rule
 
 
+def parse_omission(data: object, where: str) -> Omission:
+    """One ``[[omit]]`` table."""
+    section = Section(data, where)
+    section.allow(("id", "note", "parts"))
+    name, parts = section.get("id", str), section.texts("parts")
+    if not name or not parts:
+        raise section.error("Give it an 'id', and list in 'parts' what coverage calls the fields.")
+    return Omission(name, parts, section.get("note", str) or "")
+
+
 def _mistake(rule: Rule) -> str | None:
     if bool(rule.role) == bool(rule.attribute):
         return "Say where the values go, with either 'role' or 'attribute'."
@@ -54,6 +65,9 @@ def _mistake(rule: Rule) -> str | None:
         return f"There is no role {rule.role!r}. {nearest(rule.role, ROLES)}"
     if not rule.paths and not rule.value:
         return "Say where the values come from, with 'from', or give a constant 'value'."
+    if isinstance(kind := rule.facets.get("kind"), str):
+        for word in set(kind.split()) - KINDS:
+            return f"There is no kind {word!r}. {nearest(word, sorted(KINDS))}"
     if "" in rule.split:
         return "'split' needs a separator, such as \";\"."
     if not rule.paths and any(part.here for part in rule.lookouts):

@@ -6,7 +6,7 @@ from typing import Any
 
 from schemas import GatewayError
 
-FACETS = ("lang", "scheme", "uri", "normal", "qualifier")
+FACETS = ("lang", "scheme", "uri", "normal", "qualifier", "kind")
 """What a rule may say about a value besides its text, in the order of `schemas.Value`."""
 
 
@@ -80,6 +80,16 @@ class Rule:
 
 
 @dataclass(frozen=True, slots=True)
+class Omission:
+    """One ``[[omit]]``: parts of a record that are left out on purpose."""
+
+    id: str
+    parts: tuple[str, ...]
+    """Their names as coverage shows them, in which ``*`` stands for anything."""
+    note: str = ""
+
+
+@dataclass(frozen=True, slots=True)
 class Mapping:
     """A checked mapping. It can be pickled, and so sent to worker processes."""
 
@@ -101,6 +111,7 @@ class Mapping:
     match_names: bool = False
     namespaces: Table[str, str] = field(default_factory=dict, repr=False)
     tables: Table[str, Table[str, str]] = field(default_factory=dict, repr=False)
+    omissions: tuple[Omission, ...] = field(default=(), repr=False)
 
     def __hash__(self) -> int:
         return hash((self.name, self.text))

@@ -4,6 +4,9 @@ A syntax parses an original to a `Document`, which is a series of fields, each u
 tag, an element name, a predicate). It compiles each path of a mapping to a `Selector`, which
 names the keys that it wants. So the engine visits a record's fields once, however many rules
 there are. What a field *is* stays the syntax's own business.
+
+A document hides no text: each piece of its original is a `Part` of some field, or is among its
+`leftovers`. Coverage then finds out by itself which of them reached the record.
 """
 
 from abc import ABC, abstractmethod
@@ -36,6 +39,7 @@ class Hit(NamedTuple):
     qualifier: str | None = None
     node: Any = None
     """What ``here`` paths start from, if that is not the whole field."""
+    kind: str | None = None
 
 
 Select = Callable[[Any], Sequence[str | Hit]]
@@ -52,7 +56,7 @@ class Selector(NamedTuple):
     """The keys of the fields that `select` is to be given."""
     select: Select
     reads: Callable[[Any], Iterable[str]] | None = None
-    """The names of the `Part`s of a field that `select` uses. None stands for all of them."""
+    """The names of the `Part`s of a field that `select` may use. None stands for all of them."""
     for_shape: Callable[[Any], Select | None] | None = None
     """A quicker `select` for the fields of one shape, or None if it would find nothing in them.
 
@@ -112,7 +116,14 @@ class Document(ABC):
 
     @abstractmethod
     def parts(self, key: str, field: Any) -> Iterable[Part]:
-        """A field's pieces, for people. None for a field that only exists to be selected from."""
+        """Every text in a field, however deep, each as a part of its own.
+
+        There are none in a field that only exists to be selected from.
+        """
+
+    def leftovers(self) -> Iterable[Part]:
+        """The original's texts that are in no field, and so beyond the reach of any path."""
+        return ()
 
     def texts(self) -> Iterable[tuple[str, str]] | None:
         """The fields as bare texts, if there is no more to them and that is quicker."""

@@ -19,7 +19,7 @@ class Slot(NamedTuple):
     field: str
     checksum: str
     notes: Mapping[str, str]
-    """By letter: attribute, role, language, scheme, uri, qualifier, and normal or its offset."""
+    """By letter: attribute, role, language, scheme, uri, qualifier, kind, normal or its offset."""
 
 
 class Placed(NamedTuple):
@@ -46,11 +46,13 @@ def note(letter: str, text: str) -> str:
 
 
 def notes_on(value: Value) -> str:
-    """The notes for a value's scheme, qualifier and normal form."""
-    _, text, _, scheme, _, normal, qualifier = value
+    """The notes for a value's scheme, qualifier, kind and normal form."""
+    _, text, _, scheme, _, normal, qualifier, kind = value
     notes = note("s", scheme) if scheme else ""
     if qualifier:
         notes += note("q", qualifier)
+    if kind:
+        notes += note("k", kind)
     if normal:
         notes += f";o={len(text) - len(normal)}" if text.endswith(normal) else note("n", normal)
     return notes

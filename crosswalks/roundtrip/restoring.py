@@ -6,6 +6,7 @@ from crosswalks.normalisers import language_tag
 from crosswalks.normalisers.roles import normaliser_for
 from crosswalks.roundtrip.layout import Placed
 from schemas import ROLES, AttributeSchema, Value, clean_text
+from schemas.kinds import known_kind
 from schemas.text import is_language_tag
 
 UNKNOWN_ATTRIBUTE = "unknown-attribute"
@@ -41,6 +42,9 @@ def restore(value: Value, placed: Placed, attributes: AttributeSchema) -> Value:
     if not placed.intact:
         normalise = normaliser_for(attributes.roles.get(value.attribute))
         scheme, normal = normalise(value.text, scheme, uri) if normalise else (scheme, None)
+    kind = value.kind or notes.get("k")
+    if not placed.intact and attributes.roles.get(value.attribute) == "type":
+        kind = None  # The genre was that of the old word.
     lang = value.lang or notes.get("l")
     return Value(
         value.attribute,
@@ -50,6 +54,7 @@ def restore(value: Value, placed: Placed, attributes: AttributeSchema) -> Value:
         _cleaned(uri),
         _cleaned(normal),
         _cleaned(value.qualifier or notes.get("q")),
+        known_kind(kind),
     )
 
 

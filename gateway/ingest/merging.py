@@ -113,11 +113,10 @@ class Merger:
         return new
 
     def _served_differently(self, old: StoredRecord, new: StoredRecord) -> bool:
-        if (old.values_json, old.oai_dc, old.set_list) != (
-            new.values_json,
-            new.oai_dc,
-            new.set_list,
-        ):
+        if (old.oai_dc, old.set_list) != (new.oai_dc, new.set_list):
+            return True
+        # An earlier release stored the same values in fewer bytes.
+        if old.values_json != new.values_json and old.values != new.values:
             return True
         if old.checksum == new.checksum:
             return False

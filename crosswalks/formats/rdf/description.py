@@ -80,13 +80,13 @@ class Describer:
         slots = []
         properties = self._properties
         for value in record.values:
-            attribute, text, lang, scheme, authority, normal, qualifier = value
+            attribute, text, lang, scheme, authority, normal, qualifier, kind = value
             if (found := properties.get(attribute)) is None:
                 continue
             if qualifier:
                 found = self._details.get((attribute, qualifier), found)
             literal, link, literal_field, link_field, notes, points = found
-            if scheme or normal or qualifier:
+            if scheme or normal or qualifier or kind:
                 notes += notes_on(value)
             is_address = text == authority or (points and not authority and text[:4] == "http")
             if is_address and not lang and _can_link(text):

@@ -55,7 +55,8 @@ class Untouched(NamedTuple):
                 return None
             normal = blank.normal if offset is None else text[offset:].strip() or None
             scheme, qualifier = home.scheme or blank.scheme, home.qualifier or blank.qualifier
-            values.append(Value(home.attribute, text, lang, scheme, uri, normal, qualifier))
+            facets = lang, scheme, uri, normal, qualifier, blank.kind
+            values.append(Value(home.attribute, text, *facets))
         return values
 
 

@@ -31,7 +31,7 @@ from crosswalks.roundtrip.layout import arrange, checksum, read_layout
 from crosswalks.roundtrip.restoring import UNKNOWN_ATTRIBUTE, noted_attribute, restore
 from schemas import ROLES, AttributeSchema, Original, Value, clean_text
 
-_FACETS = Hit._fields[1:-1]
+_FACETS = Value._fields[2:]
 _PLACE: dict[str | None, int] = {role: place for place, role in enumerate(ROLES)}
 # Data frames write whole numbers with a point, once any cell of their column is empty.
 _FLOATED = re.compile(r"^(\d{4,})\.0$")
@@ -124,7 +124,8 @@ class TableDocument(Document):
             if target is None:
                 self.repairs = (UNKNOWN_ATTRIBUTE,)
                 continue
-            value = Value(target.attribute, text, *target.applied_to(hit)[1:-1])
+            hit = target.applied_to(hit)
+            value = Value(target.attribute, text, *(getattr(hit, name) for name in _FACETS))
             values.append(restore(value, placed, attributes))
         return values
 

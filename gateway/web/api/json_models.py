@@ -36,6 +36,9 @@ class GivenValue(Struct, forbid_unknown_fields=True):
     uri: str | None = None
     qualifier: str | None = None
     normal: Annotated[str | None, Meta(description="Ignored: it is worked out here.")] = None
+    kind: Annotated[
+        str | None, Meta(description="Ignored: a value that is sent back unchanged keeps its own.")
+    ] = None
 
 
 Attributes = Annotated[

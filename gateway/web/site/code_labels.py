@@ -8,7 +8,7 @@ from gateway.catalogue.collections import Collections
 from gateway.search import FacetValue
 from gateway.web.context import current_gateway
 from gateway.web.translations import N_, current_language, gettext
-from schemas import DETAILS, ROLES, Attribute
+from schemas import DETAILS, GENRES, ROLES, Attribute
 
 _TYPES = {
     "Collection": N_("Collection"),
@@ -44,7 +44,7 @@ _REASONS = {
     "one source, and no number in common": N_("one source, and no number in common"),
 }
 
-LABELS = (*DETAILS.values(), *(role.label for role in ROLES.values()))
+LABELS = (*DETAILS.values(), *GENRES.values(), *(role.label for role in ROLES.values()))
 """Labels that come from `schemas`, which a new language has to translate as well."""
 
 

@@ -80,6 +80,7 @@ _values = st.builds(
     _maybe | st.just("http://example.org/a"),
     _maybe,
     _maybe | st.just("edition"),
+    st.sampled_from([None, None, "body", "topic place"]),
 )
 _records = st.lists(
     st.tuples(st.lists(_values, min_size=1, max_size=6, unique=True).map(tuple), _maybe).map(

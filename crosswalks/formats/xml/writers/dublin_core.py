@@ -39,7 +39,7 @@ class OaiDcWriter(CollectionWriter):
         tags = self._tags
         parts: list[str] = []
         for value in record.values:
-            attribute, text, lang, _, _, _, qualifier = value
+            attribute, text, lang, _, _, _, qualifier, _ = value
             if attribute in tags:
                 start, end = tags[attribute]
                 if qualifier and self._elements[attribute] == "description":

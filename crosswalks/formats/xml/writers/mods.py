@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from functools import lru_cache, partial
 
+from crosswalks.meaning import holding
 from crosswalks.normalisers import marc_language
 from crosswalks.writers.markup import CollectionWriter, is_uri, is_w3c_date, leaf, wrap
 from schemas import DETAILS, ROLES, Record, Value
@@ -145,6 +146,11 @@ def _related(role: str, value: Value) -> str:
     return wrap("relatedItem", content, type=kind, otherType=role if role in _OTHER_TYPES else None)
 
 
+def _holding(value: Value) -> str:
+    location, call_number = holding(value)
+    return wrap("location", leaf("physicalLocation", location) + leaf("shelfLocator", call_number))
+
+
 def _detail(kind: str, value: Value) -> str:
     return wrap("detail", leaf("number", value.text), type=kind)
 
@@ -202,6 +208,8 @@ _ELEMENTS: dict[str, tuple[str, _Write]] = {
     "accessRights": ("rights", _plain("accessCondition", type="restriction on access")),
     "license": ("rights", _plain("accessCondition", type="license")),
     "rightsHolder": ("rights", _plain("accessCondition", type="rights holder")),
+    "degree": ("notes", _plain("note", type="thesis")),
+    "holding": ("identifiers", _holding),
     "volume": ("part", partial(_detail, "volume")),
     "issue": ("part", partial(_detail, "issue")),
     "pages": ("part", _pages),

@@ -8,6 +8,7 @@ from lxml import etree
 import schemas
 from crosswalks.writers import WRITER_NAMES, WriteError, writer_for
 from schemas import DETAILS, ROLES, Attribute, AttributeSchema, Record, Value
+from schemas.kinds import KINDS
 from tests.crosswalks.formats.xml.samples import outcomes_in, texts
 from tests.shared import xml_schema
 
@@ -62,6 +63,7 @@ values = st.builds(
     st.none() | awkward,
     st.none() | awkward,
     st.none() | st.sampled_from([*DETAILS, "series", "thumbnail", "<"]),
+    st.none() | st.sampled_from([*sorted(KINDS), "place time", "location call-number"]),
 )
 
 
