@@ -12,8 +12,9 @@ from concurrent.futures import Future, wait
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
-from typing import Any, NamedTuple
-from urllib.parse import urljoin, urlsplit
+from string import punctuation
+from typing import NamedTuple
+from urllib.parse import quote, urljoin, urlsplit
 
 import requests
 import urllib3
@@ -31,6 +32,7 @@ from harvester.addresses import (
 from harvester.compression import decompress
 from harvester.errors import HarvestError, Stopped, Unreachable
 from harvester.options import Access, Limits
+from harvester.session import Session, netrc_login
 
 POLL = 0.1
 """Seconds between looks at the stop signal while waiting for something else."""
@@ -75,22 +77,6 @@ class Reply(NamedTuple):
         return None
 
 
-class _Session(requests.Session):
-    def __init__(self) -> None:
-        super().__init__()
-        self._settings: dict[tuple[object, ...], Any] = {}
-
-    def merge_environment_settings(self, url: Any, *arguments: Any, **named: Any) -> Any:
-        """Once a host, since finding the proxy walks the whole environment several times."""
-        host = urlsplit(url)[:2]
-        if host not in self._settings:
-            self._settings[host] = super().merge_environment_settings(url, *arguments, **named)
-        return dict(self._settings[host])
-
-    def get_redirect_target(self, resp: requests.Response) -> None:
-        """Redirects are ours to follow; requests would read their bodies without a limit."""
-
-
 class Transport:
     """The connection to one repository. Without `take_turns` it does not queue for its host."""
 
@@ -116,11 +102,12 @@ class Transport:
         self._closed = False
         self._secret_headers = dict(access.headers)
         self._secrets = list(access.headers.values())
-        if access.auth:
-            credentials = b64encode(":".join(access.auth).encode()).decode()
+        has_own = "authorization" in map(str.lower, access.headers)
+        if auth := access.auth or (None if has_own else netrc_login(endpoint(base_url)[1])):
+            credentials = b64encode(":".join(auth).encode()).decode()
             self._secret_headers["Authorization"] = f"Basic {credentials}"
-            self._secrets += [credentials, access.auth[1]]
-        self._session = _Session()
+            self._secrets += [credentials, auth[1]]
+        self._session = Session(access.ca_bundle)
         self._session.headers["Accept"] = "text/xml, application/xml, */*;q=0.5"
         self._session.headers["Accept-Encoding"] = "gzip, deflate"
         self._session.headers["User-Agent"] = "oai-gateway (OAI-PMH harvester)"
@@ -153,7 +140,7 @@ class Transport:
 
     def redact(self, text: str) -> str:
         """`text` without our secrets, which error pages sometimes echo."""
-        for secret in self._secrets:
+        for secret in (*self._secrets, *self._session.secrets):
             if len(secret) > 3:
                 text = text.replace(secret, "***")
         return text
@@ -167,7 +154,7 @@ class Transport:
             raise Stopped
 
     def _follow(self, reply: Reply, arguments: dict[str, str]) -> str:
-        location = reply.headers["Location"]
+        location = _as_sent(reply.headers["Location"])
         try:
             target = urljoin(reply.url, location).partition("#")[0]
         except ValueError:
@@ -224,7 +211,6 @@ class Transport:
             data=form,
             headers=headers | _FORM if form else headers,
             timeout=self._limits.timeout,
-            verify=self._access.ca_bundle or True,
             allow_redirects=False,
             stream=True,
         ) as response:
@@ -264,6 +250,15 @@ class Transport:
         else:
             reason = getattr(error, "strerror", None) or str(error)
         return Unreachable(f"Could not read {url}{through}: {self.redact(reason)}.", _TRY_LATER)
+
+
+def _as_sent(location: str) -> str:
+    """A Location that will be asked for with the server's own bytes, in UTF-8 or not."""
+    raw = location.encode("latin-1", "replace")
+    try:
+        return raw.decode()
+    except UnicodeDecodeError:
+        return quote(raw, safe=punctuation)
 
 
 def _http_date(text: str) -> datetime | None:

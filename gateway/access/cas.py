@@ -1,5 +1,8 @@
 """Signing in through a CAS server, by versions 2 and 3 of its protocol."""
 
+import re
+from contextlib import suppress
+from email.message import Message
 from typing import TYPE_CHECKING
 from urllib.parse import urlencode
 
@@ -15,6 +18,7 @@ if TYPE_CHECKING:
 
 _CAS = "{http://www.yale.edu/tp/cas}"
 _VALIDATION = {2: "serviceValidate", 3: "p3/serviceValidate"}
+_DECLARATION = re.compile(r"\A\s*<\?xml\s[^>]*>")
 _TIMEOUT_SECONDS = 10
 _LARGEST_ANSWER = 1_000_000
 _LONGEST_TICKET = 4096
@@ -28,7 +32,7 @@ def validate(gateway: "Gateway", service: str, ticket: str) -> Person:
     """Whom the server issued `ticket` to, for `service`. A proxy ticket is not accepted."""
     if len(ticket) > _LONGEST_TICKET:
         raise SignInError("That is not a CAS ticket. Sign in again.")
-    return read_answer(_ask(gateway, {"service": service, "ticket": ticket}))
+    return read_answer(_in_utf8(*_ask(gateway, {"service": service, "ticket": ticket})))
 
 
 def read_answer(answer: bytes) -> Person:
@@ -54,27 +58,37 @@ def read_answer(answer: bytes) -> Person:
     return Person("cas", (users[0].text or "").strip(), attributes)
 
 
-def _ask(gateway: "Gateway", parameters: dict[str, str]) -> bytes:
-    import requests
+def _ask(gateway: "Gateway", parameters: dict[str, str]) -> tuple[bytes, str | None]:
+    """The server's answer, and the charset that its Content-Type names."""
+    from harvester.session import Session
 
     settings = gateway.settings
     url = f"{settings.cas_url.rstrip('/')}/{_VALIDATION[settings.cas_version]}"
+    authority = str(gateway.home / settings.cas_ca_file) if settings.cas_ca_file else None
     answer = b""
     try:
-        with requests.get(
-            url,
-            parameters,
-            timeout=_TIMEOUT_SECONDS,
-            allow_redirects=False,
-            stream=True,
-            verify=str(gateway.home / settings.cas_ca_file) if settings.cas_ca_file else True,
-        ) as response:
+        with (
+            Session(authority) as session,
+            session.get(url, params=parameters, timeout=_TIMEOUT_SECONDS, stream=True) as response,
+        ):
             if response.status_code != 200:
                 raise UnavailableError(f"{url} answered {response.status_code}. Check cas_url.")
             for chunk in response.iter_content(65_536):
                 if len(answer := answer + chunk) > _LARGEST_ANSWER:
                     raise UnavailableError(f"The answer of {url} is too large. Check cas_url.")
-    except OSError as error:
+    except (OSError, ValueError) as error:
         # The error's own text holds the ticket.
         raise UnavailableError(f"{url} cannot be reached ({type(error).__name__}).") from None
+    content_type = Message()
+    content_type["Content-Type"] = response.headers.get("Content-Type", "")
+    return answer, content_type.get_content_charset()
+
+
+def _in_utf8(answer: bytes, charset: str | None) -> bytes:
+    """HTTP's charset overrules the XML declaration (RFC 7303), unless the bytes belie it."""
+    if charset:
+        # Servlet containers announce ISO-8859-1 for anything, and UTF-8 is never an accident.
+        for encoding in ("utf-8-sig", charset):
+            with suppress(LookupError, ValueError):
+                return _DECLARATION.sub("", answer.decode(encoding)).encode()
     return answer

@@ -1,6 +1,5 @@
 """Checking a password against an LDAP directory: find the person's entry, then bind as it."""
 
-import ssl
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any
@@ -13,6 +12,7 @@ from ldap3.utils.conv import escape_filter_chars
 from gateway.access.errors import SignInError, UnavailableError
 from gateway.access.external_users import NAME_ATTRIBUTES, Person
 from gateway.access.names import folded
+from harvester.trust import tls_context
 
 if TYPE_CHECKING:
     from gateway.application import Gateway
@@ -27,7 +27,7 @@ class _VerifiedTls(Tls):
 
     def __init__(self, authority: str | None) -> None:
         super().__init__()
-        self._context = ssl.create_default_context(cafile=authority)
+        self._context = tls_context(authority)
 
     def wrap_socket(self, connection: Any, do_handshake: bool = False) -> None:
         host = connection.server.host

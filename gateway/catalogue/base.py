@@ -29,7 +29,7 @@ class Catalogue:
         self.home = Path(home).absolute()
         self.settings = load_settings(self.home, environ, **settings)
         try:
-            self.home.mkdir(parents=True, exist_ok=True)
+            self.home.mkdir(mode=0o700, parents=True, exist_ok=True)
         except OSError as error:
             raise GatewayError(
                 f"Cannot make the home {self.home}: {error.strerror}. Choose another with --home."

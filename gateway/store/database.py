@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from filelock import FileLock
-from sqlalchemy import Connection
+from sqlalchemy import Connection, CursorResult
 from sqlalchemy.exc import DBAPIError, IntegrityError, ProgrammingError
 
 from gateway.store.engines import (
@@ -171,3 +171,9 @@ class Database:
 
 def marks(count: int) -> str:
     return ", ".join("?" * count)
+
+
+def inserted_id(result: CursorResult[Any]) -> int:
+    """The number of a new row. SQLite has ``RETURNING`` only from 3.35, and RHEL 9 has 3.34."""
+    (number,) = result.inserted_primary_key or ()
+    return int(number)

@@ -7,7 +7,7 @@ from typing import Any
 
 from sqlalchemy import Select, delete, insert, select, update
 
-from gateway.store.database import Database
+from gateway.store.database import Database, inserted_id
 from gateway.store.tables.jobs import jobs
 
 _OPEN = ("queued", "running")
@@ -53,8 +53,8 @@ class Jobs:
         row = asdict(Job(0, kind, source, actor, dict(arguments), int(time.time())))
         del row["id"]
         with self._database.writing() as connection:
-            statement = insert(jobs).values(row).returning(*jobs.c)
-            return Job(**connection.execute(statement).one()._asdict())
+            job_id = inserted_id(connection.execute(insert(jobs).values(row)))
+            return self._matching(select(jobs).where(jobs.c.id == job_id))[0]
 
     def find(self, job_id: int) -> Job | None:
         if not 0 < job_id < 2**63:

@@ -8,7 +8,7 @@ from typing import Any
 from sqlalchemy import RowMapping, insert, select, update
 
 from gateway.model.counts import Counts
-from gateway.store.database import Database
+from gateway.store.database import Database, inserted_id
 from gateway.store.stored import Author
 from gateway.store.tables.core import runs
 from schemas import GatewayError
@@ -45,8 +45,7 @@ class Runs:
         row = asdict(Run(0, kind, source, actor, int(time.time()), details=details))
         del row["id"]
         with self._database.writing() as connection:
-            statement = insert(runs).values(row).returning(*runs.c)
-            return _run(connection.execute(statement).mappings().one())
+            return self.get(inserted_id(connection.execute(insert(runs).values(row))))
 
     def count(self, run_id: int, counts: Counts) -> None:
         self._update(run_id, counts=asdict(counts))

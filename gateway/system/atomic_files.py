@@ -63,6 +63,6 @@ def private_file(path: Path) -> Iterator[BinaryIO]:
 
 
 def write_privately(path: Path, data: bytes) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
+    path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
     with private_file(path) as file:
         file.write(data)
