@@ -250,6 +250,7 @@ class Client(Sickle):  # type: ignore[misc]
             raise self._bad_response(reply, verb, "a response that cannot be trusted")
         self.envelope_repairs.update(reply.repairs, response.repairs)
         response.date = _in_utc(response.date, reply.date)
+        response.date_items()
         if response.error:
             code, text = response.error
             said = f": {self._transport.redact(text)[:300].rstrip('.')}" if text else ""

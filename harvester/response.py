@@ -42,6 +42,19 @@ class Response:
     repairs: tuple[str, ...] = ()
     """Repairs to the envelope; those to a record are on its item."""
 
+    def date_items(self) -> None:
+        """Put `date` in each header, since provenance gives it as the ``harvestDate``."""
+        self.items = [
+            Item(
+                original,
+                position,
+                header and header._replace(response_date=self.date),
+                repairs,
+                why,
+            )
+            for original, position, header, repairs, why in self.items
+        ]
+
 
 def read_response(body: bytes, verb: str, base_url: str, charset: str | None = None) -> Response:
     """Raises `XmlError`, saying what the body is instead, unless it is a closed envelope."""

@@ -12,7 +12,7 @@ from urllib.parse import quote, unquote, urlsplit
 
 import requests
 from requests.adapters import HTTPAdapter
-from requests.utils import get_environ_proxies
+from requests.utils import get_environ_proxies, select_proxy
 
 from harvester.trust import tls_context
 
@@ -35,8 +35,8 @@ class Session(requests.Session):
     def merge_environment_settings(self, url: Any, *arguments: Any, **named: Any) -> Any:
         # Once a host, since finding the proxy walks the whole environment several times.
         if (host := urlsplit(url)[:2]) not in self._proxies:
-            found = get_environ_proxies(url).items()
-            self._proxies[host] = {scheme: self._escaped(proxy) for scheme, proxy in found}
+            proxy = select_proxy(url, get_environ_proxies(url))
+            self._proxies[host] = {"all": self._escaped(proxy)} if proxy else {}
         settings = super().merge_environment_settings(url, *arguments, **named)
         return {**settings, "proxies": self._proxies[host]}
 
@@ -47,6 +47,8 @@ class Session(requests.Session):
         """A password with a bare ``#`` or ``/`` would be taken for the port, and be printed."""
         if not (parts := _PROXY.fullmatch(proxy)):
             return proxy
+        if not parts["host"][:1].strip("/:?#"):
+            raise requests.exceptions.InvalidProxyURL("the proxy's address names no host")
         user, password = unquote(parts["user"]), unquote(parts["password"])
         login = f"{quote(user, safe='')}:{quote(password, safe='')}"
         basic = b64encode(f"{user}:{password}".encode("latin-1", "replace")).decode()

@@ -20,6 +20,8 @@ class Header(NamedTuple):
     """The namespace of the metadata."""
     provenance: str | None = None
     """The ``originDescription`` element that came with the record, as XML."""
+    response_date: str | None = None
+    """The ``responseDate`` of the page that brought the record, if it was harvested."""
 
 
 class Item(NamedTuple):

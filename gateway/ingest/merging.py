@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Sequence
+from datetime import UTC, datetime
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
@@ -135,7 +136,13 @@ def _fields(marcxml: bytes) -> tuple[bytes, bytes, bytes]:
 
 
 def _origin(header: Header) -> str:
+    harvested = _seconds(header.response_date) if header.response_date else int(time.time())
     origin = Origin(
-        header.base_url, header.datestamp, header.namespace, int(time.time()), header.provenance
+        header.base_url, header.datestamp, header.namespace, harvested, header.provenance
     )
     return msgspec.json.encode(origin).decode()
+
+
+@lru_cache(maxsize=16)
+def _seconds(datestamp: str) -> int:
+    return max(int(datetime.fromisoformat(datestamp).replace(tzinfo=UTC).timestamp()), 0)

@@ -14,13 +14,17 @@ ENVELOPE_TAG = (
 )
 
 
+def undated(item):
+    return item._replace(header=item.header._replace(response_date=None))
+
+
 def test_a_repair_touches_only_its_own_record(server):
     server.put(2, "Q &amp; A <![CDATA[&amp;]]>")
     sound = harvest(server).items[1]
     server.put(1, "One\x0btwo")
     run = harvest(server)
     assert (run.titles[identifier(1)], run.items[0].repairs) == ("One two", ("control-character",))
-    assert (run.items[1], run.status) == (sound, "complete")
+    assert (undated(run.items[1]), run.status) == (undated(sound), "complete")
 
 
 @pytest.mark.parametrize(
@@ -67,7 +71,7 @@ def test_an_odd_envelope_gives_the_same_originals(server, change):
     server.fault(lambda right: replace(right, body=change(right.body)), times=None)
     run = harvest(server)
     assert run.status == "complete"
-    assert [item[:3] for item in run.items] == [item[:3] for item in clean.items]
+    assert [undated(item)[:3] for item in run.items] == [undated(item)[:3] for item in clean.items]
 
 
 def test_a_record_with_no_end_tag_does_not_swallow_the_token(server):
