@@ -68,6 +68,8 @@ def create_record(
         if not values:
             raise EditError("A record needs at least one value. Give it a title.")
         old = store.records.get(record_id) or StoredRecord(0, record_id, source, identifier)
+        if old.erased:
+            raise EditError(f"The record {identifier!r} was erased. Give another identifier.")
         if old.version and not (old.deleted and (audience or Audience()).admits(old.sets)):
             raise ConflictError(
                 f"The source {source!r} already has a record {identifier!r}. Edit that one, or "
@@ -146,6 +148,8 @@ def drop_correction(
 
 
 def _live(stored: StoredRecord) -> StoredRecord:
+    if stored.erased:
+        raise EditError(f"The record {stored.id} was erased.")
     if stored.deleted:
         raise EditError(f"The record {stored.id} is deleted. Restore a version of it first.")
     return stored

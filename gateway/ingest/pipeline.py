@@ -150,7 +150,7 @@ class Ingest:
                 arrivals.append(_Arrival(public_id(source, each.identifier), item, each))
                 continue
             step.counts.note_repairs(each.repairs)
-            if each.status == "skipped":
+            if each.status == "skipped" or self._is_erased(each.identifier):
                 step.counts.skipped += 1
             else:
                 step.counts.quarantined += 1
@@ -164,8 +164,16 @@ class Ingest:
         self._sink.account([arrival.id for arrival in arrivals], rejections, counts)
         return counts
 
+    def _is_erased(self, identifier: str) -> bool:
+        """A damaged copy of an erased record must not be kept in the quarantine either."""
+        known = self._sink.known([public_id(self._run.source, identifier)] if identifier else [])
+        return any(row.erased for row in known.values())
+
     def _take(self, arrival: _Arrival, step: _Step, last: bool) -> None:
         old = self._stored(arrival.id, step)
+        if old and old.erased:
+            step.counts.skipped += 1
+            return
         merged = self._merger.merge(*arrival, old)
         # An identifier in an envelope is the repository's word; one in a file may be a slip.
         if old and merged.row and merged.fate != "unchanged" and arrival.item.header is None:

@@ -35,7 +35,7 @@ def _faults(row: StoredRecord) -> Iterator[tuple[str, str]]:
         yield "has lost its original", _AFRESH
     if original and not (isinstance(original, bytes) and _digest(original) == row.checksum):
         yield "has an original that differs from its SHA-256", _AFRESH
-    if row.id != public_id(row.source, row.identifier):
+    if not row.erased and row.id != public_id(row.source, row.identifier):
         yield "has an id that does not follow from its key", RESTORE
     for part, name, advice in (
         ("values", "values", _REMAP if original else RESTORE),

@@ -10,6 +10,7 @@ from gateway.harvesting.harvests import keep_schedules
 from gateway.ingest.uploads import clear_uploads
 from gateway.jobs.runner import keep_working
 from gateway.operations.schedule import verify_if_due
+from gateway.records.erasure import purge_index
 from gateway.records.sync import catch_up
 from gateway.server.worker import PeriodicTask
 
@@ -21,6 +22,11 @@ def _update_index(gateway: Gateway, stop: threading.Event) -> None:
     # A long import on this machine does its own indexing, and is not to be hurried into commits.
     if not gateway.index.is_busy():
         gateway.index.catch_up(stop)
+
+
+def _purge_index(gateway: Gateway, _stop: threading.Event) -> None:
+    """Rid this machine's index of records that were erased on another."""
+    purge_index(gateway)
 
 
 def _announce_restrictions(gateway: Gateway, stop: threading.Event) -> None:
@@ -51,6 +57,7 @@ TASKS = (
     JOBS,
     PeriodicTask("schedules", 10, keep_schedules),
     PeriodicTask("verification", 60, verify_if_due),
+    PeriodicTask("erasures", 60, _purge_index, local=True),
     PeriodicTask("clearing", 900, _clear),
 )
 """In the order in which their threads start: what readers wait for is first."""

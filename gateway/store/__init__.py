@@ -12,6 +12,7 @@ from gateway.store.changes import Changes
 from gateway.store.copying import Reader, reading
 from gateway.store.database import Database
 from gateway.store.documents import Documents
+from gateway.store.erasing import Erasing
 from gateway.store.errors import StoreError
 from gateway.store.integrity import Integrity
 from gateway.store.jobs import Jobs
@@ -45,6 +46,7 @@ class Store:
         self.runs = Runs(database)
         self.quarantine = Quarantine(database)
         self.documents = Documents(database)
+        self.erasing = Erasing(database)
         self.claims = Leases(database, claim_seconds)
         self.accounts = Accounts(database)
         self.sessions = Sessions(database)

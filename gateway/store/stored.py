@@ -10,6 +10,7 @@ from gateway.model.audience import Audience, Visibility
 from schemas import Original, Record, Value
 
 _ID_LENGTH = 20
+_ERASED = 2
 decode_values = msgspec.json.Decoder(tuple[Value, ...]).decode
 _decode_correction = msgspec.json.Decoder(dict[str, tuple[Value, ...]]).decode
 
@@ -81,6 +82,7 @@ class StoredRecord(NamedTuple):
     identifier: str
     datestamp: int = 0
     deleted: int = 0
+    """1 for a tombstone, and 2 for one that is `erased`."""
     visibility: int = 0
     """A `Visibility`: the stricter of the record's own and its source's."""
     own_visibility: int = 0
@@ -138,6 +140,11 @@ class StoredRecord(NamedTuple):
     def record(self) -> Record:
         return unpack_record(self.values_json, self.identifier, self.original, self.correction_json)
 
+    @property
+    def erased(self) -> bool:
+        """Whether this is a tombstone for good, which nothing may bring back."""
+        return self.deleted == _ERASED
+
     def shown_to(self, audience: Audience) -> bool:
         """Whether the record is live, and `audience` may see it."""
         hidden = self.visibility >= Visibility.HIDDEN and not audience.sees_hidden
@@ -146,10 +153,16 @@ class StoredRecord(NamedTuple):
     def in_sets(self, sets: Iterable[str]) -> Self:
         return self._replace(set_list=" ".join(sorted(set(sets))))
 
+    def erasure(self) -> Self:
+        """The record erased. Even its identifier goes, which may be somebody's name."""
+        return self.tombstone()._replace(
+            deleted=_ERASED, identifier="", origin_json="", mapping="", correction_json=""
+        )
+
     def tombstone(self) -> Self:
         """The record deleted. It keeps its sets, and its correction in case it comes back."""
         return self._replace(
-            deleted=1,
+            deleted=self.deleted or 1,
             repair_list="",
             checksum="",
             original_format="",

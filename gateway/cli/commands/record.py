@@ -19,7 +19,7 @@ note_option = click.option("--note", default="", metavar="TEXT", help="Why, for 
 
 @click.group()
 def record() -> None:
-    """Show, make, edit, delete and restore single records.
+    """Show, make, edit, delete, erase and restore single records.
 
     A RECORD is an id, a permanent link, an OAI identifier or the source's own identifier.
     """
@@ -48,6 +48,37 @@ def delete(names: tuple[str, ...]) -> None:
     from gateway.records.visibility import delete_records
 
     kit.say(f"Records deleted: {delete_records(kit.open_gateway(), names, kit.actor()):,}.")
+
+
+@record.command()
+@click.argument("names", metavar="[RECORD]...", nargs=-1)
+@click.option("--source", metavar="NAME", help="Erase every record of this source.")
+@click.option("--yes", is_flag=True, help="Do not ask first.")
+def erase(names: tuple[str, ...], source: str | None, yes: bool) -> None:
+    """Erase records for good, with their originals and history.
+
+    Only a tombstone stays, and the record is not taken in again. Backups are not touched.
+    """
+    from gateway.catalogue.identifiers import one_record
+    from gateway.records.erasure import erase_records, erase_source
+
+    if bool(names) == bool(source):
+        raise click.UsageError("Give either RECORDs or --source.")
+    gateway = kit.open_gateway(create=False)
+    rows = [one_record(gateway, name) for name in names]
+    # The audit log takes the arguments from here, and an identifier may be somebody's name.
+    ids = click.get_current_context().params["names"] = [row.id for row in rows]
+    if not yes:
+        for row in rows:
+            kit.say(f"{row.id}  {gateway.attributes.title(row.record) or '(deleted)'}")
+        what = f"every record of {source!r}" if source else "these records"
+        click.confirm(f"Erase {what}? This cannot be undone.", abort=True, err=True)
+    actor = kit.actor()
+    done = erase_source(gateway, source, actor) if source else erase_records(gateway, ids, actor)
+    kit.say(f"Records erased: {done.erased:,}. Earlier backups still hold them.")
+    for warning in done.warnings:
+        kit.say(warning)
+    kit.finish("partial" if done.warnings else "complete")
 
 
 @record.command()
