@@ -8,7 +8,7 @@ from typing import Self
 from gateway.access.errors import DeniedError
 from gateway.access.policy import Policy
 from gateway.access.rights import ADMIN, GATEWAY_RIGHTS, LEVELS, Grant, Holder
-from gateway.model.audience import Audience, Visibility
+from gateway.model.audience import ANY_COLLECTION, Audience, Visibility
 from gateway.model.sets import SOURCES, source_set, within
 from gateway.store.accounts import Account, Token
 from gateway.store.stored import StoredRecord
@@ -38,7 +38,12 @@ class Identity:
     @cached_property
     def audience(self) -> Audience:
         """What they may read. Hidden records are not part of it."""
-        return Audience(frozenset(s for s in self.restricted if not self.holds("view", s)))
+        barred = frozenset(s for s in self.restricted if not self.holds("view", s))
+        return Audience(barred, views=self._sets_with("view"), edits=self._sets_with("edit"))
+
+    def _sets_with(self, right: str) -> frozenset[str]:
+        specs = {SOURCES, ANY_COLLECTION, *(grant.spec for grant in self.grants if grant.spec)}
+        return frozenset(spec for spec in specs if self.holds(right, spec))
 
     def holds(self, right: str, spec: str = "") -> bool:
         """Whether a grant gives it. `may` also minds restrictions."""

@@ -2,13 +2,15 @@
 
 import os
 from collections.abc import Mapping
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from pathlib import Path
 from types import TracebackType
 from typing import Any, Self
 
 import msgspec
 
+from gateway.assets.storage import open_storage
+from gateway.assets.store import Assets
 from gateway.settings import DATABASE_FILE, load_settings
 from gateway.store import Store
 from schemas import DEFAULT_ATTRIBUTES, Attribute, AttributeSchema, GatewayError
@@ -38,6 +40,11 @@ class Catalogue:
             self.settings.database_url or self.home / DATABASE_FILE,
             claim_seconds=self.settings.claim_seconds,
         )
+
+    @cached_property
+    def assets(self) -> Assets:
+        """The bytes of deposited files."""
+        return Assets(open_storage(self.settings.asset_url or "assets", self.home))
 
     @property
     def attributes(self) -> AttributeSchema:

@@ -13,6 +13,7 @@ TOPICS = {
     "Runs and quality": ("runs", "undo", "quarantine", "report"),
     "Mapping": ("mapping", "remap", "attributes"),
     "Records": ("record", "collection", "hide", "reveal", "hidden"),
+    "Deposited files": ("file", "edition"),
     "Search and the site": ("search", "browse", "synonyms", "works", "translate"),
     "Access": ("user", "group", "rights", "token", "range", "restrict", "release", "audit"),
     "Upkeep": ("verify", "backup", "restore", "reindex", "move-to-postgresql"),

@@ -101,6 +101,7 @@ class Merger:
             openaire=old.openaire or new.openaire,
             version=old.version,
             correction_json=old.correction_json,
+            editions_json=old.editions_json,
         )
         if not self._fresh:
             new = new._replace(

@@ -6,11 +6,13 @@ import time
 from gateway.access.restrictions import announce
 from gateway.application import Gateway
 from gateway.catalogue.collections import Collections
+from gateway.catalogue.manifests import update_manifests
 from gateway.harvesting.harvests import keep_schedules
 from gateway.ingest.uploads import clear_uploads
 from gateway.jobs.runner import keep_working
 from gateway.operations.schedule import verify_if_due
 from gateway.records.erasure import purge_index
+from gateway.records.file_access import announce_embargoes
 from gateway.records.sync import catch_up
 from gateway.server.worker import PeriodicTask
 
@@ -34,6 +36,12 @@ def _announce_restrictions(gateway: Gateway, stop: threading.Event) -> None:
     announce(gateway, stop.is_set)
 
 
+def _follow_files(gateway: Gateway, _stop: threading.Event) -> None:
+    """Move the datestamps of records whose embargo has ended, and keep manifests up to date."""
+    announce_embargoes(gateway)
+    update_manifests(gateway)
+
+
 def _update_query_sets(gateway: Gateway, _stop: threading.Event) -> None:
     """Keep query sets right after a change of synonyms, or an import that was killed."""
     if any(each.query for each in Collections(gateway.store).all()):
@@ -53,6 +61,7 @@ JOBS = PeriodicTask("jobs", 2, keep_working)
 TASKS = (
     INDEXING,
     PeriodicTask("restrictions", 5, _announce_restrictions),
+    PeriodicTask("embargoes", 5, _follow_files),
     QUERY_SETS,
     JOBS,
     PeriodicTask("schedules", 10, keep_schedules),

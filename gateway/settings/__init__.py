@@ -11,6 +11,7 @@ from typing import Any, get_origin
 import msgspec
 
 from gateway.settings.access import AccessSettings
+from gateway.settings.assets import AssetSettings
 from gateway.settings.core import CoreSettings
 from gateway.settings.harvesting import HarvestingSettings
 from gateway.settings.jobs import JobSettings
@@ -39,6 +40,7 @@ class Settings(
     SearchSettings,
     PageSettings,
     AccessSettings,
+    AssetSettings,
     JobSettings,
     OperationsSettings,
 ):

@@ -14,6 +14,7 @@ from gateway.store.database import Database
 from gateway.store.documents import Documents
 from gateway.store.erasing import Erasing
 from gateway.store.errors import StoreError
+from gateway.store.files import Files
 from gateway.store.integrity import Integrity
 from gateway.store.jobs import Jobs
 from gateway.store.leases import Leases
@@ -53,6 +54,7 @@ class Store:
         self.tokens = Tokens(database)
         self.attempts = Attempts(database)
         self.audit = AuditLog(database)
+        self.files = Files(database)
         self.integrity = Integrity(database)
         self.jobs = Jobs(database)
         self.listings = Listings(database)

@@ -7,6 +7,7 @@ from typing import NamedTuple, Self
 import msgspec
 
 from gateway.model.audience import Audience, Visibility
+from gateway.model.editions import Edition, decode_editions
 from schemas import Original, Record, Value
 
 _ID_LENGTH = 20
@@ -105,6 +106,7 @@ class StoredRecord(NamedTuple):
     original_encoding: str = ""
     openaire: int = 0
     """Whether it ever met ``oai_openaire``. If it no longer does, it is a tombstone there."""
+    editions_json: str = ""
     oai_dc: bytes = b""
     values_json: bytes = b""
     original_data: bytes = b""
@@ -130,6 +132,11 @@ class StoredRecord(NamedTuple):
     def correction(self) -> dict[str, tuple[Value, ...]]:
         """Values set by hand, by attribute id. They replace what the mapping gives there."""
         return _decode_correction(self.correction_json) if self.correction_json else {}
+
+    @property
+    def editions(self) -> tuple[Edition, ...]:
+        """Oldest first, drafts and withdrawn ones too."""
+        return decode_editions(self.editions_json) if self.editions_json else ()
 
     @property
     def original(self) -> Original | None:
@@ -160,7 +167,7 @@ class StoredRecord(NamedTuple):
         )
 
     def tombstone(self) -> Self:
-        """The record deleted. It keeps its sets, and its correction in case it comes back."""
+        """The record deleted. It keeps its sets, correction and editions, in case it comes back."""
         return self._replace(
             deleted=self.deleted or 1,
             repair_list="",

@@ -52,10 +52,14 @@ def private_file(path: Path) -> Iterator[BinaryIO]:
         put_in_place(draft, path)
     finally:
         draft.unlink(missing_ok=True)
+    sync_folder(path.parent)
+
+
+def sync_folder(path: Path) -> None:
+    """A new name is durable only with its folder. Some file systems cannot be asked."""
     if sys.platform != "win32":
-        # The new name is durable only with its folder. Some file systems cannot be asked.
         with suppress(OSError):
-            folder = os.open(path.parent, os.O_RDONLY)
+            folder = os.open(path, os.O_RDONLY)
             try:
                 os.fsync(folder)
             finally:

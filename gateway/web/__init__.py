@@ -43,6 +43,7 @@ def _parts() -> list[ModuleType]:
         downloads,
         errors,
         feeds,
+        files,
         guard,
         headers,
         layout,
@@ -61,6 +62,6 @@ def _parts() -> list[ModuleType]:
     # first, and has the last word on who may cache the response.
     around_every_request = [guard, headers, monitoring, translations]
     frame = [errors, layout, theme]
-    for_readers = [site, opensearch, links, downloads, sitemaps, feeds]
+    for_readers = [site, opensearch, links, downloads, files, sitemaps, feeds]
     for_programs = [oai, sru, api]
     return [*around_every_request, *frame, *for_readers, *for_programs, admin]

@@ -14,6 +14,7 @@ from gateway.search import IndexUnavailableError
 from gateway.store.stored import StoredRecord
 from gateway.web import record_page
 from gateway.web.context import current_audience, current_gateway
+from gateway.web.files import main_file
 from provider.responses import cacheable
 
 blueprint = Blueprint("links", __name__)
@@ -47,7 +48,10 @@ def record(record_id: str, suffix: str | None = None) -> Response:
 
 @blueprint.get("/record/<record_id>/content")
 def content(record_id: str) -> ResponseReturnValue:
-    url = content_url(shown_record(record_id).record, current_gateway().attributes)
+    stored = shown_record(record_id)
+    if deposited := main_file(stored):
+        return deposited
+    url = content_url(stored.record, current_gateway().attributes)
     return redirect(url or abort(404, "This record has no link to its object."))
 
 

@@ -14,6 +14,7 @@ from sqlalchemy import (
     Table,
     Text,
     UniqueConstraint,
+    text,
 )
 
 from gateway.store.tables.base import Number, metadata
@@ -57,8 +58,11 @@ def _record_columns() -> list[Column[Any]]:
         Column("oai_dc", LargeBinary, nullable=False),
         Column("values_json", LargeBinary, nullable=False),
         Column("original_data", LargeBinary, nullable=False),
+        Column("editions_json", Text, nullable=False, server_default=""),
     ]
 
+
+_HAS_EDITIONS = text("editions_json <> ''")
 
 records = Table(
     "records",
@@ -68,6 +72,12 @@ records = Table(
     Index(None, "id", unique=True),
     Index(None, "source", "change"),
     Index(None, "datestamp", "change"),
+    Index(
+        "ix_records_with_editions",
+        "change",
+        sqlite_where=_HAS_EDITIONS,
+        postgresql_where=_HAS_EDITIONS,
+    ),
     Index(None, "run"),
 )
 

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 
+from gateway.store.migrations.format_2 import editions
+
 revision = "2"
 down_revision = "1"
 
-_STEPS: tuple[Callable[[], None], ...] = ()
+_STEPS: tuple[Callable[[], None], ...] = (editions.upgrade,)
 
 
 def upgrade() -> None:

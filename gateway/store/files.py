@@ -1,0 +1,102 @@
+"""The lists of files that editions name, and the ends of embargoes."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from hashlib import sha256
+
+import msgspec
+
+from gateway.model.audience import Access
+from gateway.model.editions import File
+from gateway.store.database import Database, marks
+from gateway.store.records import COLUMNS
+from gateway.store.stored import StoredRecord
+
+_FIELDS = File.__struct_fields__
+_COLUMNS = ", ".join(f'"{name}"' for name in _FIELDS)
+_ACCESS = _FIELDS.index("access")
+_LAST = 2**63 - 1
+_CHUNK = 500
+
+
+class Files:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def listed(self, record_id: str, listing: str, path: str | None = None) -> list[File]:
+        """The files of a list in their order; with `path`, only the one of that path."""
+        query = f"SELECT {_COLUMNS} FROM files WHERE record_id = ? AND listing = ?"
+        if path is None:
+            rows = self._database.fetch(f"{query} ORDER BY position", (record_id, listing))
+        elif "\0" in path:  # It may come straight from a URL, and PostgreSQL refuses this.
+            rows = []
+        else:
+            rows = self._database.fetch(f"{query} AND path = ?", (record_id, listing, path))
+        fields = ([*row[:_ACCESS], Access(row[_ACCESS]), *row[_ACCESS + 1 :]] for row in rows)
+        return [File(*each) for each in fields]
+
+    def add_list(self, record_id: str, files: Sequence[File]) -> str:
+        """Keep a list, and give its name. The same list has the same name, and is kept once."""
+        rows = [msgspec.to_builtins(msgspec.structs.astuple(each)) for each in files]
+        listing = sha256(msgspec.json.encode(rows)).hexdigest()[:32]
+        self._database.execute_many(
+            f"INSERT INTO files (record_id, listing, position, {_COLUMNS})"
+            f" VALUES ({marks(3 + len(_FIELDS))}) ON CONFLICT DO NOTHING",
+            [(record_id, listing, position, *row) for position, row in enumerate(rows)],
+        )
+        return listing
+
+    def forget(self, record_id: str, keep: Iterable[str] = ()) -> set[str]:
+        """Remove a record's lists but those in `keep`. Gives the assets that they named."""
+        query = "SELECT DISTINCT listing, sha256 FROM files WHERE record_id = ?"
+        kept = set(keep)
+        gone = [row for row in self._database.fetch(query, (record_id,)) if row[0] not in kept]
+        self._database.execute_many(
+            "DELETE FROM files WHERE record_id = ? AND listing = ?",
+            [(record_id, listing) for listing in {listing for listing, _ in gone}],
+        )
+        return {digest for _, digest in gone if digest}
+
+    def in_use(self, digests: Iterable[str]) -> set[str]:
+        """Those of the assets that any version of any record names."""
+        wanted, used = list(digests), set[str]()
+        for start in range(0, len(wanted), _CHUNK):
+            chunk = wanted[start : start + _CHUNK]
+            query = f"SELECT DISTINCT sha256 FROM files WHERE sha256 IN ({marks(len(chunk))})"
+            used.update(digest for (digest,) in self._database.fetch(query, chunk))
+        return used
+
+    def assets(self, after: str = "") -> Iterator[tuple[str, int]]:
+        """The SHA-256 and size of every asset in use, in order of SHA-256."""
+        query = (
+            "SELECT sha256, max(size) FROM files WHERE sha256 > ?"
+            f" GROUP BY sha256 ORDER BY sha256 LIMIT {_CHUNK}"
+        )
+        while rows := self._database.fetch(query, (after,)):
+            yield from ((digest, size) for digest, size in rows)
+            after = rows[-1][0]
+
+    def holders(self, digest: str) -> list[tuple[str, str]]:
+        """Each record's id and path under which an asset was ever deposited."""
+        query = "SELECT DISTINCT record_id, path FROM files WHERE sha256 = ? ORDER BY 1, 2"
+        return [(record_id, path) for record_id, path in self._database.fetch(query, (digest,))]
+
+    def records(self, after: int = 0, last: int = _LAST, limit: int = _CHUNK) -> list[StoredRecord]:
+        """The next records that have editions, in order of change. Others are not visited."""
+        query = (
+            f"SELECT {COLUMNS} FROM records WHERE editions_json <> ''"
+            " AND change > ? AND change <= ? ORDER BY change LIMIT ?"
+        )
+        return [StoredRecord(*row) for row in self._database.fetch(query, (after, last, limit))]
+
+    def add_embargoes(self, record_id: str, ends: Iterable[int]) -> None:
+        self._database.execute_many(
+            "INSERT INTO embargoes (ends, record_id) VALUES (?, ?) ON CONFLICT DO NOTHING",
+            [(moment, record_id) for moment in set(ends)],
+        )
+
+    def ended_embargoes(self, now: int) -> list[tuple[int, str]]:
+        query = f"SELECT ends, record_id FROM embargoes WHERE ends <= ? LIMIT {_CHUNK}"
+        return [(ends, record_id) for ends, record_id in self._database.fetch(query, (now,))]
+
+    def remove_embargoes(self, ended: Sequence[tuple[int, str]]) -> None:
+        self._database.execute_many("DELETE FROM embargoes WHERE ends = ? AND record_id = ?", ended)
