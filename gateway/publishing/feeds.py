@@ -1,5 +1,6 @@
 """Feeds of the newest records of the gateway, a collection, a source or a search."""
 
+from dataclasses import replace
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING, NamedTuple
 from urllib.parse import urlencode
@@ -21,6 +22,8 @@ class Topic(NamedTuple):
     q: str = ""
     collection: str = ""
     source: str = ""
+    match: str = ""
+    """``best`` takes in other forms of the words of `q`."""
 
 
 class _Limit(NamedTuple):
@@ -37,7 +40,10 @@ def newest(gateway: "Gateway", audience: Audience, topic: Topic, root: str) -> F
     filters = tuple((limit.facet, limit.value) for limit in limits)
     size = gateway.settings.feed_size
     search = Search(topic.q, filters, sort="newest", limit=size, facets=(), highlight=False)
-    rows = [hit.record for hit in gateway.index.search(search, audience).hits]
+    if topic.match == "best":
+        search = replace(search, match="best", correct=False)
+    # The closest records change as others arrive, and are no news.
+    rows = [hit.record for hit in gateway.index.search(search, audience).hits if not hit.is_close]
     prefix = oai_prefix(gateway)
     entries = [
         FeedEntry(

@@ -4,6 +4,7 @@ from gateway.model.facets import FACETS
 from gateway.search.index.directory import IndexUnavailableError
 from gateway.search.query.parsing import parse_query, query_text
 from gateway.search.query.results import (
+    MATCHES,
     SORTS,
     DictionaryPage,
     FacetValue,
@@ -31,6 +32,7 @@ from gateway.search.service import SearchIndex
 __all__ = [
     "EVERYTHING",
     "FACETS",
+    "MATCHES",
     "SORTS",
     "And",
     "DictionaryPage",

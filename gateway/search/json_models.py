@@ -112,6 +112,7 @@ class Hit(Brief):
     title_matches: Annotated[list[list[int]], _about("Like a passage's matches.")]
     snippet: Passage | None
     others: Annotated[list[Holder], _about("With group=true, the rest of the hit's group.")]
+    is_close: Annotated[bool, _about("With match=best, whether it lacks some of the words.")]
 
     @classmethod
     def of(cls, hit: results.Hit, attributes: AttributeSchema, base_url: str) -> Self:
@@ -120,6 +121,7 @@ class Hit(Brief):
             Passage.of(hit.title).matches,
             Passage.of(hit.snippet) if hit.snippet else None,
             [Holder.of(each, attributes) for each in hit.others],
+            hit.is_close,
         )
         return cls(*fields)
 
@@ -133,8 +135,10 @@ class SearchResults(Struct):
     histogram: list[Bar]
     records: Annotated[int, _about("The number of records. With grouping it can exceed total.")]
     total_is_exact: Annotated[bool, _about("If false, total is an upper bound.")]
-    suggestion: Annotated[str | None, _about("With no hits, a spelling that finds some.")]
+    suggestion: Annotated[str | None, _about("If nothing has all the words, a text that works.")]
     next_cursor: Annotated[str | None, _about("Null on the last page.")]
+    closest: Annotated[int, _about("How many of the hits lack some words. They come last.")]
+    corrected: Annotated[str | None, _about("What was searched for, if a typo was corrected.")]
 
     @classmethod
     def of(cls, found: results.Results, attributes: AttributeSchema, base_url: str) -> Self:
@@ -147,6 +151,8 @@ class SearchResults(Struct):
             found.total_is_exact,
             found.suggestion,
             found.next_cursor,
+            found.closest,
+            found.corrected,
         )
 
 

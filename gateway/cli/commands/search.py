@@ -1,7 +1,8 @@
 """Commands that use the search index: search, browse and reindex."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
@@ -9,12 +10,17 @@ from gateway.cli import kit
 from gateway.cli.progress import progress
 from gateway.model.facets import FACETS
 
+if TYPE_CHECKING:
+    from gateway.search.json_models import Hit
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Spelt out, because importing the search package would slow `--help` down.
 SORTS = ("relevance", "year", "year_asc", "title", "newest")
+MATCHES = ("exact", "best")
 
 _LONGEST_NAME = 32
+_CLOSEST_OFFERED = 5
 
 hidden_option = click.option("--hidden", is_flag=True, help="Include hidden records.")
 
@@ -29,6 +35,14 @@ def _filter_options(command: F) -> F:
 @click.command()
 @click.argument("query", nargs=-1)
 @_filter_options
+@click.option(
+    "--match",
+    type=click.Choice(MATCHES),
+    default="exact",
+    show_default=True,
+    help="With best, other forms of the words match, and the closest records follow.",
+)
+@click.option("--as-typed", is_flag=True, help="With --match best, correct no typo.")
 @click.option("--sort", type=click.Choice(SORTS), default="relevance", show_default=True)
 @click.option(
     "--limit", type=click.IntRange(0), default=20, show_default=True, help="Hits to show."
@@ -53,30 +67,46 @@ def search(
     facets = FACETS if as_json or show_facets else ()
     gateway = kit.open_gateway(create=False)
     gateway.index.catch_up()
+    options["correct"] = not options.pop("as_typed")
     asked = Search(" ".join(query), filters, facets=facets, **options)
     found = gateway.index.search(asked, Audience(sees_hidden=hidden))
     results = SearchResults.of(found, gateway.attributes, gateway.settings.base_url)
     if as_json:
         kit.print_json(msgspec.to_builtins(results))
         return
-    if results.hits:
-        rows = (
-            (
-                hit.id,
-                hit.year or "",
-                ", ".join(dict.fromkeys((hit.source, *(each.source for each in hit.others)))),
-                _short("".join(hit.creators[:1]), _LONGEST_NAME),
-                hit.title or "",
-            )
-            for hit in results.hits
-        )
-        kit.print_table(("Id", "Year", "Source", "Creator", "Title"), rows)
+    if results.corrected:
+        kit.say(f"Searched for: {results.corrected} (--as-typed keeps your spelling)")
+    _print_hits([hit for hit in results.hits if not hit.is_close])
+    _print_hits([hit for hit in results.hits if hit.is_close], "The closest records:")
     if counts := [(name, v.count, v.label) for name in facets for v in results.facets[name]]:
         click.echo()
         kit.print_table(("Facet", "Records", "Value"), counts)
     about = "" if results.total_is_exact else "at most "
     advice = f" Did you mean: {results.suggestion}" if results.suggestion else ""
     kit.say(f"Showing {len(results.hits)} of {about}{results.total:,}.{advice}")
+    if not results.total and asked.match == "exact" and not asked.cursor:
+        loosely = replace(asked, match="best", limit=_CLOSEST_OFFERED, offset=0, facets=())
+        found = gateway.index.search(loosely, Audience(sees_hidden=hidden))
+        closest = SearchResults.of(found, gateway.attributes, gateway.settings.base_url)
+        _print_hits(closest.hits, "The closest records, as --match best finds them:")
+
+
+def _print_hits(hits: "list[Hit]", heading: str = "") -> None:
+    if not hits:
+        return
+    if heading:
+        click.echo(f"\n{heading}")
+    rows = (
+        (
+            hit.id,
+            hit.year or "",
+            ", ".join(dict.fromkeys((hit.source, *(each.source for each in hit.others)))),
+            _short("".join(hit.creators[:1]), _LONGEST_NAME),
+            hit.title or "",
+        )
+        for hit in hits
+    )
+    kit.print_table(("Id", "Year", "Source", "Creator", "Title"), rows)
 
 
 def _short(text: str, length: int) -> str:

@@ -16,6 +16,11 @@ def term(field: str, value: str | int) -> Clause:
     return Clause.term_query(SCHEMA, field, value, "basic")
 
 
+def counted(field: str, word: str, weight: float) -> Clause:
+    """A term that is scored by BM25, times `weight`."""
+    return Clause.boost_query(Clause.term_query(SCHEMA, field, word, "freq"), weight)
+
+
 def one_of(field: str, values: Iterable[str | int]) -> Clause:
     listed = list(values)
     # A set is matched by marking all its documents first, which a few terms do not repay.
@@ -39,10 +44,10 @@ def any_of(clauses: Sequence[Clause]) -> Clause:
     return Clause.boolean_query([(Occur.Should, each) for each in clauses])
 
 
-def best_of(clauses: Sequence[Clause]) -> Clause:
+def best_of(clauses: Sequence[Clause], others: float = 0.1) -> Clause:
     """Like `any_of`, but scored mostly by the best, so that repetition earns little."""
     clauses = [each for each in clauses if each is not NOTHING]
-    return Clause.disjunction_max_query(clauses, 0.1) if len(clauses) > 1 else any_of(clauses)
+    return Clause.disjunction_max_query(clauses, others) if len(clauses) > 1 else any_of(clauses)
 
 
 def all_of(

@@ -12,7 +12,16 @@ from crosswalks.normalisers import year_range
 from crosswalks.normalisers.types import is_version
 from gateway.model.audience import Visibility
 from gateway.model.sets import SOURCES, with_ancestors, within
-from gateway.search.index.schema import HIDDEN, UNKNOWN, Slot, filing, own_slot, role_slot
+from gateway.search.index.schema import (
+    HIDDEN,
+    TEXT,
+    UNKNOWN,
+    UNTOLD,
+    Slot,
+    filing,
+    own_slot,
+    role_slot,
+)
 from gateway.search.text.folding import (
     LONGEST_KEY,
     LONGEST_WHOLE,
@@ -23,6 +32,8 @@ from gateway.search.text.folding import (
     key_of,
     to_key,
 )
+from gateway.search.text.spellings import spelling_terms
+from gateway.search.text.stop_words import guess_language
 from gateway.search.text.titles import filing_title, short_title
 from gateway.store.stored import Indexed, decode_values
 from schemas import ROLES, AttributeSchema, Value
@@ -52,6 +63,8 @@ class _Place(NamedTuple):
     """How the values of one attribute are filed."""
 
     words: str
+    mark: str
+    repeats: int
     code: str
     abridged: bool
     numbered: bool
@@ -88,18 +101,24 @@ class DocumentMaker:
         values, places = decode_values(row.values_json) if row.values_json else (), self._places
         entries: list[str] = []
         numbers = [source_identifier(key_of(row.identifier))]
-        document: _Document = {"value": entries, "number": numbers}
+        weighted: list[str] = []
+        document: _Document = {"value": entries, "number": numbers, "in_role": []}
         special: list[tuple[Slot, Value, str]] = []
         attribute = place = None
         for value, folded in zip(values, fold_all([*map(_text, values)]), strict=True):
             if value.attribute != attribute:  # Mostly, an attribute's values come together.
                 attribute = value.attribute
                 if place := places.get(attribute) or self._place(attribute):
-                    field, code, abridged, numbered, unusual, own = place
+                    field, mark, repeats, code, abridged, numbered, unusual, own = place
+                    gap = " " + mark
                     words = document.setdefault(field, [])
             if not (place and folded):
                 continue
-            words.append(folded)
+            words.append(mark + folded.replace(" ", gap) if mark else folded)
+            if repeats:
+                weighted += [folded] * repeats
+                if not value.text.isascii():
+                    weighted += [each for _, each in spelling_terms(value.text)] * repeats
             if unusual:
                 special.append((unusual, value, folded))
             elif not folded.isascii() or (size := len(folded)) > LONGEST_KEY:
@@ -114,6 +133,7 @@ class DocumentMaker:
                 marked = own.mark + folded.replace(" ", " " + own.mark)
                 document.setdefault(own.words, []).append(marked)
                 entries.append(own.code + to_key(folded))
+        document[TEXT] = " ".join(weighted)
         _add_place_in_store(document, row, _add_special(document, special, row.id))
         return _encode(document).decode()
 
@@ -126,7 +146,8 @@ class DocumentMaker:
         slot = role_slot(role)
         unusual = slot if role in _SPECIAL or not slot.code else None
         own = own_slot(attribute_id, role) if has_own else None
-        place = _Place(slot.words, slot.code, slot.is_abridged, role in _NUMBERED, unusual, own)
+        words = slot.words, slot.mark, slot.repeats
+        place = _Place(*words, slot.code, slot.is_abridged, role in _NUMBERED, unusual, own)
         return self._places.setdefault(attribute_id, place)
 
 
@@ -152,12 +173,16 @@ def _add_special(
             find = _common_term if len(folded) < LONGEST_KEY else _term
             entry, field, text, years = find(role, value.text, value.normal)
             entries.append(entry)
-            if field and (field != role or text not in document.setdefault(field, [])):
+            if field == TEXT:
+                document[TEXT] += f" {text}"
+                document[slot.words].append(slot.mark + text.replace(" ", " " + slot.mark))
+            elif field and text not in document.setdefault(field, []):
                 document[field].append(text)
             if years and (earliest is None or years < earliest):
                 earliest = years
             elif role == "language":
                 language = language or value.normal
+    document["written_in"] = language or guess_language(document[TEXT]) or UNTOLD
     own_years = earliest[1] if earliest else None
     _add_titles(document, titles, language, own_years, record_id)
     return own_years
@@ -171,7 +196,7 @@ def _term(role: str, text: str, normal: str | None) -> _Term:
         return _Term(entry, role if is_counted else "", key_of(normal or text), None)
     if not normal:
         return _Term(entry, "", "", None)
-    return _Term(entry, slot.words if normal != folded else "", fold(normal), _ranked(role, normal))
+    return _Term(entry, TEXT if normal != folded else "", fold(normal), _ranked(role, normal))
 
 
 _common_term = lru_cache(maxsize=8192)(_term)

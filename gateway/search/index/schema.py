@@ -1,8 +1,11 @@
 """The fields of the index, and where the values of each attribute lie in them.
 
-Each role has a field of words. An attribute with no role of its own is indexed under the role
-that it speaks with, and again under a mark made from its id. Nothing depends on a name, so a
-rename needs no rebuild.
+A record is scored as one weighted text, `TEXT`, which has no positions. Phrases and searches in
+one field use the words of each role: in a field of its own, or marked with its code in a shared
+one. An attribute with no role of its own is indexed under the role that it speaks with, and again
+under a mark made from its id. Nothing depends on a name, so a rename needs no rebuild.
+
+Whole values are in dictionaries, which are reached only through `Slot.dictionary` and `Slot.entry`.
 """
 
 from functools import lru_cache
@@ -15,19 +18,31 @@ from gateway.model.facets import OF_VALUES, UNBOUNDED
 from gateway.search.text.folding import abridge
 from schemas import ROLES, Attribute, AttributeSchema
 
-FORMAT = 3
+FORMAT = 4
 """Raise it whenever the same record would give another document: indexes then rebuild."""
 
+TEXT = "text"
+"""The field of the weighted text: a record's words, those of its headings several times."""
+UNTOLD = "?"
+"""In the field ``written_in``, a language that is neither stated nor evident."""
+
 SORT_KEY = "sort_key"
-"""The tokenizer of a field that is only sorted by."""
+"""The tokenizer of a field that is only sorted or counted by."""
 
 LOCAL = "local"
 """Stands for a role where an attribute has none to speak with."""
 UNKNOWN = "unknown"
 """Likewise, for values whose attribute has been removed."""
 
+# A field costs every record a byte, so only the roles that most records have get their own.
+_COMMON_ROLES = {"title", "creator", "contributor", "subject", "publisher", "identifier"}
+_COMMON_ROLES |= {"description", "abstract"}
 _ABRIDGED = ("description", "identifier", "relation", "rights")
 _WEIGHTS = {"title": 8.0, "creator": 6.0, "alternative": 4.0, "contributor": 4.0, "subject": 3.0}
+_REPEATS = {"title": 3, "alternative": 2, "creator": 2, "subject": 2}
+_REPEATS |= {"isPartOf": 1, "bibliographicCitation": 1}
+# Links and boilerplate would only make the text longer, and its dictionary larger.
+_ELEMENT_REPEATS = dict.fromkeys(("identifier", "relation", "rights", "format"), 0)
 _ELEMENT_WEIGHTS = {"coverage": 1.5, "identifier": 0.5, "format": 0.3, "rights": 0.3}
 
 
@@ -44,8 +59,11 @@ class Slot(NamedTuple):
     code: str
     """What each of those begins with."""
     weight: float = 1.0
+    """What a phrase, a prefix or a word that is sought in this field counts for."""
     is_abridged: bool = False
     """Whether its values are prose or links, which are filed by their beginnings."""
+    repeats: int = 1
+    """How many times its values stand in the weighted text."""
 
     def entry(self, key: str) -> str:
         """The term of a whole value."""
@@ -53,18 +71,22 @@ class Slot(NamedTuple):
 
 
 def _role_slots() -> dict[str, Slot]:
-    slots = {LOCAL: Slot(LOCAL, "in_local", "", "value", "--")}
+    slots = {LOCAL: Slot(LOCAL, "in_role", "--", "value", "--")}
     for number, role in enumerate(ROLES.values()):
         weight = _WEIGHTS.get(role.name) or _ELEMENT_WEIGHTS.get(role.element, 1.0)
         is_abridged = role.element in _ABRIDGED and role.name != "isPartOf"
         # A facet's field is a dictionary already.
         dictionary = (role.name, "") if role.name in UNBOUNDED else ("value", f"{number:02x}")
-        slots[role.name] = Slot(role.name, f"in_{role.name}", "", *dictionary, weight, is_abridged)
+        is_shared = role.name not in _COMMON_ROLES
+        words = ("in_role", f"{number:02x}") if is_shared else (f"in_{role.name}", "")
+        repeats = _REPEATS.get(role.name, _ELEMENT_REPEATS.get(role.element, 1))
+        slots[role.name] = Slot(role.name, *words, *dictionary, weight, is_abridged, repeats)
     return slots
 
 
 _SLOTS = _role_slots()
 EVERYWHERE = tuple(_SLOTS.values())
+OUTSIDE_TEXT = tuple(slot for slot in EVERYWHERE if not slot.repeats)
 role_slot = _SLOTS.__getitem__
 
 
@@ -103,13 +125,15 @@ def slots_named(attributes: AttributeSchema, name: str) -> tuple[Slot, ...]:
 
 def _schema() -> Schema:
     builder = SchemaBuilder()
-    for name in (*(slot.words for slot in EVERYWHERE), "in_attribute"):
+    builder.add_text_field(TEXT, tokenizer_name="whitespace", index_option="freq")
+    for name in (*dict.fromkeys(slot.words for slot in EVERYWHERE), "in_attribute"):
         builder.add_text_field(name, tokenizer_name="whitespace")
     for name in ("id", "set", "value", "number", "short_title"):
         builder.add_text_field(name, tokenizer_name="raw", index_option="basic")
     for name in ("source", "collection", *OF_VALUES):
         builder.add_text_field(name, fast=True, tokenizer_name="raw", index_option="basic")
-    builder.add_text_field("by_title", fast=True, tokenizer_name=SORT_KEY, index_option="basic")
+    for name in ("by_title", "written_in"):
+        builder.add_text_field(name, fast=True, tokenizer_name=SORT_KEY, index_option="basic")
     for name in ("change", "id_high", "id_low", "by_newest", "by_year", "by_year_asc"):
         builder.add_unsigned_field(name, fast=True)
     for name in ("year", "last_year"):

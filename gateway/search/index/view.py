@@ -10,7 +10,7 @@ from tantivy import DocAddress, Index, Order, Searcher
 from gateway.model.audience import Audience
 from gateway.search.curation.overrides import Verdicts
 from gateway.search.curation.synonyms import Thesaurus
-from gateway.search.index.clauses import NOTHING, Clause, all_of, one_of, term
+from gateway.search.index.clauses import NOTHING, Clause, all_of, one_of, scoring, term
 from gateway.search.index.schema import HIDDEN
 from gateway.store import Store
 from gateway.store.stored import StoredRecord
@@ -60,6 +60,7 @@ class Snapshot:
     hints: Hints
     samples: Memory = field(default_factory=lambda: Memory(20_000))
     counts: Memory = field(default_factory=lambda: Memory(200))
+    forms: Memory = field(default_factory=lambda: Memory(20_000))
     withheld: dict[Audience, tuple[int, frozenset[str]]] = field(default_factory=dict)
     """For an audience, the records closed to it since the commit, and the change checked up to."""
 
@@ -108,6 +109,16 @@ class View:
 
     def count(self, clause: Clause) -> int:
         return self.ranked(clause, 1, order="change")[0]
+
+    def has(self, clause: Clause) -> bool:
+        return bool(self.best(clause, 1))
+
+    def best(
+        self, clause: Clause, limit: int, within: Sequence[Clause] = ()
+    ) -> list[tuple[float, DocAddress]]:
+        """The documents that score highest. Nothing is counted, so most can be skipped."""
+        clause = self.visible(all_of([clause, *(scoring(each, 0) for each in within)]))
+        return [] if clause is NOTHING else self.searcher.search(clause, limit, False).hits
 
     def ranked(
         self,

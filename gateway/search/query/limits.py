@@ -11,6 +11,9 @@ SHORT_PREFIX_COST = 4
 """A prefix of one or two letters matches nearly every record, and counts as this many."""
 MAX_EXPANSIONS = 1000
 """A prefix stands for this many of the commonest words of each field that begin with it."""
+FEW_MATCHES = 10
+"""In best matching, the closest records follow if fewer than this have all the words."""
+MAX_CLOSEST = 100
 MAX_FILTERS = 50
 MAX_FACET_VALUES = 1000
 MAX_PAGE_SIZE = 500

@@ -12,6 +12,7 @@ _MINUS = re.compile(r"(?<= )-(?=[^\W\d]|\")")
 _RECORD_ID = re.compile(r"(?:^|/record/)([0-9a-f]{20})\b")
 _QUOTE = re.compile('["“”„«»＂]')
 _BREAK = re.compile(r"[.?!] | / |[()\"“”„«»]")
+_YEAR = re.compile(r"\b(?:1[5-9]|20)\d\d\b")
 _LONG_WORD = re.compile(r"[^\W\d]{3,}")
 
 
@@ -24,6 +25,16 @@ def rephrasings(text: str) -> Iterator[str]:
         yield " OR ".join(numbers[:_MOST_NUMBERS])
     yield _MINUS.sub("NOT ", _OPERATOR.sub(lambda match: match[0].upper(), text))
     yield " ".join(_QUOTE.sub(" ", text).split())
+
+
+def sentences(text: str) -> list[str]:
+    """The stretches between the marks that part a reference's elements, with commas or without."""
+    parts = _BREAK.split(text)
+    return [*parts, *(each for part in parts for each in part.split(", "))]
+
+
+def is_citation(text: str) -> bool:
+    return bool(_YEAR.search(text) and passages(text))
 
 
 def passages(text: str) -> list[str]:

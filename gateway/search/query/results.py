@@ -9,6 +9,7 @@ from gateway.search.query.tree import Query
 from gateway.store.stored import StoredRecord
 
 SORTS = ("relevance", "year", "year_asc", "title", "newest")
+MATCHES = ("exact", "best")
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,6 +33,10 @@ class Search:
     group: bool = False
     """Whether the records of one work are one hit."""
     highlight: bool = True
+    match: str = "exact"
+    """One of `MATCHES`. ``best`` also finds other forms of the words, and the closest records."""
+    correct: bool = True
+    """Whether best matching corrects an evident typo."""
 
 
 class Span(NamedTuple):
@@ -60,6 +65,8 @@ class Hit:
     snippet_attribute: str | None = None
     """The id of the attribute that the snippet is from."""
     others: tuple[Holding, ...] = ()
+    is_close: bool = False
+    """Whether it is one of the closest records, which lack some of the words."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -87,10 +94,14 @@ class Results:
     histogram: tuple[YearBar, ...] = ()
     """Bars of equal width, oldest first. It comes with the year facet."""
     suggestion: str | None = None
-    """When nothing was found, a respelling that does find something."""
+    """When no record has all the words, a respelling that does find something."""
     next_cursor: str | None = None
     total_is_exact: bool = True
     """False when there are too many records to group them all; `total` is then an upper bound."""
+    closest: int = 0
+    """How many of the `total` hits lack some of the words. They come last."""
+    corrected: str | None = None
+    """What was searched for, if a typo was corrected."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,6 +1,5 @@
 """Compiling a query tree into a tantivy query."""
 
-import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -31,6 +30,7 @@ from gateway.search.query.limits import (
 )
 from gateway.search.query.parsing import count_clauses, parse_years
 from gateway.search.query.tree import And, Exact, Not, Or, Phrase, Query, SearchError, Words, Years
+from gateway.search.retrieval.word_scores import Word, rarity
 from gateway.search.text.folding import fold, key_of, to_key
 from gateway.search.text.standard_numbers import NUMBER_FIELDS, standard_numbers
 from gateway.search.text.titles import without_any_article
@@ -59,6 +59,11 @@ def slots_of(attributes: AttributeSchema, name: str) -> tuple[Slot, ...]:
         hint = nearest(name, (*(each.name for each in attributes), *SPECIAL_FIELDS))
         raise SearchError(f"There is no field {name!r}. {hint}")
     return slots_named(attributes, name)
+
+
+def pieces_of(text: str) -> list[tuple[str, str]]:
+    """What stands between the spaces of `text`: as typed, and folded."""
+    return [(piece, folded) for piece in _GAP.split(text) if (folded := fold(piece))]
 
 
 @dataclass
@@ -142,7 +147,7 @@ class Compiler:
             return (self._node(years, 0) if years else None) or NOTHING
         if name in NUMBER_FIELDS:
             slots = [role_slot("identifier")]
-            as_text = self._piece(text, slots) or NOTHING
+            as_text = self._adjacent(text, slots) or NOTHING
             return any_of([self._number(text, slots, NUMBER_FIELDS[name]), as_text])
         if name == "id":
             own = term("number", source_identifier(key_of(text)))
@@ -160,7 +165,7 @@ class Compiler:
 
     def _normalised(self, text: str, slots: Sequence[Slot]) -> Clause:
         """What the facet of the field's name would find."""
-        role = slots[0].role if not slots[0].mark else None
+        role = slots[0].role if slots[0] == role_slot(slots[0].role) else None
         if role == "source":
             names = (source.name for source in self._view.store.sources.all())
             return one_of("source", (name for name in names if name.casefold() == text.casefold()))
@@ -177,7 +182,7 @@ class Compiler:
     def exact(self, text: str, slots: Sequence[Slot]) -> Clause:
         folded = fold(text)
         keys = self._view.thesaurus.keys_like(to_key(folded))
-        self._seek(folded.split(), slots)
+        self.seek(folded.split(), slots)
         clauses = []
         for slot in slots:
             is_title = slot.role in ("title", "alternative")
@@ -202,14 +207,11 @@ class Compiler:
         )
 
     def _words(self, text: str, slots: Sequence[Slot]) -> Clause | None:
-        pieces = [(piece, folded) for piece in _GAP.split(text) if (folded := fold(piece))]
+        pieces = pieces_of(text)
         required, optional, place = [], [], 0
         while place < len(pieces):
-            length, synonyms = self._synonyms([folded for _, folded in pieces[place:]], slots)
-            run = [
-                any_of([self._piece(piece, slots) or NOTHING, self._number(piece, slots)])
-                for piece, _ in pieces[place : place + length]
-            ]
+            length, synonyms = self.synonyms([folded for _, folded in pieces[place:]], slots)
+            run = [self.piece(piece, slots) for piece, _ in pieces[place : place + length]]
             # The record may have "&" for it.
             if length == 1 and pieces[place][1] == "and" and 0 < place < len(pieces) - 1:
                 optional += run
@@ -218,7 +220,11 @@ class Compiler:
             place += length
         return all_of(required, better=optional) if required else None
 
-    def _synonyms(self, folded: Sequence[str], slots: Sequence[Slot]) -> tuple[int, Clause]:
+    def piece(self, text: str, slots: Sequence[Slot]) -> Clause:
+        """What was typed without a space, as words or as a standard number."""
+        return any_of([self._adjacent(text, slots) or NOTHING, self._number(text, slots)])
+
+    def synonyms(self, folded: Sequence[str], slots: Sequence[Slot]) -> tuple[int, Clause]:
         """The longest run at the start of `folded` that is a value with synonyms, and those."""
         thesaurus = self._view.thesaurus
         for length in range(min(thesaurus.longest, len(folded)), 0, -1):
@@ -227,10 +233,10 @@ class Compiler:
         return 1, NOTHING
 
     def _phrase_or_synonym(self, text: str, slots: Sequence[Slot]) -> Clause | None:
-        found = self._piece(text, slots)
+        found = self._adjacent(text, slots)
         if found is None:
             return None
-        synonyms = self._synonyms([fold(text)], slots)[1]
+        synonyms = self.synonyms([fold(text)], slots)[1]
         return best_of([found, synonyms, self._inverted_name(text, slots)])
 
     def _inverted_name(self, text: str, slots: Sequence[Slot]) -> Clause:
@@ -243,7 +249,7 @@ class Compiler:
         is_name = people and 1 < len(words) <= _LONGEST_NAME and "*" not in text
         return self.run(words, people) if is_name else NOTHING
 
-    def _piece(self, text: str, slots: Sequence[Slot]) -> Clause | None:
+    def _adjacent(self, text: str, slots: Sequence[Slot]) -> Clause | None:
         """Words side by side: a phrase, or what was typed without a space."""
         words = fold(text).split()[:_LONGEST_PHRASE]
         if not words:
@@ -261,11 +267,13 @@ class Compiler:
 
     def run(self, words: Sequence[str], slots: Sequence[Slot]) -> Clause:
         """Folded words side by side, in any of `slots`."""
-        self._seek(words, slots)
+        self.seek(words, slots)
+        if slots is EVERYWHERE and len(words) == 1:
+            return Word(self._view, words[0]).anywhere
         clauses = []
-        rarity = self._rarity(words, slots)
-        least = min(rarity.values(), default=0)
-        for slot, own in rarity.items():
+        rarities = self._rarity(words, slots)
+        least = min(rarities.values(), default=0)
+        for slot, own in rarities.items():
             marked = [slot.mark + word for word in words]
             if len(marked) == 1:
                 clause = Clause.term_query(SCHEMA, slot.words, marked[0], "freq")
@@ -281,19 +289,15 @@ class Compiler:
 
     def _rarity(self, words: Sequence[str], slots: Sequence[Slot]) -> dict[Slot, float]:
         """The slots that have all the words, and their inverse document frequency there."""
-        held, size = self._view.searcher.doc_freq, self._view.searcher.num_docs
-        rarity = dict.fromkeys(slots, 0.0)
+        view = self._view
+        found = dict.fromkeys(slots, 0.0)
         for word in words:
-            counts = {slot: held(slot.words, slot.mark + word) for slot in rarity}
-            rarity = {
-                slot: rarity[slot] + math.log(1 + (max(size - count, 0) + 0.5) / (count + 0.5))
-                for slot, count in counts.items()
-                if count
-            }
-        return rarity
+            counts = {slot: view.searcher.doc_freq(slot.words, slot.mark + word) for slot in found}
+            found = {slot: found[slot] + rarity(view, n) for slot, n in counts.items() if n}
+        return found
 
     def _prefix(self, words: Sequence[str], slots: Sequence[Slot]) -> Clause:
-        self._seek([*words[:-1], words[-1] + "*"], slots)
+        self.seek([*words[:-1], words[-1] + "*"], slots)
         if len(words) == 1:
             return best_of([scoring(self._expanded(words[0], s), s.weight) for s in slots])
         return best_of(
@@ -311,6 +315,6 @@ class Compiler:
         found = list_terms(slot.words, slot.mark + prefix, limit=MAX_EXPANSIONS)
         return one_of(slot.words, (word for word, _ in found))
 
-    def _seek(self, words: Sequence[str], slots: Sequence[Slot]) -> None:
+    def seek(self, words: Sequence[str], slots: Sequence[Slot]) -> None:
         if words:
             self.sought.phrases.setdefault(tuple(words), set()).update(s.role for s in slots)

@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 from gateway.search.index.schema import LOCAL, role_slot
 from gateway.search.query.results import Hit, Holding, Span
 from gateway.search.retrieval.compiling import Sought
-from gateway.search.text.folding import Token, fold_all, tokens
+from gateway.search.text.folding import Token, fold, fold_all, tokens
+from gateway.search.text.spellings import spelling_terms
 from gateway.store.stored import StoredRecord
 from schemas import AttributeSchema, Record, Value
 
@@ -22,7 +23,7 @@ def make_hit(
     row: StoredRecord, attributes: AttributeSchema, sought: Sought, others: tuple[Holding, ...]
 ) -> Hit:
     record = Record(row.values)
-    title = attributes.title(record) or ""
+    title, sought = attributes.title(record) or "", _as_spelt_in(record, sought)
     marked = _spans(title, _matches(title, _phrases_in(sought, "title")), 0, len(title))
     rest = [each for each in record.values if each.text != title and attributes.get(each.attribute)]
     if best := _best_value(rest, attributes, sought):
@@ -31,6 +32,19 @@ def make_hit(
         stretches = _matches(value.text[:_SEARCHED_LENGTH], phrases) or [(0, len(value.text))]
         return Hit(row, marked, _snippet(value.text, stretches), value.attribute, others)
     return Hit(row, marked, others=others)
+
+
+def _as_spelt_in(record: Record, sought: Sought) -> Sought:
+    """`sought` with the record's own words for what was typed in another spelling or script."""
+    if all(phrase[0][0].isalnum() for phrase in sought.phrases):
+        return sought
+    own = {
+        (fold(word),): roles
+        for value in record.values
+        for word, spelling in spelling_terms(value.text[:_SEARCHED_LENGTH])
+        if (roles := sought.phrases.get((spelling,)))
+    }
+    return Sought(own | sought.phrases, sought.numbers)
 
 
 def _phrases_in(sought: Sought, role: str) -> list[tuple[str, ...]]:

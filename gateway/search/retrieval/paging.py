@@ -10,7 +10,7 @@ import msgspec
 from gateway.search.index.clauses import Clause, between
 from gateway.search.index.view import View
 from gateway.search.query.limits import MAX_DEPTH, MAX_FACET_VALUES, MAX_PAGE_SIZE
-from gateway.search.query.results import SORTS, Search
+from gateway.search.query.results import MATCHES, SORTS, Search
 from gateway.search.query.tree import SearchError
 from schemas.errors import nearest
 
@@ -50,6 +50,8 @@ def check_page(search: Search) -> None:
         if not 0 <= value <= most:
             raise SearchError(f"The {name} must be from 0 to {most}.")
     check_depth(search.offset)
+    if search.match not in MATCHES:
+        raise SearchError(f"There is no match {search.match!r}. Give exact or best.")
 
 
 def check_depth(offset: int) -> None:
@@ -73,7 +75,8 @@ class Cursor(NamedTuple):
     def of(cls, search: Search) -> "Cursor":
         """The place that `search` asks for."""
         asked = (search.query, sorted(search.filters), search.sort, search.group)
-        check = crc32(ascii(asked).encode())
+        matching = f"best {search.correct}" if search.match == "best" else ""
+        check = crc32((ascii(asked) + matching).encode())
         if not search.cursor:
             return cls(check, search.offset)
         try:

@@ -1,34 +1,24 @@
 """Answering one search."""
 
 from collections.abc import Iterator, Sequence
-from functools import partial
+from dataclasses import replace
 from typing import NamedTuple
 
 from gateway.search.duplicates.grouping import Grouper
-from gateway.search.index.clauses import Clause, all_of, any_of, between, scoring, term
+from gateway.search.index.clauses import Clause, all_of, between, scoring, term
 from gateway.search.index.view import View
-from gateway.search.query.parsing import parse_query, query_text, within_length
-from gateway.search.query.results import Holding, Results, Search
+from gateway.search.query.results import Hit, Holding, Results, Search
 from gateway.search.query.tree import Query
-from gateway.search.retrieval.compiling import Compiler, Sought, knows_field
-from gateway.search.retrieval.facets import check_facet, count_facets, filter_clauses
+from gateway.search.retrieval.compiling import Sought
+from gateway.search.retrieval.facets import check_facet, count_facets
 from gateway.search.retrieval.highlighting import make_hit
-from gateway.search.retrieval.paging import Cursor, Ordering, check_page, ordering_of
-from gateway.search.retrieval.ranking import ranked_by_title, titled
-from gateway.search.retrieval.spelling import respell
-from gateway.search.text.folding import fold
+from gateway.search.retrieval.paging import Cursor, Ordering, check_page
+from gateway.search.retrieval.planning import exact_clause, plan_search, suggestion
 from gateway.store.stored import StoredRecord
 
 _GROUPED_IN_FULL = 300
 """Up to this many records, all are grouped, so that the number of hits is exact."""
 _IDS_AT_ONCE = 50_000
-
-
-class _Asked(NamedTuple):
-    typed: str | None
-    query: Query
-    clause: Clause
-    sought: Sought
 
 
 class _Page(NamedTuple):
@@ -37,43 +27,37 @@ class _Page(NamedTuple):
     hits: Sequence[tuple[StoredRecord, tuple[Holding, ...]]]
     next: Cursor | None
     is_exact: bool = True
-
-
-def _ask(view: View, query: str | Query) -> _Asked:
-    typed = None
-    if isinstance(query, str):
-        typed = within_length(query)
-        query = parse_query(typed, partial(knows_field, view.attributes))
-    compiler = Compiler(view)
-    clause = compiler.compile(query)
-    if typed and typed.isupper() and " NOT " in f" {typed}":
-        # A title pasted in capitals only looks as if it had an operator.
-        clause = any_of([clause, titled(view, fold(typed))])
-    return _Asked(typed, query, clause, compiler.sought)
+    leaders: Sequence[str] | None = None
+    """With grouping, the first record of each hit that was read."""
 
 
 def run_search(view: View, search: Search) -> Results:
     check_page(search)
     for name in search.facets:
         check_facet(name)
-    asked, filters = _ask(view, search.query), filter_clauses(view, search.filters)
-    ordering = ordering_of(search.sort, has_words=bool(asked.sought.phrases))
-    clause = ranking = all_of([asked.clause, *filters])
-    if ordering.field is None:
-        ranking = ranked_by_title(view, clause, asked.query, asked.typed)
+    plan = plan_search(view, search)
     turn = _grouped_page if search.group else _page
-    page = turn(view, ranking, ordering, Cursor.of(search), search.limit)
-    sought = asked.sought if search.highlight else Sought()
-    facets, histogram = count_facets(view, clause, page.records, search.facets, search.facet_limit)
+    page = turn(view, plan.ranking, plan.ordering, Cursor.of(search), search.limit)
+    sought = plan.sought if search.highlight else Sought()
+    facets, bars = count_facets(view, plan.clause, page.records, search.facets, search.facet_limit)
+    close = plan.closest if page.leaders is None else plan.closest.intersection(page.leaders)
+    is_matched = page.total > len(close) or plan.corrected
+
+    def hit(row: StoredRecord, others: tuple[Holding, ...]) -> Hit:
+        made = make_hit(row, view.attributes, sought, others)
+        return replace(made, is_close=True) if row.id in close else made
+
     return Results(
         page.total,
         page.records,
-        tuple(make_hit(row, view.attributes, sought, others) for row, others in page.hits),
+        tuple(hit(*each) for each in page.hits),
         facets,
-        histogram,
-        None if page.records else _suggestion(view, asked, filters),
+        bars,
+        None if is_matched else suggestion(view, search, has_closest=bool(close)),
         str(page.next) if page.next and search.limit else None,
         page.is_exact,
+        min(len(close), page.total),
+        plan.corrected,
     )
 
 
@@ -115,6 +99,7 @@ def _grouped_page(
         list(zip(rows, grouper.holdings(list(rows)), strict=True)),
         _moved(view, cursor, limit) if len(leaders) > end else None,
         is_exact=passed == records,
+        leaders=leaders,
     )
 
 
@@ -131,18 +116,11 @@ def _moved(view: View, cursor: Cursor, by: int) -> Cursor:
     return Cursor(cursor.check, cursor.offset + by, until=until)
 
 
-def _suggestion(view: View, asked: _Asked, filters: Sequence[Clause]) -> str | None:
-    def finds(text: str) -> bool:
-        return bool(view.count(all_of([_ask(view, text).clause, *filters])))
-
-    return respell(view, asked.typed or query_text(asked.query), asked.query, filters, finds)
-
-
 def matching_ids(
     view: View, query: str | Query, spec: str | None, after: int, until: int | None
 ) -> Iterator[str]:
     """Ids in order of change, a stretch at a time, so that there is no limit to their number."""
-    clause = _ask(view, query).clause
+    clause = exact_clause(view, query)
     if spec is not None:
         clause = all_of([clause, term("set", spec)])
 

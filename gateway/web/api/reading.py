@@ -7,7 +7,15 @@ from flask import Blueprint, Response, request
 from msgspec import Meta, Struct, defstruct
 
 from gateway.model.facets import FACET_TABLE
-from gateway.search import FACETS, SORTS, DictionaryPage, IndexUnavailableError, Search, SearchError
+from gateway.search import (
+    FACETS,
+    MATCHES,
+    SORTS,
+    DictionaryPage,
+    IndexUnavailableError,
+    Search,
+    SearchError,
+)
 from gateway.search.json_models import FullRecord, SearchResults, Values
 from gateway.search.query.limits import MAX_FACET_VALUES, MAX_PAGE_SIZE, MAX_QUERY_LENGTH
 from gateway.web.api.errors import refuse
@@ -32,6 +40,14 @@ class _SearchOptions(Struct):
         str,
         Meta(description=f"The query, of which {MAX_QUERY_LENGTH} characters are read."),
     ] = ""
+    match: Annotated[
+        str,
+        Meta(
+            description="With best, other forms of the words match and the closest records follow.",
+            extra_json_schema={"enum": list(MATCHES)},
+        ),
+    ] = "exact"
+    correct: Annotated[bool, Meta(description="With match=best, correct an evident typo.")] = True
     sort: Annotated[
         str, Meta(description="The order of hits.", extra_json_schema={"enum": list(SORTS)})
     ] = "relevance"
@@ -85,6 +101,8 @@ def search() -> Response:
         facets=tuple(dict.fromkeys(name for name in names if name not in ("", "none"))),
         facet_limit=given.facet_limit,
         group=given.group,
+        match=given.match,
+        correct=given.correct,
     )
     found = gateway.index.search(asked, current_audience())
     response = answer(SearchResults.of(found, gateway.attributes, request.url_root))

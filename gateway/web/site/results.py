@@ -38,7 +38,7 @@ def show() -> ResponseReturnValue:
         pages=pages,
         depth=MAX_DEPTH if results.total > pages * size else None,
         cut_to=MAX_QUERY_LENGTH if len(request.args.get("q", "")) > MAX_QUERY_LENGTH else None,
-        feed=_feed_url(asked),
+        feed=_feed_url(asked, results.corrected or asked.query),
         partners_slot=partners.SLOT if enquiry else None,
     )
     return partners.with_answers(page, enquiry, asked.query) if enquiry else page
@@ -53,6 +53,8 @@ def _search(asked: SearchParams, size: int) -> Results:
         offset=(asked.page - 1) * size,
         facet_limit=_FACET_VALUES,
         group=asked.group,
+        match=asked.match,
+        correct=asked.correct,
     )
     try:
         return current_gateway().index.search(search, current_audience())
@@ -61,10 +63,11 @@ def _search(asked: SearchParams, size: int) -> Results:
         return Results(0, 0)
 
 
-def _feed_url(asked: SearchParams) -> str | None:
+def _feed_url(asked: SearchParams, query: str) -> str | None:
     """None where a feed cannot express the filters."""
     chosen = dict(asked.filters)
     if len(chosen) < len(asked.filters) or not chosen.keys() <= {"source", "collection"}:
         return None
     source, collection = chosen.get("source"), chosen.get("collection")
-    return url_for("feeds.atom", q=asked.query or None, source=source, collection=collection)
+    match = "best" if query and asked.match == "best" else None
+    return url_for("feeds.atom", q=query or None, source=source, collection=collection, match=match)

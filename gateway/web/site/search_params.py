@@ -22,6 +22,8 @@ class SearchParams:
     sort: str = "relevance"
     group: bool = True
     page: int = 1
+    match: str = "best"
+    correct: bool = True
 
     @classmethod
     def from_request(cls, page_size: int) -> Self:
@@ -42,6 +44,8 @@ class SearchParams:
             sort=sort if sort in SORTS else "relevance",
             group=arguments.get("group") != "false",
             page=min(max(whole_number("page", 9) or 1, 1), MAX_DEPTH // page_size),
+            match="exact" if arguments.get("match") == "exact" else "best",
+            correct=arguments.get("correct") != "false",
         )
 
     @property
@@ -49,7 +53,9 @@ class SearchParams:
         """Without those that have their default."""
         pairs = [("q", self.query), *self.filters, ("sort", self.sort)]
         pairs += [("group", str(self.group).lower()), ("page", str(self.page))]
+        pairs += [("match", self.match), ("correct", str(self.correct).lower())]
         defaults = {("q", ""), ("sort", "relevance"), ("group", "true"), ("page", "1")}
+        defaults |= {("match", "best"), ("correct", "true")}
         return [pair for pair in pairs if pair not in defaults]
 
     @property
@@ -66,7 +72,10 @@ class SearchParams:
         return replace(self, group=not self.group, page=1)
 
     def asking(self, query: str) -> Self:
-        return replace(self, query=query, page=1)
+        return replace(self, query=query, page=1, correct=True)
+
+    def as_typed(self) -> Self:
+        return replace(self, correct=False, page=1)
 
     def unfiltered(self, facet: str | None = None) -> Self:
         """Without the filters on `facet`, or without any."""

@@ -64,7 +64,7 @@ def test_paging_keeps_the_order_and_stops_at_the_end(site):
 
 
 def test_no_hits_brings_a_respelling(site):
-    page = Page(site, "/search?q=krymskei")
+    page = Page(site, "/search?q=krymskei&match=exact")
     assert page.texts("h1") == ["Nothing found"]
     assert Page(site, page.link("krymskie")).titles == ["Sonety krymskie"]
 
