@@ -19,7 +19,7 @@ note_option = click.option("--note", default="", metavar="TEXT", help="Why, for 
 
 @click.group()
 def record() -> None:
-    """Show, make, edit, delete, erase and restore single records.
+    """Show, make, edit, delete, restore and erase records.
 
     A RECORD is an id, a permanent link, an OAI identifier or the source's own identifier.
     """
