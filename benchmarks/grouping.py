@@ -19,7 +19,10 @@ from crosswalks import Crosswalk
 from crosswalks.files import read_items
 from crosswalks.writers import writer_for
 from gateway.search.duplicates.clustering import MOST_ALIKE, partition
-from gateway.search.duplicates.matching import Profile, compare, profile_of
+from gateway.search.duplicates.matching import compare
+from gateway.search.duplicates.profiles import Profile, profile_of
+from gateway.search.text.folding import fold
+from gateway.search.text.titles import filing_title, short_title
 from gateway.store.stored import StoredRecord
 from schemas import DEFAULT_ATTRIBUTES, Item, Original, Record, Value
 
@@ -46,6 +49,16 @@ def records_in(corpus: Path) -> dict[Values, Profile]:
     return {values: found for values in records if (found := profile(values))}
 
 
+def main_title(values: Values) -> str:
+    """The filing title before any subtitle."""
+    record = Record(values)
+    titles = (
+        v for role in ("title", "alternative") for v in DEFAULT_ATTRIBUTES.values(record, role)
+    )
+    title = next(each for each in titles if fold(each.text))
+    return short_title(title, filing_title(title, fold(title.text), None))
+
+
 def label(first: Profile, second: Profile) -> bool | None:
     """Different if a DOI, ISBN or LCCN differs, else the same if any number is shared."""
     ours, theirs = first.numbers, second.numbers
@@ -58,8 +71,8 @@ def label(first: Profile, second: Profile) -> bool | None:
 def natural_pairs(records: dict[Values, Profile]) -> Iterator[Pair]:
     """Records with one title before the subtitle: volumes, issues, editions and duplicates."""
     by_title = defaultdict(list)
-    for values, found in records.items():
-        by_title[found.short_title].append(values)
+    for values in records:
+        by_title[main_title(values)].append(values)
     for namesakes in by_title.values():
         for first, second in combinations(namesakes, 2):
             if (same := label(records[first], records[second])) is not None:
@@ -94,7 +107,7 @@ def judge_pairs(pairs: list[Pair], ours: Change, theirs: Change) -> Iterator[Ver
 def judge_catalogues(
     records: list[Values], pairs: list[Pair], ours: Change, theirs: Change
 ) -> Iterator[Verdict]:
-    """Two libraries that both hold every record, grouped as a search would group them."""
+    """Two libraries that both hold every record, grouped among those of one title and year."""
     number = {values: place for place, values in enumerate(records)}
     profiles = {
         f"{source} {place}": found
@@ -104,7 +117,7 @@ def judge_catalogues(
     }
     alike = defaultdict(list)
     for name, found in profiles.items():
-        alike[found.key].append(name)
+        alike[main_title(records[int(name.split()[1])]), found.year].append(name)
     group_of = {
         name: group
         for names in alike.values()

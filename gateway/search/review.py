@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from gateway.model.audience import Audience
+from gateway.search.duplicates.grouping import A_THIRD_RECORD
 from gateway.search.query.limits import MAX_DEPTH, MAX_PAGE_SIZE
 from gateway.search.query.results import Hit, Search
 from gateway.search.service import SearchIndex
@@ -23,11 +24,10 @@ def explain(index: SearchIndex, row: StoredRecord, audience: Audience) -> list[C
     """The records that `row` was compared with, and how each came out."""
     held = {each.record.id: each.reasons for each in index.same_work(row, audience)}
     return [
-        # Two that agree are kept apart if the rest of a group rules one of them out.
         Compared(
             other,
             other.id in held,
-            held.get(other.id) or (("a third record",) if found.same else found.reasons),
+            held.get(other.id) or (A_THIRD_RECORD if found.same else found.reasons),
         )
         for other, found in index.compared_with(row, audience)
     ]

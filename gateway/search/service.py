@@ -12,7 +12,7 @@ from gateway.model.audience import Audience
 from gateway.search.curation.overrides import Rulings, Verdicts
 from gateway.search.curation.revision import revisions
 from gateway.search.curation.synonyms import Synonyms, Thesaurus
-from gateway.search.duplicates.grouping import Grouper
+from gateway.search.duplicates.grouping import DoubtfulPair, Grouper
 from gateway.search.duplicates.matching import Comparison
 from gateway.search.index import indexer_process, verify
 from gateway.search.index.directory import Folder, is_tantivy_failure
@@ -25,6 +25,7 @@ from gateway.search.query.results import DictionaryPage, FacetValue, Holding, Re
 from gateway.search.query.tree import Exact, Phrase, Query, Words, walk
 from gateway.search.retrieval import browse, relations, searching
 from gateway.search.retrieval.compiling import knows_field
+from gateway.search.retrieval.doubtful_pairs import doubtful_pairs
 from gateway.store.stored import StoredRecord
 
 log = logging.getLogger(__name__)
@@ -94,6 +95,12 @@ class SearchIndex:
     ) -> list[tuple[StoredRecord, Comparison]]:
         """The records that were considered for its group, each with what agrees or differs."""
         return self._read(audience, lambda view: Grouper(view).candidates(row))
+
+    def doubtful_pairs(
+        self, query: str, audience: Audience, after: int = 0
+    ) -> tuple[list[DoubtfulPair], int | None]:
+        """A page of the pairs that were nearly grouped, and the `after` of the next page."""
+        return self._read(audience, lambda view: doubtful_pairs(view, query, after))
 
     def knows_field(self, name: str) -> bool:
         return knows_field(self._catalogue.attributes, name)

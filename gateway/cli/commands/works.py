@@ -35,12 +35,38 @@ def explain(name: str, as_json: bool) -> None:
     elif outcomes:
         kit.print_table(("Id", "Source", "Outcome"), map(_row, outcomes))
     else:
-        kit.say("No other record has its title and year, or too many have.")
+        kit.say("No other record is like it, or too many are.")
 
 
 def _row(outcome: dict[str, Any]) -> tuple[str, str, str]:
     verdict = "grouped by" if outcome["grouped"] else "kept apart by"
     return outcome["id"], outcome["source"], f"{verdict}: {', '.join(outcome['reasons'])}"
+
+
+@works.command()
+@click.argument("query", nargs=-1)
+@kit.json_option
+def doubtful(query: tuple[str, ...], as_json: bool) -> None:
+    """List the pairs that were nearly grouped.
+
+    With QUERY, only those of the records that match it.
+    """
+    from gateway.model.audience import Audience
+
+    index, audience = kit.open_gateway(create=False).index, Audience(sees_hidden=True)
+    index.catch_up()
+    found: list[dict[str, Any]] = []
+    after: int | None = 0
+    while after is not None:
+        pairs, after = index.doubtful_pairs(" ".join(query), audience, after)
+        found += ({"first": a.id, "second": b.id, "reasons": reasons} for a, b, reasons in pairs)
+    if as_json:
+        kit.print_json(found)
+    elif found:
+        rows = ((each["first"], each["second"], ", ".join(each["reasons"])) for each in found)
+        kit.print_table(("Record", "Record", "Kept apart by"), rows)
+    else:
+        kit.say("There are no doubtful pairs.")
 
 
 @works.command()

@@ -6,7 +6,7 @@ from itertools import combinations
 from gateway.search.duplicates.matching import Comparison
 
 MOST_ALIKE = 50
-"""A title that more records than this share in one year is too common to group by."""
+"""A key that more records than this share in one year is too common to group by."""
 
 RULED_SAME = Comparison(True, ("ruling",), is_proved=True)
 RULED_DIFFERENT = Comparison(False, ("ruling",), forbids=True)
@@ -25,7 +25,7 @@ def partition(
 
     def strength(pair: tuple[str, str]) -> tuple[bool, bool, int]:
         outcome = outcomes[pair]
-        return outcome is RULED_SAME, outcome.is_proved, len(outcome.reasons)
+        return outcome is RULED_SAME, outcome.is_proved, outcome.points
 
     def has_rival(record: str, match: str) -> bool:
         """Whether `record` is just as like a third, which cannot be the same work as `match`."""
@@ -45,7 +45,7 @@ def partition(
         one, two = groups[pair[0]], groups[pair[1]]
         if one is two:
             continue
-        if not outcomes[pair].is_proved and (has_rival(*pair) or has_rival(*reversed(pair))):
+        if outcomes[pair] is not RULED_SAME and (has_rival(*pair) or has_rival(*reversed(pair))):
             continue
         objections = [(a, b) for a in one for b in two if outcomes[a, b].forbids]
         if any(outcomes[each] is RULED_DIFFERENT for each in objections):

@@ -1,55 +1,43 @@
-"""Deciding whether two records describe the same work, in the same edition.
+"""Deciding whether two records describe the same work, in the same edition, by weighing evidence.
 
-A wrong group hides a book from a reader, and a missed one only repeats a line. So any
-disagreement forbids a group, and agreement has to be shown by more than the title.
+Each thing that both state earns points if it agrees, and loses some if it does not. A wrong group
+hides a book from a reader, and a missed one only repeats a line. So a real conflict is outweighed
+only by a shared number or the same pages of one volume, and nothing outweighs the signs of two
+volumes, chapters or editions.
 """
 
-import re
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterator
 from typing import NamedTuple
 
-from gateway.search.index.documents import work_key, years_of
-from gateway.search.text.folding import fold
-from gateway.search.text.titles import filing_title, short_title
-from gateway.store.stored import StoredRecord
-from schemas import DETAILS, AttributeSchema, Record, Value
+from gateway.search.duplicates.profiles import Profile
+from gateway.search.duplicates.title_matching import Relation, relate
+from gateway.search.text.names import same_body, same_name, share_a_word
 
-_PROOFS = ("DOI", "Handle", "ARK", "URN", "OCLC", "LCCN", "ISBN", "URI")
-"""Numbers that, with the title, show two records to be of one thing. An ISSN never does."""
-_EXCLUSIVE = ("DOI", "ISBN", "ISSN", "LCCN")
-"""Numbers of which one edition has only one set."""
-_DISTINCTIVE_WORDS = 4
-_NUMBER = re.compile(r"\d+")
-_FULL_DATE = re.compile(r"\d{4}-\d\d(?:-\d\d)?(?![\dT])")
-_PAGE_COUNT = re.compile(r"(\d+)\]? ?(?:p|pp|pages?|s|str|seiten|leaves|l|k|bl)\b", re.IGNORECASE)
-_ORDINALS = {"first": "1", "second": "2", "third": "3", "fourth": "4", "fifth": "5"}
-_COMMON_IN_NAMES = {
-    *("the", "of", "and", "for", "by", "de", "la", "le", "du", "des", "der", "von", "van", "und"),
-    *("us", "inc", "ltd", "co", "company", "press", "pub", "publisher", "publishers", "publishing"),
-    *("books", "verlag", "wydaw", "wydawnictwo", "editions", "univ", "university"),
+_ENOUGH = 10
+_WORTH_REVIEW = 7
+_WORTH_REVIEW_BUT_FOR_ONE = 8
+_CONFLICT = -3
+"""Evidence of this weight or worse keeps records apart, unless there is proof."""
+_PROOF = 7
+_VETO = -100
+
+_TITLE_POINTS = {
+    Relation.SAME: 4,
+    Relation.RESPELT: 3,
+    Relation.SUBTITLED: 3,
+    Relation.LONGER: 2,
+    Relation.REWORDED: _CONFLICT,
+    Relation.DIFFERENT: _VETO,
 }
-_ANONYMOUS = frozenset(("anonymous", "anon", "unknown", "various", "n a", "nieznany", "staff"))
-
-
-@dataclass(frozen=True, slots=True)
-class Profile:
-    """What the comparison looks at. Texts are folded; an empty set is a fact not stated."""
-
-    source: str
-    key: int
-    title: str
-    short_title: str
-    year: int | None
-    creators: tuple[frozenset[str], ...]
-    people: tuple[frozenset[str], ...]
-    """Creators and contributors: libraries differ on which is which."""
-    publisher: frozenset[str]
-    numbers: dict[str, frozenset[str]]
-    marks: dict[str, frozenset[str]]
-    """What tells apart the parts and editions of a work. Both state each alike, or neither."""
-    facts: dict[str, frozenset[str]]
-    """What must overlap where both state it."""
+_POINTS_FOR_WORDS = (-1, -1, 0, 1, 2, 3)
+"""By the number of words that the titles share. Many works are called "Poems"."""
+_DISTINCTIVE_WORDS = 3
+_OF_ONE_ITEM = ("DOI", "Handle", "ARK", "URN", "OCLC", "LCCN")
+_OF_A_WHOLE_BOOK = ("ISBN", "URI")
+"""Numbers that a book shares with its chapters, and a set with its volumes."""
+_OF_A_WHOLE_SERIAL = {"URI", "LCCN"}
+"""Numbers that one year's issue may share with the next."""
+_EXCLUSIVE = {"DOI": _VETO, "ISBN": _VETO, "LCCN": _VETO, "ISSN": _CONFLICT}
 
 
 class Comparison(NamedTuple):
@@ -59,194 +47,146 @@ class Comparison(NamedTuple):
     forbids: bool = False
     """Whether the two may not share a group even by way of a third record."""
     is_proved: bool = False
-    """Whether they share a number, rather than only look alike."""
+    """Whether they share a number or their pages, rather than only look alike."""
+    points: int = 0
+    is_doubtful: bool = False
+    """Whether they are kept apart, but are alike enough for a librarian to look."""
 
 
-def profile_of(row: StoredRecord, attributes: AttributeSchema) -> Profile | None:
-    """None for a record without a title, which is never grouped unless by a ruling."""
-    record = Record(row.values)
-
-    def values(*roles: str) -> list[Value]:
-        return attributes.values(record, *roles)
-
-    titles = [v for role in ("title", "alternative") for v in values(role) if fold(v.text)]
-    if not titles:
-        return None
-    languages = [each.normal for each in values("language") if each.normal]
-    title = filing_title(titles[0], fold(titles[0].text), languages[0] if languages else None)
-    short = short_title(titles[0], title)
-    years = years_of([(attributes.roles.get(v.attribute, ""), v) for v in record.values])
-    notes = values("description")
-    return Profile(
-        source=row.source,
-        key=work_key(short, years),
-        title=title,
-        short_title=short,
-        year=years[0] if years else None,
-        creators=_names(values("creator")),
-        people=_names(values("creator", "contributor")),
-        publisher=_without_initials(frozenset().union(*_names(values("publisher")))),
-        numbers=_numbers(values("identifier")),
-        marks={name: _detail(notes, name) for name in ("volume", "issue", "edition")},
-        facts={
-            "language": frozenset(languages) - {"und", "mul", "zxx"},
-            "type": frozenset(each.normal for each in values("type") if each.normal),
-            "pages": _detail(notes, "pages"),
-            "extent": _page_count(values("extent", "format")),
-            "date": frozenset(
-                day for each in values("issued", "date") for day in _FULL_DATE.findall(each.text)
-            ),
-            "numbering": _numbering(
-                [
-                    *values("isPartOf", "source", "bibliographicCitation"),
-                    # Simple Dublin Core has only "relation" for a series.
-                    *(each for each in values("relation") if " ; " in each.text),
-                ]
-            ),
-        },
-    )
-
-
-def _names(values: Iterable[Value]) -> tuple[frozenset[str], ...]:
-    """Each name as its words, less dates, so that their order does not matter."""
-    folded = (fold(re.sub(r"\(.*?\)", " ", value.text)) for value in values)
-    names = (
-        frozenset(word for word in name.split() if not word.isdigit()) - _COMMON_IN_NAMES
-        for name in folded
-        if name not in _ANONYMOUS
-    )
-    return tuple(name for name in names if _without_initials(name))
-
-
-def _without_initials(name: frozenset[str]) -> frozenset[str]:
-    return frozenset(word for word in name if len(word) > 1 or not word.isascii())
-
-
-def _numbers(values: Iterable[Value]) -> dict[str, frozenset[str]]:
-    found: dict[str, set[str]] = {}
-    for value in values:
-        if value.scheme and value.normal:
-            found.setdefault(value.scheme, set()).add(value.normal)
-        elif value.scheme == "URI" and not value.qualifier:
-            link = value.text.partition("://")[2].rstrip("/")
-            if _NUMBER.search(link.partition("/")[2]):  # Or it may be a whole site's address.
-                found.setdefault("URI", set()).add(link)
-    return {scheme: frozenset(numbers) for scheme, numbers in found.items()}
-
-
-def _detail(notes: Iterable[Value], qualifier: str) -> frozenset[str]:
-    """A volume, issue, edition or range of pages: its numbers, or failing those its words."""
-    found = set()
-    label = f"{DETAILS[qualifier]}: "  # How simple Dublin Core states it.
-    for note in notes:
-        if note.qualifier == qualifier or note.text.startswith(label):
-            words = fold(note.text.removeprefix(label)).split()
-            text = " ".join(_ORDINALS.get(word, word) for word in words)
-            found.add(" ".join(each.lstrip("0") for each in _NUMBER.findall(text)) or text)
-    # A first edition is often left unsaid.
-    return frozenset(found - {"1"} if qualifier == "edition" else found)
-
-
-def _page_count(values: Iterable[Value]) -> frozenset[str]:
-    counts = [each for value in values for each in _PAGE_COUNT.findall(value.text)]
-    return frozenset([max(counts, key=lambda count: (len(count), count))] if counts else ())
-
-
-def _numbering(values: Iterable[Value]) -> frozenset[str]:
-    """The record's place in a series or journal, as the numbers in each such statement."""
-    statements = (value.text for value in values if not value.scheme)
-    return frozenset(" ".join(found) for text in statements if (found := _NUMBER.findall(text)))
+class _Evidence(NamedTuple):
+    name: str
+    points: int
 
 
 def compare(first: Profile, second: Profile) -> Comparison:
-    if differences := tuple(_differences(first, second)):
-        return Comparison(False, differences, forbids=True)
-    proofs = [
-        scheme
-        for scheme in _PROOFS
-        if first.numbers.get(scheme, frozenset()) & second.numbers.get(scheme, frozenset())
-    ]
-    agreements = {
-        "creator": _share_a_name(first, second),
-        "year": first.year is not None,
-        "publisher": _alike(first.publisher, second.publisher),
-        "extent": bool(first.facts["extent"] & second.facts["extent"]),
-    }
-    reasons = ("title", *(name for name, agrees in agreements.items() if agrees), *proofs)
-    if _is_proved(first, second, proofs, agreements):
-        return Comparison(True, reasons, is_proved=True)
-    # A library that holds two records which look alike has usually had a reason.
-    if first.source == second.source:
-        return Comparison(False, ("one source, and no number in common",), forbids=True)
-    if _is_likely(first, second, agreements):
-        return Comparison(True, reasons)
-    return Comparison(False, ("too little in common",))
-
-
-def _is_distinctive(profile: Profile) -> bool:
-    words = profile.title.split()
-    return sum(len(word) > 2 or not word.isascii() for word in words) >= _DISTINCTIVE_WORDS
-
-
-def _is_proved(first: Profile, second: Profile, proofs: list[str], agree: dict[str, bool]) -> bool:
-    if set(proofs) - {"ISBN", "URI"}:
-        return True
-    # The chapters of a book share its ISBN or its link, and several may be called "Introduction".
-    is_backed = agree["creator"] or agree["extent"] or _is_distinctive(first)
-    return bool(proofs) and is_backed and ("ISBN" in proofs or first.source != second.source)
-
-
-def _is_likely(first: Profile, second: Profile, agree: dict[str, bool]) -> bool:
-    if not (agree["creator"] and agree["year"]):
-        return False
-    if first.title == second.title and _is_distinctive(first):
-        return True
-    return agree["publisher"] and (agree["extent"] or first.title == second.title)
-
-
-def _differences(first: Profile, second: Profile) -> Iterable[str]:
-    if not _titles_agree(first, second):
-        yield "title"
-    if first.year != second.year:
-        yield "year"
-    if first.creators and second.creators and not _share_a_name(first, second):
-        yield "creator"
-    for name, mark in first.marks.items():
-        if mark != second.marks[name]:
-            yield name
-    for ours, theirs, names in (
-        (first.numbers, second.numbers, _EXCLUSIVE),
-        (first.facts, second.facts, first.facts),
-    ):
-        for name in names:
-            if ours.get(name) and theirs.get(name) and ours[name].isdisjoint(theirs[name]):
-                yield name
-    if first.publisher and second.publisher and first.publisher.isdisjoint(second.publisher):
-        yield "publisher"
-
-
-def _titles_agree(first: Profile, second: Profile) -> bool:
-    """One library may leave a subtitle out, unless a number in it names a part."""
-    if first.short_title != second.short_title:
-        return False
-    shorter, longer = sorted((first.title, second.title), key=len)
-    is_cut = shorter == first.short_title and not _NUMBER.search(longer[len(shorter) :])
-    return shorter == longer or is_cut
-
-
-def _alike(first: frozenset[str], second: frozenset[str]) -> bool:
-    """Whether one name is the other, or a fuller form of it."""
-    shorter, longer = sorted(map(_without_initials, (first, second)), key=len)
-    if not shorter or not shorter <= longer:
-        return False
-    ours, theirs = ({word[0] for word in name - shorter} for name in (first, second))
-    return not (ours and theirs) or not ours.isdisjoint(theirs)
-
-
-def _share_a_name(first: Profile, second: Profile) -> bool:
-    return any(
-        _alike(name, other)
-        for one, two in ((first, second), (second, first))
-        for name in (one.creators or one.people)[:1]
-        for other in two.people[:50]
+    relation, shared = relate(first.title, second.title)
+    if relation is Relation.DIFFERENT:
+        return Comparison(False, ("title",), forbids=True)
+    # In a short title one more word makes another subject: "Birds of [West] Virginia".
+    if relation is Relation.LONGER and shared <= _DISTINCTIVE_WORDS:
+        relation = Relation.REWORDED
+    found = [_Evidence("title", _TITLE_POINTS[relation]), *_creators(first, second)]
+    details = [*_publication(first, second), *_place(first, second), *_facts(first, second)]
+    agreed = {each.name for each in (*found, *details) if each.points > 0}
+    # Several chapters of one book may be called "Introduction", or differ in just a word.
+    is_backed = relation is not Relation.REWORDED and (
+        shared >= _DISTINCTIVE_WORDS or not agreed.isdisjoint(("creator", "extent"))
     )
+    details += _numbers(first, second, is_backed=is_backed)
+    proofs = {each.name for each in details if each.points >= _PROOF}
+    is_proved = bool(proofs)
+    found += [*_year(first, second, is_proved=bool(proofs - _OF_A_WHOLE_SERIAL)), *details]
+    points = sum(each.points for each in found) + _POINTS_FOR_WORDS[min(shared, 5)]
+    conflicts = tuple(dict.fromkeys(each.name for each in found if each.points <= _CONFLICT))
+    # A library that holds two records which look alike has usually had a reason.
+    is_likely = not conflicts and first.source != second.source and "creator" in agreed
+    if points >= _ENOUGH and (is_proved or is_likely):
+        reasons = ("title", *(each.name for each in found[1:] if each.points > 0))
+        return Comparison(True, reasons, is_proved=is_proved, points=points)
+    worst = min(each.points for each in found)
+    is_one_objection = _VETO < worst <= _CONFLICT and points - worst >= _WORTH_REVIEW_BUT_FOR_ONE
+    is_doubtful = points >= _WORTH_REVIEW or (is_one_objection and first.source != second.source)
+    if not conflicts and first.source == second.source:
+        conflicts = ("one source, and no number in common",)
+    reasons = conflicts or ("too little in common",)
+    return Comparison(False, reasons, bool(conflicts), points=points, is_doubtful=is_doubtful)
+
+
+def _creators(first: Profile, second: Profile) -> Iterator[_Evidence]:
+    fewer, more = sorted((first.people, second.people), key=len)
+    shared = {name for name in fewer if any(same_name(name, other) for other in more)}
+    leads = any(
+        same_name(name, other)
+        for one, two in ((first, second), (second, first))
+        for name in one.creators[:1]
+        for other in two.people
+    )
+    if leads or (shared and 2 * len(shared) >= len(fewer)):
+        yield _Evidence("creator", 3 + min(max(len(shared) - 1, 0), 2))
+    elif first.creators and second.creators and not shared:
+        yield _Evidence("creator", -6)
+
+
+def _year(first: Profile, second: Profile, *, is_proved: bool) -> Iterator[_Evidence]:
+    if first.year is None or second.year is None:
+        return
+    gap = abs(first.year - second.year)
+    # One source gives the year of the copyright or of going online, and another that of print.
+    if gap == 1:
+        yield _Evidence("year", 0 if is_proved else _CONFLICT)
+    else:
+        yield _Evidence("year", _VETO if gap else 2)
+
+
+def _publication(first: Profile, second: Profile) -> Iterator[_Evidence]:
+    if pairs := [(one, two) for one in first.publishers for two in second.publishers]:
+        if any(same_body(*pair) for pair in pairs):
+            yield _Evidence("publisher", 2)
+        elif not any(share_a_word(*pair) for pair in pairs):
+            yield _Evidence("publisher", _CONFLICT)
+    if first.extent and second.extent:
+        # Cataloguers differ on whether the last, unnumbered pages count.
+        gap = abs(first.extent - second.extent)
+        is_near = gap <= min(4, first.extent // 50, second.extent // 50)
+        yield _Evidence("extent", (0 if gap else 2) if is_near else -5)
+
+
+def _place(first: Profile, second: Profile) -> Iterator[_Evidence]:
+    """Where the two stand: in which journal or set, volume, issue and pages."""
+    hosts = [same_body(one, two) for one in first.hosts for two in second.hosts]
+    if hosts:
+        # A conference or a journal goes by several names.
+        yield _Evidence("journal or series", 1 if any(hosts) else 0)
+    is_article = any(hosts) or bool(first.pages or second.pages)
+    for name in first.marks:
+        ours, theirs = first.marks[name], second.marks[name]
+        if is_article:  # "35 Suppl 1" is in volume 35.
+            ours, theirs = (frozenset(each.partition(" ")[0] for each in m) for m in (ours, theirs))
+        # A reference may leave out its journal's volume. A book without one may be the whole set.
+        if ours != theirs and ((ours and theirs) or name == "edition" or not is_article):
+            yield _Evidence(name, _VETO)
+    if first.pages and second.pages:
+        (start, end), (later, later_end) = sorted((first.pages, second.pages))
+        if start == later:
+            is_cited = bool(first.marks["volume"] & second.marks["volume"]) and start > 1
+            yield _Evidence("pages", _PROOF if is_cited and (any(hosts) or end == later_end) else 2)
+        elif later >= end:
+            yield _Evidence("pages", _VETO)
+    elif _is_chapter_of(first, second) or _is_chapter_of(second, first):
+        yield _Evidence("pages", _VETO)
+
+
+def _is_chapter_of(part: Profile, book: Profile) -> bool:
+    first, last = part.pages or (0, 0)
+    return first < last and (book.extent or 0) > 2 * (last - first + 1)
+
+
+def _facts(first: Profile, second: Profile) -> Iterator[_Evidence]:
+    for name, ours in first.facts.items():
+        theirs = second.facts[name]
+        # "2020-03" takes in "2020-03-15", and "12 3" is a shorter citation than "12 3 45 67".
+        is_alike = any(
+            one == two or max(one, two, key=len).startswith(min(one, two, key=len) + mark)
+            for one in ours
+            for two in theirs
+            for mark in "- "
+        )
+        if ours and theirs and not is_alike:
+            yield _Evidence(name, _CONFLICT if name in ("date", "type") else -6)
+
+
+def _numbers(first: Profile, second: Profile, *, is_backed: bool) -> Iterator[_Evidence]:
+    for scheme in (*_OF_ONE_ITEM, *_OF_A_WHOLE_BOOK, "ISSN"):
+        ours, theirs = first.numbers.get(scheme), second.numbers.get(scheme)
+        if not (ours and theirs):
+            continue
+        if ours.isdisjoint(theirs):
+            yield _Evidence(scheme, _EXCLUSIVE.get(scheme, 0))
+        elif scheme == "ISBN" and ours - theirs and theirs - ours:
+            yield _Evidence(scheme, _CONFLICT)  # Each volume has the set's number, and its own.
+        elif scheme in _OF_ONE_ITEM:
+            yield _Evidence(scheme, _PROOF + 2)
+        elif is_backed and (
+            scheme == "ISBN" or (scheme == "URI" and first.source != second.source)
+        ):
+            yield _Evidence(scheme, _PROOF)

@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache
 from operator import itemgetter
 from typing import Any, NamedTuple
-from zlib import crc32
 
 import msgspec
 
@@ -22,6 +21,7 @@ from gateway.search.index.schema import (
     own_slot,
     role_slot,
 )
+from gateway.search.index.work_keys import COLUMNS, packed, work_keys
 from gateway.search.text.folding import (
     LONGEST_KEY,
     LONGEST_WHOLE,
@@ -48,6 +48,7 @@ _NUMBERED = {
     "source",
 }
 _SPECIAL = {"title", "alternative", "type", "language", *_DATE_ROLES}
+_DOI_OR_ISBN = tuple(role_slot("identifier").code + start for start in ("10.", "978", "979"))
 _NO_YEAR = 0xFFFF
 _encode = msgspec.json.Encoder().encode
 _year_range = lru_cache(maxsize=4096)(year_range)
@@ -184,7 +185,8 @@ def _add_special(
                 language = language or value.normal
     document["written_in"] = language or guess_language(document[TEXT]) or UNTOLD
     own_years = earliest[1] if earliest else None
-    _add_titles(document, titles, language, own_years, record_id)
+    creators = [value.text for slot, value, _ in special if slot.role == "creator"]
+    _add_titles(document, titles, creators, language, own_years, record_id)
     return own_years
 
 
@@ -205,6 +207,7 @@ _common_term = lru_cache(maxsize=8192)(_term)
 def _add_titles(
     document: _Document,
     titles: list[tuple[Slot, Value, str]],
+    creators: list[str],
     language: str | None,
     years: _Years | None,
     record_id: str,
@@ -221,7 +224,10 @@ def _add_titles(
         short = short_title(value, filed)
         if short != filed:
             document["short_title"] = digest(to_key(short))
-        document["work"] = work_key(short, years)
+        number = min((n for n in document["number"] if n.startswith(_DOI_OR_ISBN)), default="")
+        keys = work_keys(value, filed, years[0] if years else None, creators, number)
+        document["work"] = [*filter(None, keys)]
+        document[COLUMNS[0]], document[COLUMNS[1]] = packed(keys)
         order = to_key(filed[:80]).replace(" ", ".")
     # Every order is total, so that a cursor can name a place in it.
     document["by_title"] = f"{order},{record_id[:10]}"
@@ -263,8 +269,3 @@ def years_of(dates: Sequence[tuple[str, Value]]) -> _Years | None:
     """
     ranked = [each for role, value in dates if (each := _ranked(role, value.normal))]
     return min(ranked)[1] if ranked else None
-
-
-def work_key(short: str, years: _Years | None) -> int:
-    """What records must share to be compared at all: a short title and a year."""
-    return (years[0] if years else 0) << 32 | crc32(short.encode())

@@ -15,10 +15,11 @@ from zlib import crc32
 from tantivy import Schema, SchemaBuilder
 
 from gateway.model.facets import OF_VALUES, UNBOUNDED
+from gateway.search.index.work_keys import COLUMNS
 from gateway.search.text.folding import abridge
 from schemas import ROLES, Attribute, AttributeSchema
 
-FORMAT = 4
+FORMAT = 5
 """Raise it whenever the same record would give another document: indexes then rebuild."""
 
 TEXT = "text"
@@ -136,9 +137,9 @@ def _schema() -> Schema:
         builder.add_text_field(name, fast=True, tokenizer_name=SORT_KEY, index_option="basic")
     for name in ("change", "id_high", "id_low", "by_newest", "by_year", "by_year_asc"):
         builder.add_unsigned_field(name, fast=True)
-    for name in ("year", "last_year"):
+    for name in ("year", "last_year", *COLUMNS):
         builder.add_unsigned_field(name, fast=True)
-    builder.add_unsigned_field("work", indexed=True, fast=True)
+    builder.add_unsigned_field("work", indexed=True)
     return builder.build()
 
 

@@ -29,6 +29,14 @@ def index() -> str:
     return _page("index", groups=groups, next_start=next_start)
 
 
+@blueprint.get("/doubtful")
+@needs("dictionaries")
+def doubtful() -> str:
+    query, start = request.args.get("q", ""), position("after")
+    pairs, after = current_gateway().index.doubtful_pairs(query, current_audience(), start)
+    return _page("doubtful", pairs=pairs, after=after)
+
+
 @blueprint.get("/rulings")
 @needs("dictionaries")
 def rulings() -> str:

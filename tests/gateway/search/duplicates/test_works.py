@@ -4,7 +4,8 @@ import msgspec
 import pytest
 
 from gateway.model.audience import Audience
-from gateway.search.duplicates.matching import compare, profile_of
+from gateway.search.duplicates.matching import compare
+from gateway.search.duplicates.profiles import profile_of
 from gateway.search.retrieval import searching
 from gateway.store.stored import StoredRecord
 from schemas import DEFAULT_ATTRIBUTES, Value

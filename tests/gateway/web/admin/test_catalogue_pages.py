@@ -78,6 +78,17 @@ def test_a_group_of_duplicates_is_explained_and_overruled(gateway, librarian):
     assert "no record" in page.press("They are one work", record=first, other="nonsense").notices
 
 
+def test_a_doubtful_pair_is_listed_until_it_is_decided(gateway, librarian):
+    book = {"title": "A natural history of British birds", "creator": "Morris, F. O."}
+    stock(gateway, item("a", **book, date="1850"), source="one")
+    stock(gateway, item("a", **book, date="1851"), source="two")
+    page = librarian.open("/admin/duplicates/").follow("Doubtful pairs")
+    assert "Because of: year" in page.text
+    page.press("They are one work")
+    assert gateway.index.search(Search(group=True)).total == 1
+    assert "No doubtful pairs" in page.open("/admin/duplicates/doubtful").text
+
+
 def test_the_quarantine_shows_retries_and_discards(gateway, librarian):
     quarantine_two(gateway)
     page = librarian.open("/admin/").follow("Review").follow("lines.jsonl, line 2")
