@@ -44,7 +44,7 @@ class Candidates:
 
     def _look_up(self, keys: Iterable[int]) -> None:
         view, shared, size = self._view, set(), 0
-        for key in set(keys) - self._holders.keys():
+        for key in {key for key in keys if key not in self._holders}:
             self._holders[key] = []
             # The index goes on counting replaced documents for a while, so this is only a sieve.
             if 1 < (count := view.searcher.doc_freq("work", key)) <= _MOST_READ:
@@ -60,7 +60,7 @@ class Candidates:
     def _sharing(self, record_id: str) -> set[str]:
         keys, year = self._records[record_id]
         found = set()
-        for key in keys:
+        for key in filter(self._holders.get, keys):
             years = {each: self._records[each].year for each in self._holders[key]}
             if len(years) <= MOST_ALIKE:
                 found |= {

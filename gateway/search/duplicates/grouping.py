@@ -112,7 +112,9 @@ class Grouper:
 
     def _load(self, ids: Iterable[str]) -> None:
         """Fetch the visible records that keys and rulings connect with each of these."""
-        found = self._candidates.of([each for each in ids if each not in self._neighbours])
+        if not (new := [each for each in ids if each not in self._neighbours]):
+            return
+        found = self._candidates.of(new)
         for record_id, others in found.items():
             others |= self._view.verdicts.joined.get(record_id, set())
         wanted = {each for key, others in found.items() if others for each in (key, *others)}

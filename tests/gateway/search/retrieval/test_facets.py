@@ -47,7 +47,9 @@ def test_collections_and_class_numbers(gateway):
     assert found(gateway, 'collection:"old maps" subject=G1019') == ["atlas"]
 
 
-def test_counts_are_exact_though_values_are_rare_in_one_segment(gateway, monkeypatch):
+@pytest.mark.parametrize("seconds", [-1, 60])
+def test_counts_are_exact_though_values_are_rare_in_one_segment(gateway, monkeypatch, seconds):
+    monkeypatch.setattr(counting, "_ONE_PASS_SECONDS", seconds)
     monkeypatch.setattr(counting, "MANY", 2)
     crowd, animals = [f"Subject {n}" for n in range(200)], ["Yaks", "Zebras", "Zebus"]
     stock(gateway, *(item(f"a{n}", title=f"Word{n}", subject=animals) for n in range(9)))
