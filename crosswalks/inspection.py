@@ -2,29 +2,17 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
 
+from crosswalks.accounting import Row, SourcePart, account
 from crosswalks.crosswalk import Crosswalk
-from crosswalks.mapping.compiler import Fields
-from crosswalks.mapping.plan import Plan
-from crosswalks.mapping.syntax import Document
+from crosswalks.mapping.syntax import Document, syntax_for_format
 from crosswalks.outcome import Outcome
 from schemas import GatewayError, Item, Value, clean_text
 
 MAX_EXAMPLES = 3
 MAX_EXAMPLE_LENGTH = 100
 MAX_FIELD_NAMES = 10_000
-
-
-@dataclass(frozen=True, slots=True)
-class SourcePart:
-    """A subfield, element, statement or cell."""
-
-    name: str
-    text: str
-    read: bool
-    """Whether any rule made use of it."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,6 +46,16 @@ class FieldCoverage:
 
 
 @dataclass(frozen=True, slots=True)
+class LeftOut:
+    """The source fields of one name that one rule left out."""
+
+    rule: str
+    name: str
+    count: int
+    example: str
+
+
+@dataclass(frozen=True, slots=True)
 class Coverage:
     """How much of a run of records a mapping reads."""
 
@@ -66,6 +64,7 @@ class Coverage:
     passed_over: int
     fields: tuple[FieldCoverage, ...]
     """Every name met, in order of first appearance."""
+    left_out: tuple[LeftOut, ...] = ()
 
     @property
     def unread(self) -> list[FieldCoverage]:
@@ -87,11 +86,12 @@ def preview(crosswalk: Crosswalk, item: Item) -> Preview:
 
 
 def coverage(crosswalk: Crosswalk, items: Iterable[Item]) -> Coverage:
-    """Count the source fields of `items`, and those among them that no rule reads."""
+    """Count the source fields of `items`, and those among them that reach no value."""
     records = passed_over = 0
     counts: Counter[str] = Counter()
     unread: Counter[str] = Counter()
     examples: dict[str, dict[str, None]] = {}
+    left_out: dict[tuple[str, str], LeftOut] = {}
     for item in items:
         seen = preview(crosswalk, item)
         if seen.outcome.status in ("deleted", "skipped") or not seen.fields:
@@ -101,7 +101,11 @@ def coverage(crosswalk: Crosswalk, items: Iterable[Item]) -> Coverage:
         for part in (part for field in seen.fields for part in field.parts):
             name = part.name if part.name in counts or len(counts) < MAX_FIELD_NAMES else "(others)"
             counts[name] += 1
-            if not part.read:
+            if rule := part.left_out:
+                first = LeftOut(rule, name, 0, part.text[:MAX_EXAMPLE_LENGTH])
+                so_far = left_out.get((rule, name), first)
+                left_out[rule, name] = replace(so_far, count=so_far.count + 1)
+            elif not part.read:
                 unread[name] += 1
                 if len(texts := examples.setdefault(name, {})) < MAX_EXAMPLES:
                     texts[part.text[:MAX_EXAMPLE_LENGTH]] = None
@@ -109,64 +113,28 @@ def coverage(crosswalk: Crosswalk, items: Iterable[Item]) -> Coverage:
         FieldCoverage(name, count, unread[name], tuple(examples.get(name, ())))
         for name, count in counts.items()
     )
-    return Coverage(records, passed_over, tuple(fields))
+    return Coverage(
+        records, passed_over, tuple(fields), tuple(left_out[k] for k in sorted(left_out))
+    )
 
 
-_Examined = tuple[tuple[SourcePart, ...], list[Value]]
-
-
-def _examine(crosswalk: Crosswalk, item: Item, outcome: Outcome) -> list[_Examined]:
+def _examine(crosswalk: Crosswalk, item: Item, outcome: Outcome) -> list[Row]:
     if item.original is None or item.problem:
         return []
     try:
         document = crosswalk.parse(item.original)
-        exact = document.exact_values(crosswalk.attributes) is not None
-        plan = None if exact else crosswalk.plan_for(document)
-        return _examine_fields(document, plan, outcome.record.identifier, all_read=exact)
+        if document.exact_values(crosswalk.attributes) is not None:
+            return _own_export(document)
+        plan, syntax = crosswalk.plan_for(document), syntax_for_format(item.original.format)
+        omissions = (*(plan.mapping.omissions if plan else ()), *syntax.omissions)
+        return account(document, plan, outcome.record, syntax.inventory(item.original), omissions)
     except GatewayError:
         return []  # The outcome gives the reason.
 
 
-def _examine_fields(
-    document: Document, plan: Plan | None, identifier: str | None, *, all_read: bool
-) -> list[_Examined]:
-    fields = Fields(document.fields(None))
-    rows = []
-    read_anywhere: set[str] = set()
-    for key, field in fields.pairs:
-        parts = [(name, clean_text(text)) for name, text in document.parts(key, field)]
-        made, names, texts = _uses(document, plan, key, field, fields)
-        if parts:
-            rows.append((parts, made, names, texts | {identifier}))
-        elif names:  # A field that stands for the whole record reads the parts of others.
-            read_anywhere |= names
-    examined = []
-    for parts, made, names, known in rows:
-        whole = all_read or names is None
-        read = read_anywhere.union(names or ())
-        shown = tuple(
-            SourcePart(name, text, whole or name in read or text in known)
-            for name, text in parts
-            if text
-        )
-        if shown:
-            examined.append((shown, made))
-    return examined
-
-
-def _uses(
-    document: Document, plan: Plan | None, key: str, field: Any, fields: Fields
-) -> tuple[list[Value], set[str] | None, set[str]]:
-    """The values made of a field, the names of the parts read (None: all), and texts consulted."""
-    if plan is None:
-        return [], set(), set()
-    made = plan.named_values(document, key, field, fields)
-    whole, names, texts = bool(made), set[str](), set[str]()
-    for selector, values, consulted in plan.trace(key, field, fields):
-        made += values
-        texts |= consulted
-        if selector.reads is None:
-            whole = True
-        else:
-            names.update(selector.reads(field))
-    return made, None if whole else names, texts
+def _own_export(document: Document) -> list[Row]:
+    """All of it is read, unless a repair says that the library lacks an attribute."""
+    fields = (document.parts(key, field) for key, field in document.fields(None))
+    cleaned = ([(name, clean_text(text)) for name, text in parts] for parts in fields)
+    rows = (tuple(SourcePart(*part, True) for part in parts if part[1]) for parts in cleaned)
+    return [(parts, []) for parts in rows if parts]

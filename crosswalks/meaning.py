@@ -10,7 +10,14 @@ from typing import NamedTuple
 
 from crosswalks.normalisers.genres import normal_degree, normal_genre
 from schemas import DEFAULT_ATTRIBUTES, AttributeSchema, Record, Value
-from schemas.kinds import GENRES, HEADING_KINDS, LINK_PURPOSES, NAME_KINDS, PART_SEPARATOR
+from schemas.kinds import (
+    CLASS_NUMBER,
+    GENRES,
+    HEADING_KINDS,
+    LINK_PURPOSES,
+    NAME_KINDS,
+    PART_SEPARATOR,
+)
 from schemas.text import is_web_link
 
 __all__ = [
@@ -20,6 +27,7 @@ __all__ = [
     "genre_of",
     "heading_parts",
     "holdings_of",
+    "is_class_number",
     "is_online",
     "links_of",
     "name_kind",
@@ -171,6 +179,10 @@ def heading_parts(heading: Value) -> list[tuple[str, str]]:
     if len(kinds) != len(texts):
         kinds = (kinds[:1] + ["topic"] * len(texts))[: len(texts)]
     return list(zip(kinds, texts, strict=True))
+
+
+def is_class_number(subject: Value) -> bool:
+    return subject.kind == CLASS_NUMBER or subject.scheme in ("LCC", "DDC", "UDC", "NLM")
 
 
 def link_purpose(link: Value, role: str | None = "identifier") -> str:

@@ -75,7 +75,7 @@ BUILT_IN = (
            roots=_DSPACE_ROOTS, document=".xml.dspace:DSpaceDocument"),
     Format("foxml", "FOXML",
            roots=(XmlRoot("digitalObject", ("foxml",), ("objectProperties",)),),
-           document=".xml.foxml:FoxmlDocument"),
+           document=".xml.foxml:richest"),
     Format("mets", "METS and other wrappers",
            roots=(XmlRoot("mets"), XmlRoot("DIDL"), XmlRoot("oai_datacite")),
            document=".xml.syntax:unwrapped"),

@@ -110,6 +110,13 @@ class AttributeSchema:
         spoken = self.roles.get
         return [value for value in record.values if spoken(value.attribute) in roles]
 
+    def has_title(self, record: Record) -> bool:
+        """A quicker `title`, for asking of every record. Mappings give the title first."""
+        for value in record.values:  # noqa: SIM110 - a generator would cost more than the test
+            if self.elements.get(value.attribute) == "title":
+                return True
+        return False
+
     def title(self, record: Record) -> str | None:
         """The record's first title, or failing that its first alternative title."""
         titles = self.values(record, "title") or self.values(record, "alternative")

@@ -40,7 +40,10 @@ LINK_PURPOSES = ("object", "landing-page", "thumbnail", "manifest", "contents", 
 
 HOLDING_KINDS = ("location", "call-number")
 
-KINDS = frozenset((*HEADING_KINDS, *GENRES, *LINK_PURPOSES, *HOLDING_KINDS))
+CLASS_NUMBER = "class-number"
+"""A subject that is a notation of some classification, and not words."""
+
+KINDS = frozenset((*HEADING_KINDS, CLASS_NUMBER, *GENRES, *LINK_PURPOSES, *HOLDING_KINDS))
 
 PART_SEPARATOR = " -- "
 """Stands between the parts of a heading or a holding, each of which has a kind."""

@@ -102,9 +102,11 @@ class Compiler:
         find = self._find(condition)
         one_of = frozenset(clean_text(text).casefold() for text in condition.one_of)
         search = condition.matches and Pattern(condition.matches, _if_users(rule)).searcher()
+        edit = self._edit(Edits(clean=condition.clean), rule)
 
         def test(text: str, node: Any, fields: Fields) -> bool:
-            for found in find(text, node, fields):
+            texts = find(text, node, fields)
+            for found in filter(None, map(edit, texts)) if edit else texts:
                 if (not one_of or found.casefold() in one_of) and (not search or search(found)):
                     return wanted
             return not wanted

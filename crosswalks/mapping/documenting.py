@@ -78,6 +78,8 @@ def _remarks(rule: Rule) -> Iterator[str]:
 
 def _condition(condition: Condition) -> str:
     subject = _code(condition.paths or condition.here) or "the text"
+    if condition.clean:
+        subject += f" after {_code(condition.clean)}"
     if condition.one_of:
         return f"{subject} is {_code(condition.one_of)}"
     return f"{subject} matches `{condition.matches}`" if condition.matches else f"{subject} exists"

@@ -11,7 +11,7 @@ from schemas.kinds import KINDS
 _EDIT_KEYS = ("replace", "clean", "lookup", "default")
 _RULE_KEYS = (
     *("id", "note", "role", "attribute", "from", "value", "first", "fallback", "if_empty"),
-    *("when", "unless", "split", "join", *_EDIT_KEYS, *FACETS),
+    *("once", "when", "unless", "split", "join", *_EDIT_KEYS, *FACETS),
 )
 
 
@@ -33,6 +33,7 @@ def parse_rule(data: object, where: str, options: Table[str, type], *, builtin: 
         first=section.flag("first"),
         fallback=section.flag("fallback"),
         if_empty=section.flag("if_empty"),
+        once=section.flag("once"),
         when=_conditions(section, "when"),
         unless=_conditions(section, "unless"),
         split=section.texts("split"),
@@ -86,8 +87,9 @@ def _conditions(rule: Section, key: str) -> tuple[Condition, ...]:
     conditions = []
     for data in rule.several(key):
         section = Section(data, f"{rule.where}, {key!r}")
-        section.allow(("from", "here", "is", "matches"))
-        condition = Condition(*_paths(section), section.texts("is"), section.get("matches", str))
+        section.allow(("from", "here", "is", "matches", "clean"))
+        tests = section.texts("is"), section.get("matches", str), section.texts("clean")
+        condition = Condition(*_paths(section), *tests)
         if condition == Condition():
             raise section.error("A condition needs 'from', 'here', 'is' or 'matches'.")
         conditions.append(condition)

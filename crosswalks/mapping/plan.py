@@ -1,17 +1,20 @@
 """A mapping compiled for one attribute schema, and its application to a record."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from operator import itemgetter
 from typing import Any, NamedTuple
 
 from crosswalks.mapping.compiler import Compiler, Fields, Take
 from crosswalks.mapping.dispatch import Made, Router, Use
-from crosswalks.mapping.rules import Mapping, MappingError, Rule
-from crosswalks.mapping.syntax import Document, Selector, syntax_named
+from crosswalks.mapping.names import Names
+from crosswalks.mapping.rules import Mapping, MappingError, Omission, Rule
+from crosswalks.mapping.syntax import Document, Hit, Selector, syntax_named
+from crosswalks.normalisers.dates import is_other_calendar
 from crosswalks.normalisers.roles import normaliser_for
-from schemas import DEFAULT_ATTRIBUTES, AttributeSchema, SchemaError, Value, clean_text
+from schemas import DEFAULT_ATTRIBUTES, DETAILS, AttributeSchema, SchemaError, Value, clean_text
 
+_LONGEST_CODE = 12
 _attribute = _slot_number = itemgetter(0)
 
 
@@ -25,12 +28,15 @@ class _Slot(NamedTuple):
 
 
 class Trace(NamedTuple):
-    """One path's use of one field."""
+    """What one path made of one text that it found."""
 
     selector: Selector
     values: list[Value]
     consulted: set[str]
     """The texts that the rule's ``here`` paths found."""
+    hit: str | Hit
+    rule: Rule | None
+    """None for a path that finds the identifier, or that a condition or a facet looks at."""
 
 
 class Plan:
@@ -61,6 +67,10 @@ class Plan:
             for rule in mapping.inherited:
                 for path in rule.paths:
                     self._spoken_for.update(self._compiler.selector(path, rule).keys)
+        for omission in mapping.omissions if mapping.match_names else ():
+            self._spoken_for.update(self._omitted_keys(omission))
+        elements = self._attributes.elements
+        self._names = {each for each in elements if elements[each] in ("creator", "contributor")}
         self._plain = [slot.plain for slot in self._slots]
         probes = self._compiler.probes.values()
         keys = frozenset(self._by_key).union(*(probe.keys for probe in probes))
@@ -74,11 +84,20 @@ class Plan:
         )
         self._text_router = Router(self._by_key, syntax, texts=True) if takes_texts else None
 
+    def _omitted_keys(self, omission: Omission) -> Iterator[str]:
+        """What is left out must not come in by its name, except into a local attribute."""
+        for name in omission.parts:
+            own = self._attributes.find(name)
+            if "*" not in name and not (own and not own.role):
+                with suppress(MappingError):  # Not every name in coverage is a path.
+                    yield from self._compiler.selector(name, Rule("")).keys
+
     def _add(self, rule: Rule, attribute: str, role: str | None) -> None:
         maker = self._compiler.maker(rule, attribute, role)
         take = self._compiler.take(rule, maker)
         chooses = rule.first or rule.fallback
-        slot = _Slot(rule, role, plain=not (chooses or rule.if_empty or rule.join is not None))
+        weighs = chooses or rule.if_empty or rule.once or rule.join is not None
+        slot = _Slot(rule, role, plain=not weighs)
         self._slots.append(slot)
         if rule.value and not rule.paths:
             self._constants.append((rule.value, take, len(self._slots) - 1))
@@ -117,22 +136,35 @@ class Plan:
         gathered.sort(key=_slot_number)
         values: list[Value] = []
         slots, plain = self._slots, self._plain
-        chosen, taken = None, None
+        chosen, taken, first, names = None, None, None, None
         for number, made in gathered:
-            if plain[number] or number == taken:
+            if plain[number]:
                 values += made
-            elif (slot := slots[number]) is not chosen:
-                chosen, rule = slot, slot.rule
-                if rule.if_empty and made[0][0] in map(_attribute, values + named):
+                continue
+            slot = slots[number]
+            rule = slot.rule
+            if slot is not chosen:
+                chosen, first = slot, None
+                if rule.if_empty and _is_given(made[0], values + named):
                     continue
                 if rule.first:
-                    values.append(made[0])
-                elif rule.join is None:
-                    taken = number
-                    values += made
-                else:
+                    values.append(first := made[0])
+                    continue
+                if rule.join is not None:
                     parts = [value for each, some in gathered if each == number for value in some]
                     values.append(_joined(parts, rule.join, slot.role))
+                    continue
+                taken = number
+            elif number != taken:
+                if first and is_other_calendar(first.normal, made[0].normal):
+                    values[-1] = first = made[0]
+                continue
+            if rule.once:
+                names = names or Names(values, self._names)
+                for name in made:
+                    names.add(name)
+            else:
+                values += made
         return values + named
 
     def named_values(self, document: Document, key: str, field: Any, fields: Fields) -> list[Value]:
@@ -152,12 +184,23 @@ class Plan:
         """What each rule makes of one field, before any choosing or joining."""
         for selector, take, rule in self._paths:
             if key in selector.keys:
-                hits = selector.select(field)
-                if made := take(hits, field, fields):
-                    yield Trace(selector, made, self._compiler.consulted(rule, hits, field))
+                for hit in selector.select(field):
+                    if made := take((hit,), field, fields):
+                        consulted = self._compiler.consulted(rule, (hit,), field)
+                        yield Trace(selector, made, consulted, hit, rule)
         for probe in self._compiler.probes.values():
-            if key in probe.keys and probe.select(field):
-                yield Trace(probe, [], set())
+            if key in probe.keys:
+                for hit in probe.select(field):
+                    # A code steers a rule, but a note that is only tested for has not been read.
+                    if len(hit if isinstance(hit, str) else hit.text) <= _LONGEST_CODE:
+                        yield Trace(probe, [], set(), hit, None)
+
+
+def _is_given(value: Value, values: list[Value]) -> bool:
+    """Whether `values` have one in the same attribute; for a detail, one of the same detail."""
+    if value.qualifier in DETAILS:
+        return any(each[0] == value[0] and each.qualifier == value.qualifier for each in values)
+    return value[0] in map(_attribute, values)
 
 
 def _joined(parts: list[Value], separator: str, role: str | None) -> Value:

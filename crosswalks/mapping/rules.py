@@ -33,6 +33,8 @@ class Condition:
     here: tuple[str, ...] = ()
     one_of: tuple[str, ...] = ()
     matches: str | None = None
+    clean: tuple[str, ...] = ()
+    """Steps for what is found, before it is tested."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,6 +62,7 @@ class Rule:
     first: bool = False
     fallback: bool = False
     if_empty: bool = False
+    once: bool = False
     when: tuple[Condition, ...] = ()
     unless: tuple[Condition, ...] = ()
     split: tuple[str, ...] = ()

@@ -15,6 +15,7 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, ClassVar, NamedTuple
 
+from crosswalks.mapping.rules import Omission
 from crosswalks.registry import formats
 from crosswalks.registry_entry import load
 from schemas import AttributeSchema, GatewayError, Original, Value
@@ -56,7 +57,7 @@ class Selector(NamedTuple):
     """The keys of the fields that `select` is to be given."""
     select: Select
     reads: Callable[[Any], Iterable[str]] | None = None
-    """The names of the `Part`s of a field that `select` may use. None stands for all of them."""
+    """Not used: coverage goes by the texts that `select` finds."""
     for_shape: Callable[[Any], Select | None] | None = None
     """A quicker `select` for the fields of one shape, or None if it would find nothing in them.
 
@@ -66,6 +67,8 @@ class Selector(NamedTuple):
     """The one text that `select` finds, if that is much the same few in every record."""
     takes_text: bool = False
     """Whether `select`, given a field as `Document.texts` has it, finds just that text."""
+    translates: Callable[["Part", Hit], bool] | None = None
+    """Whether a hit says in other words what a part says, as ``editor`` does for ``edt``."""
 
 
 class Part(NamedTuple):
@@ -150,6 +153,8 @@ class Syntax(ABC):
     """Further keys that a rule may have, with their types."""
     steps: ClassVar[Mapping[str, Callable[[str], str]]] = {}
     """Further steps that ``clean`` may name."""
+    omissions: ClassVar[Sequence[Omission]] = ()
+    """What is left out on purpose under every mapping."""
 
     @abstractmethod
     def parse(self, original: Original, choice: XmlChoice | None = None) -> Document:
@@ -158,6 +163,11 @@ class Syntax(ABC):
     @abstractmethod
     def compile(self, path: str, context: PathContext) -> Selector:
         """Compile a ``from`` path. Raises `PathError`."""
+
+    def inventory(self, original: Original) -> Iterable[Part]:
+        """Every text of an original, found without `parse`. Those that its document does not show
+        are added to the document's `leftovers`, so a syntax needs only one of the two."""
+        return ()
 
     @staticmethod
     def dissect(field: Any, /) -> tuple[tuple[Any, ...], Any]:

@@ -5,7 +5,8 @@ from functools import cache, lru_cache
 
 from crosswalks.mapping.patterns import Pattern
 from crosswalks.mapping.rules import Edits, MappingError
-from crosswalks.normalisers import normal_date, normal_language, trim_isbd
+from crosswalks.normalisers import hosts, normal_date, normal_language, trim_isbd
+from crosswalks.normalisers.links import labelled_purpose
 from crosswalks.normalisers.markup import strip_evident_html, strip_html
 from schemas import clean_text
 from schemas.errors import nearest
@@ -26,9 +27,17 @@ def _trim_brackets(text: str) -> str:
     return text
 
 
+def _trim_imprint(text: str) -> str:
+    """ISBD puts no full stop before a comma, so one that stands there ends an abbreviation."""
+    trimmed = text[:-1] if text.endswith(".,") else trim_isbd(text)
+    inner = _trim_brackets(trimmed)
+    return trimmed if inner == trimmed else trim_isbd(inner)
+
+
 STEPS: Mapping[str, Edit] = {
     "trim_isbd": trim_isbd,
     "trim_brackets": _trim_brackets,
+    "trim_imprint": _trim_imprint,
     "trim_punctuation": lambda text: text.strip(" .,:;/=+-"),
     "strip_html": strip_html,
     "strip_evident_html": strip_evident_html,
@@ -37,6 +46,13 @@ STEPS: Mapping[str, Edit] = {
     "capitalise": lambda text: clean_text(text[:1].upper() + text[1:]),
     "date": lambda text: text if normal_date(text) else "",
     "language": lambda text: text if normal_language(text) else "",
+    "volume": hosts.volume,
+    "issue": hosts.issue,
+    "pages": hosts.pages,
+    "year": hosts.year,
+    "ojs_journal": hosts.ojs_journal,
+    "ojs_numbering": hosts.ojs_numbering,
+    "link_purpose": labelled_purpose,
 }
 
 

@@ -8,6 +8,8 @@ from unicodedata import decimal
 _LATEST = 2100
 _LONGEST = 200
 
+_LUNAR, _HIJRA = 0.970229, 621.57
+
 _Years = tuple[int, int]
 
 _DASHES = str.maketrans(dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212~", "-"))
@@ -21,7 +23,7 @@ _YEAR = re.compile(
     r"(?<!\d)(\d{4}(?!\d)|(?:1\d|20)(?:\d[-?uUxX_]|[-?uUxX_.]{2})(?![\da-zA-Z]))"
     r"(?:[-/](\d\d?)(?![\d./-]))?"
 )
-_SUPPLIED = re.compile(r"(?<!\d)(\d{4})[-\d\]]{0,6} {1,8}\[(\d{4}[^\]]*)")
+_SUPPLIED = re.compile(r"(?<!\d)(\d{4})(?!\d)[^\[(=/]{0,24}?([\[(=/]) ?(\d{4}[^\])]*)")
 _JOINS_A_RANGE = re.compile(
     r"[-/]|\.\.|\b(?:to|and|or|till?|until|bis|und|oder|et|ou|à|a|y|e|o|do|i|lub|albo|až|tot|end)\b",
     re.IGNORECASE,
@@ -110,10 +112,25 @@ def _years(text: str) -> _Years | None:
 
 def _supplied(text: str) -> _Years | None:
     """In "1385 [2006]" the cataloguer has added the Western year to that of another calendar."""
-    match = _SUPPLIED.search(text)
-    if match and (years := _numbered(match[2])) and abs(years[0] - int(match[1])) > 500:
-        return years
-    return None
+    if not (match := _SUPPLIED.search(text)) or not (years := _numbered(match[3])):
+        return None
+    given = int(match[1])
+    if match[2] == "/":  # That may also be a range, so it must be the very same year.
+        return years if abs(given * _LUNAR + _HIJRA - years[0]) < 1.5 else None
+    return years if abs(years[0] - given) > 500 or _is_foreign(given, years[0]) else None
+
+
+def is_other_calendar(normal: str | None, coded: str | None) -> bool:
+    """Whether the normal form of a transcribed date is not the Western one that `coded` is."""
+    if normal == coded:
+        return False
+    given, western = year_range(normal), year_range(coded)
+    return bool(given and western and _is_foreign(given[0], western[0]))
+
+
+def _is_foreign(year: int, western: int) -> bool:
+    """Hijri, Persian and Bengali years lie centuries back; Vikram and Saka ones a known way off."""
+    return (year < 1500 and western - year > 500) or western - year in (-57, -56, 78, 79)
 
 
 def _numbered(text: str) -> _Years | None:

@@ -96,6 +96,14 @@ def open_gateway(*, create: bool = True, **settings: Any) -> "Gateway":
     return gateway
 
 
+def advise_remap(gateway: "Gateway") -> None:
+    """After an upgrade, say so if mapping the stored originals again would improve the records."""
+    from gateway.ingest.remapping import remap_advice
+
+    if advice := remap_advice(gateway):
+        say(advice)
+
+
 def has_store() -> bool:
     """Whether this command's home has been written to, or names a database server."""
     from gateway.settings import DATABASE_FILE, load_settings

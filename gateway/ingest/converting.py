@@ -10,6 +10,7 @@ from crosswalks import Crosswalk, Mapping
 from crosswalks.crosswalk import unused_mapping
 from crosswalks.writers import WriteError, Writer, writer_for
 from gateway.ingest.batches import batched, handfuls
+from gateway.ingest.cautions import Cautions
 from gateway.ingest.inputs import Inputs, Progress
 from gateway.ingest.workers import in_groups
 from gateway.model.counts import Counts
@@ -26,6 +27,7 @@ class Conversion:
     rejections: list[str] = field(default_factory=list)
     """The position and reason of the first records that could not be converted."""
     mapping_used: bool = False
+    cautions: Cautions = field(default_factory=Cautions)
 
     def reject(self, position: str, reason: str) -> None:
         self.counts.quarantined += 1
@@ -45,6 +47,8 @@ class _Converter:
             account.counts.note_repairs(outcome.repairs)
             if outcome.status == "live":
                 account.mapping_used |= outcome.chosen
+                if not self.crosswalk.attributes.has_title(outcome.record):
+                    account.cautions.note_untitled(item.position)
                 try:
                     written.append(self.writer.write(outcome.record))
                 except WriteError as error:
@@ -53,6 +57,7 @@ class _Converter:
                 account.counts.deleted += 1
             elif outcome.status == "skipped":
                 account.counts.skipped += 1
+                account.cautions.note_skipped(outcome.reason)
             else:
                 account.reject(item.position, outcome.reason)
         account.counts.added = len(written)
@@ -77,7 +82,9 @@ def convert_files(
     converter = _Converter(Crosswalk(attributes, mapping), writer)
     batches, total = batched(inputs.items(mapping)), Conversion()
     with closing(in_groups(converter, batches, processes)) as results:
-        for _, (written, account) in chain.from_iterable(results):
+        for batch, (written, account) in chain.from_iterable(results):
+            total.cautions.add(account.cautions)
+            total.cautions.sample(batch.items, converter.crosswalk)
             if account.counts.added:
                 output.write(writer.separator if total.counts.added else writer.begin())
                 output.write(written)
@@ -86,6 +93,7 @@ def convert_files(
             total.rejections = (total.rejections + account.rejections)[:_MOST_REJECTIONS]
             if on_progress:
                 on_progress(total.counts, inputs.share_read)
+    inputs.notes += total.cautions.warnings
     if total.counts.added:
         output.write(writer.end())
         if mapping and not total.mapping_used:

@@ -35,7 +35,12 @@ class Merger:
         collections: Sequence[str],
         *,
         fresh: bool,
+        keep_values: bool = False,
     ) -> None:
+        """With `keep_values`, an original that is stored already keeps the values that it has."""
+        self.held_back = False
+        """Whether a record was kept so that would have changed."""
+        self._keep_values = keep_values
         self._source = source
         self._attributes = attributes
         self._mapping = mapping
@@ -61,6 +66,11 @@ class Merger:
         new = self._in_place_of(old, new)
         if old.deleted:
             return Merged("added", new)
+        if self._keep_values and _mapped_from(old) == _mapped_from(new):
+            self.held_back = self.held_back or old.values != new.values
+            new = new._replace(
+                values_json=old.values_json, oai_dc=old.oai_dc, openaire=old.openaire
+            )
         if self._served_differently(old, new):
             return Merged("updated", new)
         same = (old.checksum, old.mapping) == (new.checksum, new.mapping)
@@ -128,6 +138,10 @@ class Merger:
             return _fields(marc.write(old.record)) != _fields(marc.write(new.record))
         except WriteError:
             return True
+
+
+def _mapped_from(row: StoredRecord) -> tuple[str, str, str]:
+    return row.checksum, row.original_encoding, row.mapping
 
 
 def _fields(marcxml: bytes) -> tuple[bytes, bytes, bytes]:

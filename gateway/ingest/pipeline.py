@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
 from crosswalks.crosswalk import unused_mapping
-from gateway.ingest import collisions
+from gateway.ingest import collisions, remap_due
 from gateway.ingest.batches import Batch, batched, joined
+from gateway.ingest.cautions import Cautions
 from gateway.ingest.collisions import Collisions
 from gateway.ingest.merging import Merger
 from gateway.ingest.preparing import Prepared, Preparer
@@ -78,6 +79,7 @@ class Ingest:
         self._fresh = fresh
         self._on_progress = on_progress
         self._by_chosen_mapping: set[bool] = set()
+        self._cautions = Cautions()
         self._waiting: dict[str, _Arrival] = {}
         self._adopt_attributes()
         self._sink = (StoreSink if run.id else DrySink)(gateway.store, run)
@@ -91,7 +93,10 @@ class Ingest:
     @property
     def warnings(self) -> list[str]:
         unused = self._by_chosen_mapping == {False}
-        return [unused_mapping(self._mapping)] if self._mapping and unused else []
+        warnings = [unused_mapping(self._mapping)] if self._mapping and unused else []
+        if self._merger.held_back:
+            warnings.append(remap_due.advice([self._run.source]))
+        return warnings + self._cautions.warnings
 
     def add(self, items: Iterable[Item]) -> None:
         self.feed(batched(items))
@@ -121,6 +126,8 @@ class Ingest:
             mapping.name if mapping else "",
             self._collections,
             fresh=self._fresh,
+            keep_values=self._fresh
+            and remap_due.keeps_values(self._gateway.store, self._run.source, mapping),
         )
 
     def _commit(
@@ -136,11 +143,21 @@ class Ingest:
             if batch.checkpoint:
                 batch.checkpoint()
         self.counts = counts
+        if self._fresh and not last:
+            self._note_cautions(batch.items, prepared)
         if self._mapping:
             live = (each for each in prepared if each.status == "live")
             self._by_chosen_mapping.update(each.by_chosen_mapping for each in live)
         if self._on_progress:
             self._on_progress(counts)
+
+    def _note_cautions(self, items: Sequence[Item], prepared: list[Prepared]) -> None:
+        for item, each in zip(items, prepared, strict=True):
+            if not each.has_title:
+                self._cautions.note_untitled(item.position)
+            elif each.status == "skipped":
+                self._cautions.note_skipped(each.reason)
+        self._cautions.sample(items, self._preparer.crosswalk)
 
     def _store(self, items: Sequence[Item], prepared: list[Prepared], last: bool) -> Counts:
         step, source = _Step({}), self._run.source

@@ -30,6 +30,7 @@ class Prepared(NamedTuple):
     oai_dc: bytes = b""
     openaire: int = 0
     by_chosen_mapping: bool = False
+    has_title: bool = True
 
 
 class Preparer:
@@ -37,14 +38,14 @@ class Preparer:
 
     def __init__(self, attributes: AttributeSchema, mapping: Mapping | None) -> None:
         self.attributes = attributes
-        self._crosswalk = Crosswalk(attributes, mapping)
+        self.crosswalk = Crosswalk(attributes, mapping)
         self._oai_dc = writer_for("oai_dc", attributes)
         self._openaire = OpenAireWriter(attributes)
 
     def __call__(self, items: Sequence[Item]) -> list[Prepared]:
         prepared = Parcel(Prepared)
         for handful in handfuls(items):
-            prepared += map(self._prepare, self._crosswalk.apply_all(handful))
+            prepared += map(self._prepare, self.crosswalk.apply_all(handful))
         return prepared
 
     def _prepare(self, outcome: Outcome) -> Prepared:
@@ -57,4 +58,5 @@ class Preparer:
         if status == "deleted":
             return Prepared(*head)
         openaire = int(self._openaire.accepts(record))
-        return Prepared(*head, _encode(values), self._oai_dc.write(record), openaire, chosen)
+        stored = _encode(values), self._oai_dc.write(record), openaire
+        return Prepared(*head, *stored, chosen, self.attributes.has_title(record))

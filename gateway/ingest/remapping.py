@@ -2,10 +2,14 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
+from itertools import chain, islice
 from typing import TYPE_CHECKING
 
-from crosswalks import Mapping
+from crosswalks import Crosswalk, Mapping
 from gateway.catalogue.mappings import mapping_named
+from gateway.catalogue.revisions import corrected
+from gateway.ingest import remap_due
 from gateway.ingest.pipeline import Ingest
 from gateway.ingest.run_log import running
 from gateway.model.counts import Counts
@@ -22,6 +26,9 @@ if TYPE_CHECKING:
 
 
 Progress = Callable[[Counts], None]
+
+_SAMPLE = 50
+_MOST_NAMED = 5
 
 
 @dataclass(frozen=True, slots=True)
@@ -84,7 +91,28 @@ def remap(
                 store.sources.update(each.name, mapping=mapping.name if mapping else "")
             with running(gateway, "remap", each.name, actor, dry=dry_run) as run:
                 reports.append(_remap_source(gateway, run, choices, on_progress))
+            if not dry_run:
+                remap_due.note_remapped(store, each.name)
     return reports
+
+
+def remap_advice(gateway: "Gateway") -> str | None:
+    """Names sources that a remap would improve since an upgrade, going by their oldest records."""
+    improved = (name for name in remap_due.sources_due(gateway.store) if _improves(gateway, name))
+    named = list(islice(improved, _MOST_NAMED))
+    return remap_due.advice(named) if named else None
+
+
+def _improves(gateway: "Gateway", name: str) -> bool:
+    if (source := gateway.store.sources.find(name)) is None:
+        return False
+    crosswalk = cache(lambda own: Crosswalk(gateway.attributes, mapping_for(gateway, source, own)))
+    rows = chain.from_iterable(gateway.store.records.batches(spec=source_set(name)))
+    for row in islice((each for each in rows if each.original), _SAMPLE):
+        values = crosswalk(row.mapping).apply(Item(row.original)).record.values
+        if values and set(corrected(values, row.correction)) != set(row.values):
+            return True
+    return False
 
 
 def mapping_for(gateway: "Gateway", source: Source, chosen: str) -> Mapping | None:

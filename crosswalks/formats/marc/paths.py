@@ -8,6 +8,8 @@ from typing import NamedTuple
 from crosswalks.mapping.syntax import PathError
 
 LEADER = "LDR"
+GENRE = "GEN"
+"""A field that is worked out: $a is the leader's type of record, and $b the genre."""
 MATERIALS = ("BKS", "SER", "COM", "MAP", "MIX", "REC", "SCO", "VIS")
 """Names for the 008 of one kind of material, on which the meaning of positions 18-34 depends."""
 

@@ -12,9 +12,10 @@ from operator import itemgetter
 from typing import Any
 from unicodedata import normalize
 
+from crosswalks.formats.marc.kinds import with_kinds
 from crosswalks.formats.marc.paths import Path
 from crosswalks.formats.marc.shapes import Pick, Shape, dissect, first_place, picker, places_of
-from crosswalks.mapping.syntax import Hit, PathContext, PathError, Select, Selector
+from crosswalks.mapping.syntax import Hit, Part, PathContext, PathError, Select, Selector
 from crosswalks.memo import Memo
 from crosswalks.normalisers import trim_isbd
 from schemas.errors import nearest
@@ -33,6 +34,7 @@ OPTIONS: Mapping[str, type] = {
     "vocabulary": str,
     "authority": str,
     "nonfiling": int,
+    "kinds": str,
 }
 
 # Given a shape, these give the function for fields of that shape, or None if it would find nothing.
@@ -46,21 +48,43 @@ def compile_selector(path: Path, context: PathContext) -> Selector:
     """What finds `path` in a field's content. Raises `PathError`."""
     if not path.codes:
         code = itemgetter(path.positions or slice(None))
-        return Selector(path.tags, lambda content: (code(content),), code=code)
-    for_shape = _filtered(_refined(path, context), path, context.options)
+        return Selector(
+            path.tags, lambda content: (code(content),), code=code, translates=_is_coded
+        )
+    refined, options = _refined(path, context), context.options
+    if "kinds" in options:
+        table = _table(options["kinds"], context)
+        refined = with_kinds(refined, path, table, options.get("subdivisions", ""))
+    for_shape = _filtered(refined, path, options)
     selects = Memo(for_shape, most=256, longest=40)
 
     def select(content: str) -> Sequence[str | Hit]:
         shape, pieces = dissect(content)
         return fitted(pieces) if (fitted := selects[shape]) else ()
 
-    return Selector(path.tags, select, for_shape=for_shape)
+    return Selector(path.tags, select, for_shape=for_shape, translates=_translates(path, context))
 
 
-def codes_read(path: Path, options: Mapping[str, Any]) -> str:
-    """The codes of all the subfields that go into the values."""
-    beside: str = _relator_codes(path, options) + options.get("authority", "")
-    return path.codes + beside + ("2" if "vocabulary" in options else "")
+def _is_coded(part: Part, hit: Hit) -> bool:
+    """A field of codes is read if any of them is."""
+    return True
+
+
+def _translates(path: Path, context: PathContext) -> Callable[[Part, Hit], bool]:
+    """For the subfields that become a value's relator, scheme and authority."""
+    options, terms = context.options, context.tables.get("relators", {})
+
+    def translates(part: Part, hit: Hit) -> bool:
+        code = part.name[3:]
+        if path.positions:
+            return code in path.codes
+        if code in _relator_codes(path, options):
+            return _term(terms, part.text) == hit.qualifier
+        if code in options.get("authority", ""):
+            return (hit.uri or "").endswith(part.text.rpartition(")")[2].strip(" ."))
+        return code == "2" and "vocabulary" in options and bool(hit.scheme)
+
+    return translates
 
 
 def _refined(path: Path, context: PathContext) -> _SelectFor:
@@ -86,7 +110,7 @@ def _texts(path: Path, options: Mapping[str, Any]) -> _TextsFor:
     elif options.get("each"):
         combine = _apart
     elif "punctuation" in options or "subdivisions" in options:
-        combine = _punctuated(options)
+        combine = _punctuated(path.tags[0], options)
     else:
         combine = _joined(options.get("separator", " "))
     return lambda shape: combine(found, shape) if (found := places_of(path.codes, shape)) else None
@@ -124,11 +148,12 @@ def _cut(width: int) -> Callable[[list[int], Shape], Pick]:
     return combine
 
 
-def _punctuated(options: Mapping[str, Any]) -> Callable[[list[int], Shape], Pick]:
+def _punctuated(tag: str, options: Mapping[str, Any]) -> Callable[[list[int], Shape], Pick]:
     """Joins subfields, supplying the punctuation that UNIMARC and newer MARC 21 leave out."""
     marks: Mapping[str, str] = options.get("punctuation", {})
-    if not all(len(code) == 1 and isinstance(mark, str) for code, mark in marks.items()):
+    if not all(len(code) in (1, 4) and isinstance(mark, str) for code, mark in marks.items()):
         raise PathError("Write 'punctuation' by subfield code, as in { b = \" : \" }.")
+    marks = {**marks, **{key[3]: mark for key, mark in marks.items() if key[:-1] == tag}}
     subdivisions, separator = options.get("subdivisions", ""), options.get("separator", " ")
 
     def combine(places: list[int], shape: Shape) -> Pick:

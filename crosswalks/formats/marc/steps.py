@@ -47,18 +47,9 @@ def _year(coded: str, unknown_digit: str) -> str:
     return re.sub(r"\D", unknown_digit, coded)
 
 
-def _part(labels: str, number: str) -> Callable[[str], str]:
-    """Finds one number in a statement such as ``Vol. 24, no. 3 (1999), p. 1-18``."""
-    search = re.compile(rf"(?<![\w.])(?:{labels})(?:[.:]\s*|\s+)({number})", re.IGNORECASE).search
-    return lambda text: match[1] if (match := search(text)) else ""
-
-
 STEPS: Mapping[str, Callable[[str], str]] = {
     "known": _known,
     "coded_date": _coded_date("cdikmqu"),
     "coded_unimarc_date": _coded_date("abfgl"),
     "oclc": lambda text: text if text[:7].lower() == "(ocolc)" else "",
-    "volume": _part("vol|volume|v|bd|band|jg|jahrg|t|tome|tom|r", r"\d[\w/-]*|[IVXLC]+\b"),
-    "issue": _part("no|nr|n|num|number|issue|h|heft|z", r"\d[\w/-]*"),
-    "pages": _part("p|pp|pages?|s|seiten?|str", r"\w?\d\w*(?: ?[-–] ?\w+)?"),
 }

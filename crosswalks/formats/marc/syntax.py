@@ -7,12 +7,14 @@ from dataclasses import replace
 from lxml import etree
 
 from crosswalks.formats.marc import aleph, iso2709, marcjson, mrk
+from crosswalks.formats.marc.genre import marc21_genre, unimarc_genre
 from crosswalks.formats.marc.marcxml import parse_element
-from crosswalks.formats.marc.paths import LEADER, MATERIALS, parse_here, parse_path
+from crosswalks.formats.marc.paths import GENRE, LEADER, MATERIALS, parse_here, parse_path
 from crosswalks.formats.marc.record import SUBFIELD, Field, MarcRecord, linked_tag, subfields
-from crosswalks.formats.marc.selection import OPTIONS, codes_read, compile_selector
+from crosswalks.formats.marc.selection import OPTIONS, compile_selector
 from crosswalks.formats.marc.shapes import dissect
 from crosswalks.formats.marc.steps import STEPS
+from crosswalks.mapping.rules import Omission
 from crosswalks.mapping.syntax import (
     Document,
     Part,
@@ -57,6 +59,8 @@ class MarcDocument(Document):
         # A look for one tag costs as much as a look for all that would make the record unusual.
         self._is_usual = _UNUSUAL_TAGS.isdisjoint(tags)
         self.mapping = "marc21" if self._is_usual and "245" in tags else record.flavour
+        if "245" not in tags and "200" not in tags and _is_mab(record):
+            raise RecordError("This is MAB2, which only looks like MARC. Export it as MARC 21.")
         if self._is_usual and leader[6] == "a":
             self.deleted = leader[5] == "d"
         elif kind := record.other_kind:
@@ -70,6 +74,8 @@ class MarcDocument(Document):
         everything = "".join(contents)
         if ("<" in everything and "<<" in everything) or "¬" in everything:
             fields = [(tag, _marked(content)) for tag, content in fields]
+        genre = (unimarc_genre if self.mapping == "unimarc" else marc21_genre)(self.record)
+        fields.append((GENRE, f"  {SUBFIELD}a{leader[6]}{SUBFIELD}b{genre}"))
         if self.mapping == "unimarc":
             return [(tag, _unembedded(text) if tag[0] == "4" else text) for tag, text in fields]
         material = _material(leader)
@@ -83,9 +89,16 @@ class MarcDocument(Document):
     def parts(self, key: str, field: str) -> Iterable[Part]:
         if SUBFIELD not in field:
             return [] if key in MATERIALS else [Part(key, field)]
-        if key == "880" and linked_tag(field):
+        if key == GENRE or (key == "880" and linked_tag(field)):
             return []
-        return [Part(key + code, text) for code, text in subfields(field) if text and code != "6"]
+        return [Part(key + code, text) for code, text in subfields(field) if text]
+
+    def leftovers(self) -> Iterable[Part]:
+        """What a UNIMARC link embeds beyond a title, an author and a number."""
+        if self.mapping == "unimarc":
+            for tag, content in self.record.fields():
+                if tag[0] == "4" and (shown := _unembedded(content)) != content:
+                    yield from (Part(tag + c, t) for c, t in subfields(content) if t not in shown)
 
 
 def as_mapped(field: Field) -> Field:
@@ -94,6 +107,11 @@ def as_mapped(field: Field) -> Field:
     if tag == "880" and (linked := linked_tag(content)):
         return linked, _marked(_DIRECTION_MARKS.sub("", content))
     return tag, _marked(content)
+
+
+def _is_mab(record: MarcRecord) -> bool:
+    """The German format has its version in the leader, and its title in 331."""
+    return "M2.0" in record.leader or ("331" in record.tags and "008" not in record.tags)
 
 
 def _marked(content: str) -> str:
@@ -122,6 +140,7 @@ def _unembedded(content: str) -> str:
 class MarcSyntax(Syntax):
     options = OPTIONS
     steps = STEPS
+    omissions = (Omission("linkage", ("???6", "???8"), "Subfields that tie fields together"),)
     dissect = staticmethod(dissect)
 
     def parse(self, original: Original, choice: XmlChoice | None = None) -> Document:
@@ -130,11 +149,7 @@ class MarcSyntax(Syntax):
         return MarcDocument(_PARSERS[original.format](original.data, original.encoding))
 
     def compile(self, path: str, context: PathContext) -> Selector:
-        parsed = parse_path(path)
-        codes = codes_read(parsed, context.options)
-        names = frozenset(tag + code for tag in parsed.tags for code in codes)
-        selector = compile_selector(parsed, context)
-        return selector._replace(reads=lambda field: names) if parsed.codes else selector
+        return compile_selector(parse_path(path), context)
 
     def compile_here(self, path: str, context: PathContext) -> Select:
         return compile_selector(parse_here(path), replace(context, options={"each": True})).select

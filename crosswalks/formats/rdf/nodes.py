@@ -43,6 +43,14 @@ _SCHEME_BY_TYPE = {
     "bf:ClassificationUdc": "UDC",
     **{f"dcterms:{name}": name for name in ("LCSH", "LCC", "DDC", "UDC", "MESH", "URI", "IMT")},
 }
+_KIND_BY_TYPE = {
+    **dict.fromkeys(("Person", "DifferentiatedPerson", "PersonalName"), "person"),
+    **dict.fromkeys(("Organization", "Organisation", "CorporateBody", "CorporateName"), "body"),
+    **dict.fromkeys(("CollegeOrUniversity", "Corporation", "Jurisdiction"), "body"),
+    **dict.fromkeys(("Meeting", "ConferenceOrEvent"), "meeting"),
+    **dict.fromkeys(("Place", "PlaceOrGeographicName", "Geographic"), "place"),
+    "Family": "family",
+}
 
 
 class Node(NamedTuple):
@@ -110,7 +118,8 @@ class Node(NamedTuple):
         if hops < _MOST_LABEL_HOPS and (found := self._own_label(hops + 1)):
             if self.objects("bf:agent"):  # A contribution's own IRI names nobody.
                 return found._replace(node=self)
-            return found._replace(scheme=self._scheme() or found.scheme, uri=uri, node=self)
+            scheme, kind = self._scheme() or found.scheme, self._kind() or found.kind
+            return found._replace(scheme=scheme, uri=uri, node=self, kind=kind)
         return Hit(address, None, self._scheme(), uri, node=self) if address else None
 
     def _own_label(self, hops: int) -> Hit | None:
@@ -145,6 +154,10 @@ class Node(NamedTuple):
         skip = self.text("bflc:nonSortNum")
         normal = text[int(skip) :] if len(skip) == 1 and "1" <= skip <= "9" else None
         return Hit(text, hit.lang, normal=normal)
+
+    def _kind(self) -> str | None:
+        kinds = (_KIND_BY_TYPE.get(local_name(name)) for name in self.types())
+        return next(filter(None, kinds), None)
 
     def _scheme(self) -> str | None:
         for member_of in self.objects("dcam:memberOf"):

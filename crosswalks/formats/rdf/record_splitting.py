@@ -19,6 +19,7 @@ _CITED, _NESTED, _REPAIR = "!cited", "!nested", "!repair"
 _MOST_HOPS = 3
 _HUB_STATEMENTS = 300
 _MOST_REMEMBERED = 50_000
+_MOST_TAKEN = 500_000
 
 
 def cut(parsed: Iterable[Batch | Item], reading: Reading) -> Iterator[Item]:
@@ -73,12 +74,15 @@ class _Cutter:
     def __init__(self, graph: Graph, reading: Reading) -> None:
         self._graph, self._reading = graph, reading
         self._reached: set[str] = set()
+        self._taken: set[int] = set()
+        """Hashes of the nodes that some record has taken along."""
         self._is_record = lru_cache(maxsize=4096)(self._judge)
         self._mention = lru_cache(maxsize=4096)(self._mentioned)
 
     def items(self) -> Iterator[Item]:
         found = False
         strays: dict[str, int] = {}
+        others: dict[str, int] = {}
         for subject, line in self._graph:
             if subject[0] == "!":
                 continue
@@ -92,16 +96,27 @@ class _Cutter:
                     yield broken_line(term, self._reading)
             if len(strays) < _MOST_REMEMBERED and self._is_stray(subject):
                 strays[subject] = line
+            elif len(others) < _MOST_REMEMBERED and any(each[1][:1] == '"' for each in statements):
+                others[subject] = line
         if not found:
             # The vocabulary may be one that only the user's mapping knows.
             for subject, line in self._graph:
                 if subject[0] != "!" and not self._notes(subject) and self._described(subject):
                     yield self._item(subject, self._described(subject), line)
-        elif unused := [each for each in strays if each not in self._reached]:
-            examples = ", ".join(f"{each:.80} (line {strays[each]})" for each in unused[:3])
+            return
+        untitled = {each: line for each, line in strays.items() if each not in self._reached}
+        self._report("nodes that have no title and were not taken as records", untitled, strays)
+        if len(self._taken) < _MOST_TAKEN:
+            apart = {each: line for each, line in others.items() if hash(each) not in self._taken}
+            what = "nodes that are not works, such as people or files, and belong to no record"
+            self._report(what, apart, others)
+
+    def _report(self, what: str, lines: dict[str, int], among: dict[str, int]) -> None:
+        if lines:
+            examples = ", ".join(f"{each:.80} (line {lines[each]})" for each in list(lines)[:3])
             self._reading.notify(
-                f"{self._reading.name}: nodes that have no title and were not taken as records: "
-                f"{len(unused):,}{' or more' * (len(strays) == _MOST_REMEMBERED)}, "
+                f"{self._reading.name}: {what}: "
+                f"{len(lines):,}{' or more' * (len(among) == _MOST_REMEMBERED)}, "
                 f"such as {examples}."
             )
 
@@ -138,12 +153,20 @@ class _Cutter:
         names = {_name(predicate) for predicate, _ in self._graph[subject]}
         if "gateway:layout" in names or "^ore:proxyFor" in names:
             return True
-        if self._is_auxiliary(subject) or not names.isdisjoint(_SPEAK_FOR_ANOTHER):
+        if spoken_for := self._linked(subject, *_SPEAK_FOR_ANOTHER):
+            return self._is_its_own_object(subject, spoken_for)
+        if self._is_auxiliary(subject):
             return False
         if any(map(self._is_work, self._linked(subject, "foaf:primaryTopic", "schema:mainEntity"))):
             return False  # a catalogue's page or entry about the work
         if not names.isdisjoint(_TO_WORK):
             works = self._linked(subject, *_TO_WORK)
+            if self._is_secondary(subject) and any(
+                not self._is_secondary(each) and self._described(each)
+                for work in works
+                for each in self._linked(work, *_TO_INSTANCE)
+            ):
+                return False
             return self._titled(subject) or any(
                 self._titled(work) and _CITED not in self._notes(work) for work in works
             )
@@ -159,6 +182,17 @@ class _Cutter:
         if "schema:name" in names:
             return detail > 2
         return detail > 0 or any(map(self._titled, self._linked(subject, *_RELATIONS)))
+
+    def _is_its_own_object(self, subject: str, spoken_for: list[str]) -> bool:
+        """Whether an aggregation or a proxy also plays the part of the object that it is for."""
+        if subject in spoken_for:
+            return True
+        others = any(self._titled(o) or self._linked(o, "^ore:proxyFor") for o in spoken_for)
+        return self._titled(subject) and not others
+
+    def _is_secondary(self, instance: str) -> bool:
+        """The Library of Congress makes one such instance of each further carrier, or link."""
+        return any("SecondaryInstance" in each for each in self._linked(instance, "rdf:type"))
 
     def _is_named_work(self, subject: str, names: set[str], detail: int) -> bool:
         """schema.org gives everything a name, and some catalogues give works only a label."""
@@ -200,6 +234,8 @@ class _Cutter:
         """N-Triples that begin with `root`. Blank nodes are numbered as they are met."""
         labels = {root: "_:b0" if root[0] == "_" else root}
         exported = any(predicate == LAYOUT for predicate, _ in statements)
+        # A record without an IRI is keyed by these bytes, so they must stay what they were.
+        wants_host = root[0] == "<" and not exported and self._is_undated_part(statements)
         waiting = deque([(root, statements, 0)])
         # An EDM object may have no statement of its own to begin with.
         lines = [] if self._described(root) else [f"{labels[root]} {TYPE} {_PROVIDED_CHO} .\n"]
@@ -208,6 +244,8 @@ class _Cutter:
         while waiting and size <= MAX_RECORD_BYTES:
             subject, statements, hops = waiting.popleft()
             label = labels[subject]
+            if statements and subject != root and len(self._taken) < _MOST_TAKEN:
+                self._taken.add(hash(subject))
             for predicate, term in dict.fromkeys(statements):
                 if predicate[0] == "!":
                     repairs |= {term: None} if predicate == _REPAIR else {}
@@ -216,12 +254,32 @@ class _Cutter:
                     labels[term] = f"_:b{len(labels)}" if term[0] == "_" else term
                     if not exported or term[0] == "_":
                         waiting.append(self._follow(predicate, term, hops, subject == root))
+                        if wants_host and kinds.local_name(_name(predicate)) == "isPartOf":
+                            waiting.append((term, self._host_facts(term, waiting[-1][1]), hops + 1))
                 elif term[0] == "_" and term not in labels:
                     labels[term] = f"_:b{len(labels)}"
                 if predicate[0] == "<":
                     lines.append(f"{label} {predicate} {labels.get(term, term)} .\n")
                     size += len(lines[-1])
         return "".join(lines).encode(errors="replace"), tuple(repairs)
+
+    def _is_undated_part(self, statements: Statements) -> bool:
+        names = {kinds.local_name(_name(predicate)) for predicate, _ in statements}
+        return (
+            "isPartOf" in names
+            and names.isdisjoint(kinds.DATES)
+            and any(
+                predicate == TYPE and kinds.is_part_type(term) for predicate, term in statements
+            )
+        )
+
+    def _host_facts(self, host: str, taken: Statements) -> Statements:
+        """What an article needs of an issue, or a chapter of a book, that is itself a record."""
+        return [
+            each
+            for each in self._described(host)
+            if kinds.local_name(_name(each[0])) in kinds.HOST_FACTS and each not in taken
+        ]
 
     def _follow(
         self, predicate: str, term: str, hops: int, from_root: bool

@@ -28,6 +28,11 @@ CITING = _words("""
 PARTS = {"hasPart", "review", "associatedMedia", "video", "audio"}
 """Properties whose object is part of the record if it has no IRI."""
 
+DATES = _words("date issued datePublished publicationDate")
+
+HOST_FACTS = DATES | _words("publisher volume volumeNumber issue issueNumber number isPartOf issn")
+"""What an article or a chapter takes from its host."""
+
 LABELS = (
     "rdf:value",
     "skos:prefLabel",
@@ -74,7 +79,8 @@ _DESCRIPTIVE = _words("""
     provisionActivity publication
 """)
 _WORK = re.compile(
-    r"""bibo:(?!Event).*|dcmitype:.*|bf:(?:Work|Instance)|schema:(?:\w*(?:Article|Posting|Object|Work|Series|Book)
+    r"""edm:ProvidedCHO|bibo:(?!Event).*|dcmitype:.*
+    |bf:(?:Work|Instance)|schema:(?:\w*(?:Article|Posting|Object|Work|Series|Book)
     |Audiobook|Chapter|Thesis|Report|Dataset|Map|Atlas|Manuscript|Movie|Photograph|Painting|Drawing
     |Poster|Sculpture|VisualArtwork|Music\w+|SheetMusic|Periodical|Newspaper|Publication\w+
     |Software\w+|Collection|ArchiveComponent|DigitalDocument|Play|ShortStory|Legislation)""",
@@ -84,6 +90,10 @@ _WORK = re.compile(
 
 def is_work_type(name: str) -> bool:
     return _WORK.fullmatch(name) is not None
+
+
+def is_part_type(term: str) -> bool:
+    return term.endswith(("Article>", "Chapter>", "BookSection>"))
 
 
 def local_name(name: str) -> str:

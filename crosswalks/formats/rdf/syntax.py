@@ -14,7 +14,7 @@ from crosswalks.formats.rdf.ntriples import match_triple
 from crosswalks.formats.rdf.paths import key_of, parse_path
 from crosswalks.formats.rdf.rdfxml import RdfXmlParser
 from crosswalks.formats.rdf.record_splitting import cut
-from crosswalks.formats.rdf.terms import Batch
+from crosswalks.formats.rdf.terms import Batch, decode
 from crosswalks.formats.rdf.vocabularies import attribute_name, short_name
 from crosswalks.mapping.headings import match_heading
 from crosswalks.mapping.syntax import (
@@ -40,9 +40,11 @@ if TYPE_CHECKING:
 _NO_IDENTIFIER = re.compile(r"\.?/?|#(?:this|it|me|id|main|record|work|item|object|)_?\d{0,4}")
 _NON_FILING = re.compile(r"(?:\w{1,5} |\w{1,4}['’] ?)@(?=\w)")
 _SUBTITLES = ("rdau:P60493", "isbd:P1006", "bf:subtitle", "fabio:hasSubtitle", "prism:subtitle")
+_FIRST_PAGE = ("bibo:pageStart", "schema:pageStart", "prism:startingPage")
+_LAST_PAGE = ("bibo:pageEnd", "schema:pageEnd", "prism:endingPage")
 _TITLES = ("dc:title", "dcterms:title")
 _VARIANT = re.compile(r"bf:\w+Title")
-_MOST_PART_HOPS = 3
+_MOST_PART_HOPS = 4
 _ITSELF = "@"
 
 
@@ -66,7 +68,7 @@ class RdfDocument(Document):
         return [(_ITSELF, self._root), *((key_of(name), node) for name, node in statements)]
 
     def parts(self, key: str, field: Node) -> Iterable[Part]:
-        return () if key == _ITSELF else _parts(field.via, field, 0)
+        return () if key == _ITSELF else _parts(field.via, field, {self._root.term})
 
     def exact_values(self, attributes: AttributeSchema) -> Sequence[Value] | None:
         if not self._layouts:
@@ -117,7 +119,7 @@ def _merged(root: Node) -> list[tuple[str, Node]]:
             for name, node in work.statements()
             if not (titled and name == "bf:title") or any(map(_VARIANT.fullmatch, node.types()))
         )
-    return _with_subtitle(_language_neutral(statements))
+    return _with_last_page(_with_subtitle(_language_neutral(statements)))
 
 
 def _language_neutral(statements: list[tuple[str, Node]]) -> list[tuple[str, Node]]:
@@ -151,22 +153,41 @@ def _with_subtitle(statements: list[tuple[str, Node]]) -> list[tuple[str, Node]]
     return [joined if each is title else each for each in statements if each not in subtitles]
 
 
+def _with_last_page(statements: list[tuple[str, Node]]) -> list[tuple[str, Node]]:
+    """A first page takes in the last: a graph has no order by which a rule could join them."""
+    first, last = (
+        next((each for each in statements if each[0] in names and each[1].term[0] == '"'), None)
+        for names in (_FIRST_PAGE, _LAST_PAGE)
+    )
+    if not (first and last):
+        return statements
+    start, end = (node.term[1 : node.term.rindex('"')] for _, node in (first, last))
+    joined = first[0], first[1]._replace(term=f'"{start}-{end}"' if start != end else f'"{end}"')
+    return [joined if each is first else each for each in statements if each is not last]
+
+
 def _why_skipped(root: Node, statements: list[tuple[str, Node]]) -> str | None:
-    if kinds.is_auxiliary(root.types()) and not root.objects("^ore:proxyFor"):
+    if kinds.is_auxiliary(root.types()) and not root.objects("^ore:proxyFor", "edm:aggregatedCHO"):
         return f"an RDF node of the type {root.types()[0]}"
     if not any(node.term[0] != "<" or node.term in root.graph for _, node in statements):
         return "an RDF node that has links but no description"
     return None
 
 
-def _parts(path: str, field: Node, hops: int) -> Iterator[Part]:
+def _parts(path: str, field: Node, seen: set[str]) -> Iterator[Part]:
+    """The label of each object, and then whatever else is said of it in words."""
     for node in field.members():
-        if hit := node.label():
-            yield Part(path, hit.text)
-        elif hops < _MOST_PART_HOPS - 1:
-            for name, inner in node.statements():
-                if name != "rdf:type":
-                    yield from _parts(f"{path}/{name}", inner, hops + 1)
+        label = node.label()
+        # Beyond the record's own statements, a bare address is a link and not a text.
+        if label and ("/" not in path or label.text != node.iri):
+            yield Part(path, label.text)
+        if node.term in seen or path.count("/") + 1 >= _MOST_PART_HOPS:
+            continue
+        seen.add(node.term)
+        for name, inner in node.statements():
+            if name != "rdf:type":
+                further = _parts(f"{path}/{name}", inner, seen)
+                yield from (part for part in further if not label or part.text not in label.text)
 
 
 def _filing(hit: str | Hit) -> str | Hit:
@@ -192,19 +213,23 @@ class RdfSyntax(Syntax):
                 raise RecordError(f"A line is not a triple: {line:.200}")
         return RdfDocument(Node(graph, next(iter(graph), "_:b0")))
 
+    def inventory(self, original: Original) -> Iterable[Part]:
+        for line in original.data.decode(errors="replace").split("\n"):
+            if (triple := match_triple(line)) and triple[3][0] == '"':
+                yield Part(f"/{short_name(triple[2]) or triple[2]}", decode(triple[3])[0])
+
     def compile(self, path: str, context: PathContext) -> Selector:
         parsed = parse_path(path, context.namespaces)
         if not parsed.steps:
-            return Selector((_ITSELF,), parsed.from_node, lambda _: ())
+            return Selector((_ITSELF,), parsed.from_node)
         first = parsed.steps[0].name
-        name = "/".join(step.name for step in parsed.steps)
         select: Select = parsed.from_statement
         if first in _TITLES:
 
             def select(node: Node) -> Sequence[str | Hit]:
                 return [_filing(hit) for hit in parsed.from_statement(node)]
 
-        return Selector((key_of(first),), select, (lambda _: (name,)) if parsed.steps[1:] else None)
+        return Selector((key_of(first),), select)
 
     def compile_here(self, path: str, context: PathContext) -> Select:
         return parse_path(path, context.namespaces).from_node

@@ -210,6 +210,18 @@ def _composed(value: dict[str, Any]) -> str:
     return ""
 
 
+def _leaves(path: str, value: Any) -> Iterator[Part]:
+    waiting = [(path, value)]
+    while waiting:
+        path, value = waiting.pop()
+        if isinstance(value, dict):
+            waiting += ((f"{path}/{key}", each) for key, each in reversed(value.items()))
+        elif isinstance(value, list):
+            waiting += ((path, each) for each in reversed(value))
+        elif isinstance(value, str):
+            yield Part(path[1:], value)
+
+
 class TableSyntax(Syntax):
     def parse(self, original: Original, choice: XmlChoice | None = None) -> TableDocument:
         if original.format == "table-unread":
@@ -219,6 +231,10 @@ class TableSyntax(Syntax):
         except (ValueError, RecursionError) as error:
             raise RecordError(f"This is not valid JSON: {error}.") from None
         return _from_object(parsed) if isinstance(parsed, dict) else _from_row(parsed)
+
+    def inventory(self, original: Original) -> Iterable[Part]:
+        parsed = json.loads(original.data, strict=False, parse_int=str, parse_float=str)
+        return _leaves("", parsed) if isinstance(parsed, dict) else ()
 
     def compile(self, path: str, context: PathContext) -> Selector:
         if not path.strip():

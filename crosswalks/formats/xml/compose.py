@@ -1,5 +1,6 @@
 """Joining an element's parts into one value, as for MODS titles and names."""
 
+from collections import defaultdict
 from collections.abc import Callable
 
 from crosswalks.formats.xml.element_values import (
@@ -12,7 +13,27 @@ from crosswalks.formats.xml.element_values import (
 from crosswalks.mapping.syntax import Hit
 from schemas.envelope import local_name
 
-_NAME_ORDER = {"family": 0, "given": 1, "termsOfAddress": 3, "date": 4}
+_NAME_PARTS = ("family", "given", "termsOfAddress", "date")
+_WHOLE_NAMES = ("displayForm", "creatorName", "contributorName")
+_NAME_KINDS = {
+    "personal": "person",
+    "family": "family",
+    "corporate": "body",
+    "organizational": "body",
+    "conference": "meeting",
+}
+_HEADING_KINDS = {
+    "titleInfo": "title",
+    "geographic": "place",
+    "hierarchicalGeographic": "place",
+    "temporal": "time",
+    "genre": "form",
+}
+_HOLDING_PARTS = (
+    ("physicalLocation", "location"),
+    ("subLocation", "location"),
+    ("shelfLocator", "call-number"),
+)
 _NOT_HEADINGS = ("", "cartographics", "geographicCode")
 
 
@@ -54,24 +75,43 @@ def _with_subtitle(title: Element) -> Hit:
 
 def _name(element: Element) -> Hit:
     """A MODS ``name`` or a DataCite ``creator``: "Family, Given, dates"."""
-    parts = sorted(
-        element.iterchildren("{*}namePart"),
-        key=lambda part: _NAME_ORDER.get(part.get("type", ""), 2),
-    )
-    words = [text for part in parts if (text := text_of(part).strip())]
-    if element.get("type") in ("corporate", "conference"):
-        text = ". ".join([*(each.rstrip(".") for each in words[:-1]), *words[-1:]])
+    parts: dict[str, list[str]] = defaultdict(list)
+    for part in element.iterchildren("{*}namePart"):
+        if words := text_of(part).strip():
+            parts[kind if (kind := part.get("type", "")) in _NAME_PARTS else ""].append(words)
+    whole = next(filter(None, (child_text(element, name) for name in _WHOLE_NAMES)), "")
+    kind = _name_kind(element)
+    if kind in ("body", "meeting") and parts[""]:
+        units = parts[""] + parts["date"]
+        text = ". ".join([*(each.rstrip(".") for each in units[:-1]), *units[-1:]])
+    elif text := _personal_name(parts, whole, element):
+        for addition in (*parts["termsOfAddress"], *parts["date"]):
+            if addition.strip(" ,.") not in text:
+                text = f"{text.rstrip(', ')}{' ' if addition[0] == '(' else ', '}{addition}"
     else:
-        text = ", ".join(each.rstrip(", ") for each in words)
-    for whole in ("displayForm", "creatorName", "contributorName"):
-        text = text or child_text(element, whole)
-    if not text:
-        halves = (child_text(element, "familyName"), child_text(element, "givenName"))
-        text = ", ".join(filter(None, halves)) or (element.text or "").strip()
-    if not text:
         return Hit("")
-    hit = element_hit(element, text)
-    return hit._replace(scheme=None, uri=hit.uri or _name_identifier(element))
+    hit = element_hit(element, text.rstrip(", "))
+    return hit._replace(scheme=None, uri=hit.uri or _name_identifier(element), kind=kind)
+
+
+def _personal_name(parts: dict[str, list[str]], whole: str, element: Element) -> str:
+    """Without titles and dates. A form for display serves where the parts do not make a name."""
+    family = " ".join(parts["family"]) or child_text(element, "familyName")
+    given = " ".join(parts["given"]) or child_text(element, "givenName")
+    if family and given and not (", " in whole and not parts["family"]):
+        return f"{family.rstrip(', ')}, {given}"
+    if parts[""]:
+        plain = ", ".join(each.rstrip(", ") for each in parts[""])
+        halves = [half for half in (family, given) if half and half not in plain]
+        return ", ".join([plain, *halves] if given else [*halves, plain])
+    return whole or family or given or (element.text or "").strip()
+
+
+def _name_kind(element: Element) -> str | None:
+    said = element.get("type") or next(
+        (each.get("nameType") for each in element.iterchildren("*") if each.get("nameType")), None
+    )
+    return _NAME_KINDS.get((said or "").lower())
 
 
 def _name_identifier(element: Element) -> str | None:
@@ -87,17 +127,19 @@ def _name_identifier(element: Element) -> str | None:
 
 def _heading(element: Element) -> Hit:
     """A MODS ``subject``: "Topic -- Place -- Period"."""
-    terms = []
+    terms, kinds = [], []
     for part in element:
         name = local_name(part.tag)
-        if name in ("titleInfo", "name"):
-            terms.append(_title(part) if name == "titleInfo" else _name(part))
-        elif name not in _NOT_HEADINGS:
-            terms.append(
-                _range(part) if name == "temporal" else element_hit(part, text_of(part, " -- "))
-            )
-    terms = [term for term in terms if term.text.strip()]
+        if name in _NOT_HEADINGS:
+            continue
+        compose = {"titleInfo": _title, "name": _name, "temporal": _range}.get(name)
+        term = compose(part) if compose else element_hit(part, text_of(part, " -- "))
+        if term.text.strip():
+            terms.append(term)
+            kinds += [term.kind or _HEADING_KINDS.get(name, "topic")] * len(term.text.split(" -- "))
     hit = element_hit(element, " -- ".join(t.text.strip() for t in terms) or element.text or "")
+    if set(kinds) - {"topic"}:
+        hit = hit._replace(kind=" ".join(kinds))
     if len(terms) != 1:
         return hit
     only = terms[0]
@@ -137,7 +179,25 @@ def _reference(element: Element) -> Hit:
 def _pages(element: Element) -> Hit:
     """A MODS ``extent`` of pages: "31-36"."""
     ends = dict.fromkeys(filter(None, (child_text(element, "start"), child_text(element, "end"))))
-    return Hit("-".join(ends) or child_text(element, "list"), node=element)
+    listed = child_text(element, "list") or child_text(element, "number")
+    return Hit("-".join(ends) or listed, node=element)
+
+
+def _holding(element: Element) -> Hit:
+    """A MODS ``location``, or one of its copies: "Library -- Room -- Call number"."""
+    is_copy = local_name(element.tag) == "copyInformation"
+    if not is_copy and element.find("{*}holdingSimple/{*}copyInformation") is not None:
+        return Hit("")
+    holders = [*element.iterancestors("{*}location"), element]
+    parts = [
+        (kind, text)
+        for name, kind in _HOLDING_PARTS
+        for holder in holders
+        for each in holder.iterchildren("{*}" + name)
+        if (text := text_of(each).strip())
+    ]
+    kinds, texts = zip(*parts, strict=True) if parts else ((), ())
+    return Hit(" -- ".join(texts), node=element, kind=" ".join(kinds))
 
 
 COMPOSERS: dict[str, Callable[[Element], Hit]] = {
@@ -147,4 +207,5 @@ COMPOSERS: dict[str, Callable[[Element], Hit]] = {
     "range": _range,
     "reference": _reference,
     "pages": _pages,
+    "holding": _holding,
 }

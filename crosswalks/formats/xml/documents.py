@@ -56,6 +56,8 @@ class XmlDocument(Document):
     """Any XML: the fields are the children of its element, under their local names."""
 
     syntax = "xml"
+    wrapper_identifier: str | None = None
+    """An identifier that overrules the record's own."""
 
     def __init__(self, root: Element, mapping: str | None = None) -> None:
         self.root = root
@@ -70,7 +72,7 @@ class XmlDocument(Document):
 
     @property
     def identifier(self) -> str | None:  # type: ignore[override]
-        return self.own_identifier() or self.fallback_identifier
+        return self.wrapper_identifier or self.own_identifier() or self.fallback_identifier
 
     def own_identifier(self) -> str | None:
         return None

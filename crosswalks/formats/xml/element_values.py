@@ -17,6 +17,7 @@ _FACETS = {
     **dict.fromkeys(
         ("identifiertype", "alternateidentifiertype", "relatedidentifiertype"), "scheme"
     ),
+    "relateditemidentifiertype": "scheme",
     **dict.fromkeys(("valueuri", "resource", "href", "rightsuri", "uri"), "uri"),
 }
 _SPELLINGS = "ISBN ISSN DOI Handle ARK URN LCCN OCLC URI LCSH MESH DDC LCC UDC TGN ISMN"

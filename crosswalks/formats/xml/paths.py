@@ -90,7 +90,8 @@ def compile_here(path: str, context: PathContext) -> Select:
 def parts_of(element: Element, *, attributes: bool = False) -> Iterator[Part]:
     """The texts in `element`, each named by the path that selects it."""
     children = list(element.iterchildren("*"))
-    if children and not (element.text or "").strip():
+    loose = (element.text, *(child.tail for child in element))
+    if children and not any(text and text.strip() for text in loose):
         for child in children:
             yield from parts_of(child, attributes=attributes)
     elif text := element_hit(element, text_of(element)).text.strip():
@@ -165,14 +166,7 @@ def _selector(keys: tuple[str, ...], find: _Find, read: Callable[[Element], Hit]
             for node in find(field)
         ]
 
-    def reads(field: Element) -> Iterator[str]:
-        for node in find(field):
-            if _is_element(node):
-                yield from (part.name for part in parts_of(node))
-            elif (owner := _owner(node)) is not None:
-                yield _path_to(owner, node.attrname)
-
-    return Selector(keys, select, reads)
+    return Selector(keys, select)
 
 
 def _is_element(node: object) -> bool:

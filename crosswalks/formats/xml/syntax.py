@@ -1,6 +1,6 @@
 """The XML syntax for mappings. The root element decides how a record is read."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import cache, partial
 from typing import ClassVar
 
@@ -14,9 +14,11 @@ from crosswalks.formats.xml.documents import (
 from crosswalks.formats.xml.dspace import DSpaceDocument
 from crosswalks.formats.xml.element_values import Element, text_of
 from crosswalks.formats.xml.flat_dc import flat_elements
+from crosswalks.formats.xml.inventory import WRAPPERS, inventory
 from crosswalks.formats.xml.kinds import DC_NAMESPACES, RecordPath, is_dublin_core, kind_of
 from crosswalks.mapping.syntax import (
     Document,
+    Part,
     PathContext,
     RecordError,
     Select,
@@ -48,6 +50,7 @@ _LIMITS = {
 
 class XmlSyntax(Syntax):
     options: ClassVar[Mapping[str, type]] = {"compose": str, "separator": str}
+    omissions = WRAPPERS
 
     def parse(self, original: Original, choice: XmlChoice | None = None) -> Document:
         if not choice and not original.encoding and (flat := flat_elements(original.data)):
@@ -57,10 +60,13 @@ class XmlSyntax(Syntax):
         except XmlError as error:
             reason = next((why for sign, why in _LIMITS.items() if sign in str(error)), str(error))
             raise RecordError(reason) from None
-        document = _chosen(root, choice) if choice else _document(root)
+        document = _chosen(root, choice) if choice else document_of(root)
         if repairs:
             document.repairs = (*repairs, *document.repairs)
         return document
+
+    def inventory(self, original: Original) -> Iterable[Part]:
+        return inventory(parse_repaired(original.data, original.encoding)[0])
 
     def compile(self, path: str, context: PathContext) -> Selector:
         return paths.compile_from(path, context)
@@ -80,7 +86,11 @@ def _chosen(root: Element, choice: XmlChoice) -> Document:
         root = detached(next(root.iter("{*}" + name), root))
     if choice.base is None:
         return DSpaceDocument(root) if _kind(root) == "dspace" else XmlDocument(root)
-    document = _document(root)
+    if choice.base in ("dc", "foxml") and _kind(root) == "foxml":
+        # A mapping that was written for the DC datastream must be given that one.
+        document: Document = load(".xml.foxml:FoxmlDocument")(root)
+    else:
+        document = document_of(root)
     if document.mapping is None and choice.base in _DUBLIN_CORE_MAPPINGS:
         return DublinCoreDocument(root, choice.base)
     if choice.base == "dc" and document.mapping in _DUBLIN_CORE_MAPPINGS:
@@ -88,7 +98,8 @@ def _chosen(root: Element, choice: XmlChoice) -> Document:
     return document
 
 
-def _document(root: Element) -> Document:
+def document_of(root: Element) -> Document:
+    """The document of whichever format `root` begins."""
     if root.tag == _OAI_DC:
         return DublinCoreDocument(root)
     kind = _kind(root)
@@ -121,7 +132,7 @@ def _unknown(root: Element) -> Document:
         said = text_of(root)
         document.skipped = f"the SRU server sent a diagnostic for this record: {clean_text(said)}"
     elif children and (len(children) == 1 or local_name(root.tag).lower().endswith("collection")):
-        inner = _document(detached(children[0])) if len(children[0]) else document
+        inner = document_of(detached(children[0])) if len(children[0]) else document
         return document if inner.mapping is None else inner
     return document
 
@@ -144,7 +155,7 @@ def unwrapped(wrapper: Element) -> Document:
     best = next((found[kind] for kind in (*_RICHEST, *others, *_POOREST) if kind in found), None)
     if best is None:
         return XmlDocument(wrapper)
-    document = _document(detached(best))
+    document = document_of(detached(best))
     if isinstance(document, XmlDocument):
         document.fallback_identifier = clean_text(wrapper.get("OBJID", "")) or None
     return document

@@ -16,6 +16,7 @@ from schemas.text import legal_xml
 
 if TYPE_CHECKING:
     from crosswalks import Crosswalk, Mapping
+    from crosswalks.accounting import SourcePart
     from crosswalks.inspection import Preview
 
 _DRAFTED_FROM = 500
@@ -158,14 +159,16 @@ def _print_preview(seen: "Preview", attributes: AttributeSchema) -> None:
     rows = []
     for field in seen.fields:
         for part, value in zip_longest(field.parts, field.values):
-            source = (
-                (part.name, _short(part.text), "" if part.read else "no") if part else ("",) * 3
-            )
+            source = (part.name, _short(part.text), _why_not(part)) if part else ("",) * 3
             rows.append((*source, shown(value) if value else ""))
     rows += [("", "", "", shown(value)) for value in seen.other_values]
     if rows:
         kit.print_table(("FIELD", "TEXT", "READ", "BECOMES"), rows)
     click.echo()
+
+
+def _why_not(part: "SourcePart") -> str:
+    return f"left out: {part.left_out}" if part.left_out else "" if part.read else "no"
 
 
 def _short(text: str) -> str:
@@ -178,7 +181,7 @@ def _short(text: str) -> str:
 @click.option("--limit", type=click.IntRange(1, 10**9), help="Look at only this many records.")
 @kit.json_option
 def coverage(sample: _Sample, mapping: str | None, limit: int | None, as_json: bool) -> None:
-    """List the fields that no rule reads, with counts and examples."""
+    """List the fields that reach no value, with counts and examples."""
     from crosswalks import inspection
 
     crosswalk = sample.crosswalk(mapping)
@@ -186,10 +189,15 @@ def coverage(sample: _Sample, mapping: str | None, limit: int | None, as_json: b
     report = inspection.coverage(crosswalk, items)
     if as_json:
         unread = [asdict(field) for field in report.unread]
-        kit.print_json(
-            {"records": report.records, "passed_over": report.passed_over, "unread": unread}
-        )
+        counts = {"records": report.records, "passed_over": report.passed_over}
+        kit.print_json(counts | {"unread": unread, "left_out": list(map(asdict, report.left_out))})
         return
+    if report.left_out:
+        kit.print_table(
+            ("FIELD", "LEFT OUT", "BY THE RULE", "EXAMPLE"),
+            ((f.name, f.count, f.rule, _short(f.example)) for f in report.left_out),
+        )
+        click.echo()
     if report.unread:
         kit.print_table(
             ("FIELD", "UNREAD", "OF", "EXAMPLES"),
@@ -199,9 +207,11 @@ def coverage(sample: _Sample, mapping: str | None, limit: int | None, as_json: b
             ),
         )
     total = sum(field.count for field in report.fields)
-    read = total - sum(field.unread for field in report.fields)
+    left_out = sum(field.count for field in report.left_out)
+    read = total - left_out - sum(field.unread for field in report.fields)
+    also = f", and {left_out} left out by a rule" if left_out else ""
     click.echo(
-        f"{read} of {total} fields are read. Records: {report.records} examined, "
+        f"{read} of {total} fields are read{also}. Records: {report.records} examined, "
         f"{report.passed_over} deleted, skipped or unreadable."
     )
 

@@ -33,6 +33,8 @@ def verify(repair: bool, as_json: bool) -> None:
         report = verifying.verify(
             gateway, repair=repair, on_progress=lambda read: show(f"{read:,} records", None)
         )
+    if not report.damaged:
+        kit.advise_remap(gateway)
     if as_json:
         times = {"started": iso_time_if_any(report.started), "ended": iso_time_if_any(report.ended)}
         status = "damaged" if report.damaged else "sound"

@@ -84,6 +84,7 @@ def _start(**settings: Any) -> tuple["Gateway", Callable[..., None]]:
     """Open the gateway and its log. What is told to the operator is part of a JSON log."""
     import logging
 
+    from gateway.ingest.remapping import remap_advice
     from gateway.operations.logs import logging_to_stderr
     from gateway.operations.schedule import verify_schedule
 
@@ -97,6 +98,8 @@ def _start(**settings: Any) -> tuple["Gateway", Callable[..., None]]:
         else:
             kit.say(f"Warning: {message}" if warning else message)
 
+    if advice := remap_advice(gateway):
+        tell(advice)
     return gateway, tell
 
 

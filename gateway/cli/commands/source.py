@@ -110,6 +110,7 @@ def list_(as_json: bool) -> None:
     from gateway.harvesting.reports import describe_source
 
     gateway = kit.open_gateway(create=False)
+    kit.advise_remap(gateway)
     sources = [describe_source(gateway, each) for each in gateway.store.sources.all()]
     if as_json:
         for each in sources:

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 
-from gateway.store.migrations.format_2 import editions
+from gateway.store.migrations.format_2 import editions, remap_due
 
 revision = "2"
 down_revision = "1"
 
-_STEPS: tuple[Callable[[], None], ...] = (editions.upgrade,)
+_STEPS: tuple[Callable[[], None], ...] = (editions.upgrade, remap_due.upgrade)
 
 
 def upgrade() -> None:

@@ -75,10 +75,16 @@ def test_marc21_texts(case):
         ("245 10$a\x98Der\x9c Prozess", Value("title", "Der Prozess", normal="Prozess")),
         (
             "100 0 $aGoethe$0(DE-588)118540238$4aut",
-            Value("creator", "Goethe", uri=GND, qualifier="author"),
+            Value("creator", "Goethe", uri=GND, qualifier="author", kind="person"),
         ),
-        ("700 1 $aDoré, G.,$eill.", Value("contributor", "Doré, G.", qualifier="illustrator")),
-        ("711 2 $aSynod$eChoir$jhost", Value("contributor", "Synod Choir", qualifier="host")),
+        (
+            "700 1 $aDoré, G.,$eill.",
+            Value("contributor", "Doré, G.", qualifier="illustrator", kind="person"),
+        ),
+        (
+            "711 2 $aSynod$eChoir$jhost",
+            Value("contributor", "Synod Choir", qualifier="host", kind="meeting"),
+        ),
         ("650  2$aAsthma.", Value("subject", "Asthma", scheme="MESH")),
         (f"650  7$aLyrik$2gnd$0{GND}", Value("subject", "Lyrik", scheme="GND", uri=GND)),
         ("082 04$a823.912", Value("subject", "823.912", scheme="DDC")),
@@ -150,8 +156,8 @@ def test_unimarc_is_told_by_its_fields():
     assert outcome.mapping == "unimarc"
     assert outcome.record.values == (
         Value("title", "Les misérables : roman", normal="misérables : roman"),
-        Value("creator", "Hugo, Victor, 1802-1885", qualifier="author"),
-        Value("contributor", "Brion, Gustave", qualifier="illustrator"),
+        Value("creator", "Hugo, Victor, 1802-1885", qualifier="author", kind="person"),
+        Value("contributor", "Brion, Gustave", qualifier="illustrator", kind="person"),
         Value("publisher", "Pagnerre"),
         Value("issued", "1862", normal="1862"),
         Value("subject", "Pauvres -- France", scheme="RAMEAU"),

@@ -163,7 +163,8 @@ ARTICLE = Record(
 def test_built_marc_reads_back_to_the_same_values(name):
     result = again(name, ARTICLE)
     assert result.identifier == ARTICLE.identifier
-    assert tuple(each for each in result.values if each in ARTICLE.values) == ARTICLE.values
+    plain = dict.fromkeys(each._replace(kind=None) for each in result.values)
+    assert tuple(each for each in plain if each in ARTICLE.values) == ARTICLE.values
     lines = lines_of(result)
     assert "245 14$aThe structure :$ba proposal" in lines
     fixed = lines[1][4:]

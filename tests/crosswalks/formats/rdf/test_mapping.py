@@ -49,7 +49,13 @@ def test_a_linked_node_gives_one_label_its_iri_and_its_scheme():
     assert {
         Value("subject", "War", "en", uri="http://example.org/war"),
         Value("subject", "PG", scheme="LCC"),
-        Value("contributor", "Welsh, David", uri="http://example.org/w", qualifier="translator"),
+        Value(
+            "contributor",
+            "Welsh, David",
+            uri="http://example.org/w",
+            qualifier="translator",
+            kind="person",
+        ),
     } <= set(record.values)
 
 
@@ -134,7 +140,9 @@ def test_schema_org_by_its_remote_context():
     }
     [record] = records(json.dumps(book, indent=2))
     assert texts(record, "subject") == ["Warsaw", "trade"]
-    assert Value("contributor", "Welsh, David", qualifier="translator") in record.values
+    assert (
+        Value("contributor", "Welsh, David", qualifier="translator", kind="person") in record.values
+    )
     assert "9780306406157" in [value.normal for value in record.values]
 
 

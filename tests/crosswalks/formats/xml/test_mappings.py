@@ -182,7 +182,7 @@ def test_mods_values_are_composed_from_their_parts():
         Value("creator", "Shakespeare, William, 1564-1616"),
         Value("contributor", "Gill, Eric", qualifier="illustrator"),
         Value("issued", "1599/1601", normal="1599/1601"),
-        Value("subject", "Princes -- Denmark", scheme="LCSH"),
+        Value("subject", "Princes -- Denmark", scheme="LCSH", kind="topic place"),
         Value("isPartOf", "Works"),
         Value("spatial", "Denmark"),
         Value("description", "London", qualifier="place"),
