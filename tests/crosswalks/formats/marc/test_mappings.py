@@ -160,10 +160,10 @@ def test_unimarc_is_told_by_its_fields():
         Value("contributor", "Brion, Gustave", qualifier="illustrator", kind="person"),
         Value("publisher", "Pagnerre"),
         Value("issued", "1862", normal="1862"),
-        Value("subject", "Pauvres -- France", scheme="RAMEAU"),
+        Value("subject", "Pauvres -- France", scheme="RAMEAU", kind="topic place"),
         Value("spatial", "France"),
         Value("description", "Paris", qualifier="place"),
-        Value("type", "Text", scheme="DCMIType", normal="Text"),
+        Value("type", "Text", scheme="DCMIType", normal="Text", kind="book"),
         Value("language", "fre", normal="fr"),
         Value("isPartOf", "Œuvres ; 3", qualifier="series"),
     )
