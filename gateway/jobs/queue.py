@@ -1,6 +1,7 @@
 """Submitting, listing and cancelling jobs."""
 
 import time
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
 from gateway.jobs.kinds import all_kinds
@@ -16,17 +17,28 @@ def submit_job(
 ) -> Job:
     """Queue a job. `arguments` are JSON, whose lists must be lists.
 
-    If the same actor's same job already waits or runs, as after a double click, that is the answer.
+    After a double click the answer is the job of the first click. A request is never taken for
+    that once another on the same target has come between, so the last request wins.
     """
     if kind not in all_kinds():
         raise GatewayError(f"There is no kind of job {kind!r}. {nearest(kind, list(all_kinds()))}")
     jobs = gateway.store.jobs
     with gateway.store.transaction():
-        for job in jobs.open():
-            same = (job.kind, job.source, job.actor) == (kind, source, actor)
-            if same and job.arguments == arguments and not job.cancelling:
-                return job
-        return jobs.add(kind, source, actor, arguments)
+        asked = Job(0, kind, source, actor, arguments, created=0)
+        return _repeated_by(asked, jobs.open()) or jobs.add(kind, source, actor, arguments)
+
+
+def _repeated_by(asked: Job, open_: list[Job]) -> Job | None:
+    """The open job that will do what is asked, with no later one that could take it back."""
+    kinds, request = all_kinds(), attrgetter("kind", "source", "actor", "arguments")
+    kind = kinds[asked.kind]
+    target = kind.target_of(asked)
+    for job in reversed(open_):
+        if request(job) == request(asked) and not job.cancelling:
+            return None if kind.repeatable and job.started else job
+        if target and job.kind in kinds and kinds[job.kind].target_of(job) == target:
+            return None
+    return None
 
 
 def find_job(gateway: "Gateway", job_id: int) -> Job | None:

@@ -88,15 +88,15 @@ def _take(gateway: "Gateway") -> "_Attempt | None":
 
 
 def _available(gateway: "Gateway") -> Iterator[Job]:
-    busy_sources = set()
+    busy = set()
     for job in gateway.store.jobs.open():
         # A kind that this release lacks is left for a worker that has it.
         if (kind := all_kinds().get(job.kind)) is None:
             continue
-        if kind.writes and job.source:
-            if job.source in busy_sources:
+        if target := kind.target_of(job):
+            if target in busy:
                 continue
-            busy_sources.add(job.source)
+            busy.add(target)
         if not gateway.store.claims.held(job.claim_name):
             yield job
 

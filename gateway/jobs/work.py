@@ -43,3 +43,13 @@ class Kind:
     """Gives the result, as JSON. After a crash or a restart it is called again from the start."""
     writes: bool = True
     """Jobs that write to the same source wait for each other, in the order they came."""
+    target: Callable[[Job], str] | None = None
+    """Names what a job changes, if that is not its source's records."""
+    repeatable: bool = False
+    """Whether it sets a state, so that asking again while it runs must run it again."""
+
+    def target_of(self, job: Job) -> str | None:
+        """Jobs with the same target run one at a time, in the order they came."""
+        if self.target:
+            return self.target(job)
+        return f"source {job.source}" if self.writes and job.source else None

@@ -8,6 +8,7 @@ from gateway.model.audience import Audience
 from gateway.model.sets import source_set, with_ancestors
 from gateway.records.attributes import assign_role, move_attribute, remove_attribute
 from gateway.records.membership import chosen_ids, put_records, remove_collection, take_records
+from gateway.store.jobs import Job
 
 if TYPE_CHECKING:
     from gateway.application import Gateway
@@ -58,11 +59,20 @@ def _chosen(gateway: "Gateway", work: Work) -> Iterator[str]:
                 yield row.id
 
 
+def _attributes(_job: Job) -> str:
+    return "attributes"
+
+
+def _tree(job: Job) -> str:
+    """A collection's whole tree, since a removal takes those beneath it too."""
+    return f"collection {job.arguments['spec'].partition(':')[0]}"
+
+
 KINDS = [
-    Kind("attribute-role", _assign_role),
-    Kind("attribute-move", _move_attribute),
-    Kind("attribute-removal", _remove_attribute),
-    Kind("collection-put", _put),
-    Kind("collection-take", _take),
-    Kind("collection-removal", _remove_collection),
+    Kind("attribute-role", _assign_role, target=_attributes),
+    Kind("attribute-move", _move_attribute, target=_attributes),
+    Kind("attribute-removal", _remove_attribute, target=_attributes),
+    Kind("collection-put", _put, target=_tree, repeatable=True),
+    Kind("collection-take", _take, target=_tree, repeatable=True),
+    Kind("collection-removal", _remove_collection, target=_tree),
 ]

@@ -66,5 +66,11 @@ KINDS = [
     Kind("check", _check, writes=False),
     Kind("source-removal", _remove),
     # Hiding is urgent, and is safe beside a harvest, so it waits for none.
-    Kind("source-visibility", _set_visibility, writes=False),
+    Kind(
+        "source-visibility",
+        _set_visibility,
+        writes=False,
+        target=lambda job: f"visibility {job.source}",
+        repeatable=True,
+    ),
 ]
