@@ -10,13 +10,17 @@ from crosswalks.formats.tables.cells import guard_cell, split_values
 from crosswalks.readers.base import Reading
 from crosswalks.readers.decoding import open_text
 from gateway.search.curation.synonyms import SynonymError, SynonymGroup
-from gateway.search.text.folding import fold
+from gateway.search.text.folding import fold, key_of
 
 MAX_FILE_CHARACTERS = 20_000_000
 
 _HEADING = re.compile(
-    r"(?:preferred|canonical|main|variants?|synonyms?|alternatives?|alias(?:es)?|terms?|values?"
-    r"|names?|labels?|forms?|\d+| )*"
+    r"(?:preferred|canonical|main|variants?|synonyms?|alternat(?:iv)?es?|alias(?:es)?|terms?"
+    r"|values?|names?|labels?|forms?|headings?|authori[sz]ed|other|also|see|used? for|\d++| )*+"
+)
+_OTHER_HEADING = re.compile(
+    r"(?:\w+ )?(?:notes?|comments?|remarks?|source|status|type|kind|category|language|lang|id|uri"
+    r"|url|date|count|records|added|checked|by|viaf|lccn|orcid|identifier|description)"
 )
 _QUOTED = re.compile(r'"[^"]*"')
 _DECLARED = re.compile(r"sep=([^\r\n\"])\r?\n", re.IGNORECASE)
@@ -37,21 +41,66 @@ def read_groups(
     lines = io.StringIO(text[declared.end() :] if declared else text, newline="")
     separator = declared[1] if declared else _separator(text)
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
-    groups: list[list[str]] = []
+    rows: dict[int, list[list[str]]] = {}
     try:
         for row in reader:
-            values = [value for cell in row for value in split_values(cell) if fold(value)]
-            if not values or (not groups and all(_HEADING.fullmatch(fold(v)) for v in values)):
-                continue
-            if len(values) < 2:
-                raise csv.Error("a group needs at least two values")
-            groups.append(values)
+            cells = [[value for value in split_values(cell) if fold(value)] for cell in row]
+            if any(cells):
+                rows[reader.line_num] = cells
     except csv.Error as error:
-        raise SynonymError(
-            f"{name}, line {reader.line_num}: {error}. Nothing was imported. Correct it and "
-            "import the file again."
-        ) from None
-    return groups
+        raise _refusal(name, reader.line_num, str(error)) from None
+    left_out = _take_headings(rows, name, notify)
+    groups = {
+        line: [value for at, cell in enumerate(cells) if at not in left_out for value in cell]
+        for line, cells in rows.items()
+    }
+    _check(groups, name)
+    return list(groups.values())
+
+
+def _take_headings(
+    rows: dict[int, list[list[str]]], name: str, notify: Callable[[str], None]
+) -> set[int]:
+    """Remove a row of headings, and give the columns that it says are not synonyms."""
+    while rows:
+        line = next(iter(rows))
+        headings = {at: " ".join(cell) for at, cell in enumerate(rows[line]) if cell}
+        others = {at for at, text in headings.items() if not _HEADING.fullmatch(fold(text))}
+        known = [at for at in headings.keys() - others if not fold(headings[at]).isdigit()]
+        all_named = all(_OTHER_HEADING.fullmatch(fold(headings[at])) for at in others)
+        if others and len(known) < (1 if all_named and len(headings) > 2 else 2):
+            break
+        del rows[line]
+        for at in sorted(others):
+            notify(f"{name}: the column {headings[at]!r} holds no synonyms, and is not read.")
+        if len(headings) > 1:  # A single cell may be a title above the headings.
+            return others
+    return set()
+
+
+def _check(groups: dict[int, list[str]], name: str) -> None:
+    """Rows may share a value only if it is the preferred one of either."""
+    preferred = {key_of(values[0]) for values in groups.values() if values}
+    first_seen: dict[str, tuple[int, str]] = {}
+    for line, values in groups.items():
+        if len(values) < 2:
+            raise _refusal(name, line, "a group needs at least two values")
+        head, *keys = map(key_of, values)
+        for key, value in zip(keys, values[1:], strict=True):
+            earlier, its_head = first_seen.setdefault(key, (line, head))
+            if its_head != head and key not in preferred:
+                problem = (
+                    f"{value!r} is in line {earlier} too, and would join the two groups. If its "
+                    "column holds no synonyms, remove it; if the groups are one, use one row"
+                )
+                raise _refusal(name, line, problem)
+
+
+def _refusal(name: str, line: int, problem: str) -> SynonymError:
+    return SynonymError(
+        f"{name}, line {line}: {problem}. Nothing was imported. Correct it and import the file "
+        "again."
+    )
 
 
 def _separator(text: str) -> str:

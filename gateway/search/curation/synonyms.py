@@ -102,6 +102,11 @@ class Synonyms:
                 merged = _group([*new.values, *known])
                 by_key.update(dict.fromkeys(merged.keys, merged))
                 firsts.append(merged.keys[0])
+            if replace and not firsts:
+                raise SynonymError(
+                    "There are no groups to put in place of the present ones, so nothing was "
+                    "changed. Check the file."
+                )
             self._save(set(before), set(by_key.values()))
         return list(dict.fromkeys(by_key[key] for key in firsts))
 
