@@ -5,7 +5,8 @@ from typing import Annotated
 
 from msgspec import Meta
 
-_ATTRIBUTE = r"^[A-Za-z][A-Za-z0-9-]*\Z"
+_ATTRIBUTE = r"^([A-Za-z][A-Za-z0-9-]*|[0-9]+(\.[0-9]+)+)\Z"
+_LDAP_URLS = r"(?i)^(ldap[si]?://[^\s/@,]+/?([\s,]+|\Z))*\Z"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,12 +23,12 @@ class AccessSettings:
     """The largest upload."""
     trusted_proxies: tuple[str, ...] = ()
     """Addresses or networks whose X-Forwarded-For, -Proto and -Host headers are believed."""
-    ldap_url: Annotated[str, Meta(pattern=r"^(ldaps?://[^\s/@]+/?)?\Z")] = ""
-    """The directory that checks passwords, such as ldaps://ldap.example.org."""
+    ldap_url: Annotated[str, Meta(pattern=_LDAP_URLS)] = ""
+    """The directory that checks passwords, such as ldaps://ldap.example.org, and any replicas."""
     ldap_start_tls: bool = True
     """Whether an ldap:// connection is encrypted before any password is sent."""
     ldap_ca_file: str = ""
-    """The certificates that the directory's must be signed by. If empty, the system's."""
+    """The certificates that the directory's must be signed by. If empty, the usual ones."""
     ldap_bind_dn: str = ""
     """The entry that the gateway looks people up as. If empty, it looks anonymously."""
     ldap_bind_password: str = ""
@@ -36,7 +37,9 @@ class AccessSettings:
     """The entry beneath which people are looked for."""
     ldap_name_attribute: Annotated[str, Meta(pattern=_ATTRIBUTE)] = "uid"
     """The attribute that people sign in with. In Active Directory, sAMAccountName."""
-    ldap_filter: Annotated[str, Meta(pattern=r"^\(.+\)\Z")] = "(objectClass=*)"
+    ldap_filter: Annotated[str, Meta(pattern=r"^\s*(\([\s\S]+\)|[^\s(][^()]*=[^()]+)\s*\Z")] = (
+        "(objectClass=*)"
+    )
     """Only people whose entries match may sign in."""
     cas_url: Annotated[str, Meta(pattern=r"^(https?://[^\s/?#@;,']+[^\s?#]*)?\Z")] = ""
     """The CAS server's address, without /login, such as https://sso.example.org/cas."""

@@ -6,6 +6,7 @@ import socket
 import subprocess
 import time
 from pathlib import Path
+from urllib.parse import quote
 
 from tests.postgresql import free_port
 
@@ -38,6 +39,7 @@ class Slapd:
         self.certificate = make_certificate(folder)
         self.port, tls_port = free_port(), free_port()
         self.url, self.tls_url = f"ldap://127.0.0.1:{self.port}", f"ldaps://127.0.0.1:{tls_port}"
+        self.socket_url = f"ldapi://{quote(str(folder / 's'), safe='')}"
         configuration = folder / "slapd.conf"
         configuration.write_text(self._configuration(folder))
         entries = (
@@ -46,7 +48,7 @@ class Slapd:
         )
         adding = [shutil.which("slapadd", path=_PATH), "-f", configuration]
         subprocess.run(adding, input=entries.encode(), check=True, capture_output=True)
-        listening = ["-h", f"{self.url} {self.tls_url}", "-d", "0"]
+        listening = ["-h", f"{self.url} {self.tls_url} {self.socket_url}", "-d", "0"]
         self._process = subprocess.Popen(
             [shutil.which("slapd", path=_PATH), "-f", configuration, *listening]
         )

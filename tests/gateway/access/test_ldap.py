@@ -1,3 +1,4 @@
+import socket
 from base64 import b64encode
 
 import ldap3
@@ -8,7 +9,7 @@ from gateway.access.errors import SignInError, UnavailableError
 from gateway.access.grants import grant
 from gateway.access.groups import add_group
 from gateway.access.identity import OPERATOR
-from gateway.access.ldap import authenticate
+from gateway.access.ldap import _refusal, authenticate
 from gateway.access.rights import Holder
 from gateway.access.signing_in import check_password
 from gateway.settings import SettingsError
@@ -143,3 +144,39 @@ def test_a_certificate_for_another_host_is_refused(with_directory, directory):
 def test_incomplete_settings_are_refused_at_the_start(with_directory):
     with pytest.raises(SettingsError, match="needs ldap_base_dn"):
         create_app(with_directory(ldap_base_dn=""))
+
+
+def test_settings_may_be_spelt_as_for_ldapsearch(with_directory, directory):
+    with socket.socket() as down:
+        down.bind(("127.0.0.1", 0))
+        for settings in (
+            {"ldap_url": f"{directory.url.upper()}/"},
+            {"ldap_url": f"ldap://127.0.0.1:{down.getsockname()[1]} {directory.tls_url}/"},
+            {"ldap_url": directory.socket_url},
+            {"ldap_name_attribute": "userid", "ldap_filter": "ou=Physics"},
+            {"ldap_name_attribute": "0.9.2342.19200300.100.1.1"},
+            {"ldap_base_dn": slapd.PEOPLE.replace(",", ", ").upper()},
+        ):
+            gateway = with_directory(**settings)
+            person = authenticate(gateway, "maria", THEIRS, ["organizationalunitname"])
+            assert person.attributes["organizationalunitname"] == ["Physics", "Library"], settings
+
+
+def test_the_systems_authorities_are_trusted(with_directory, directory, monkeypatch):
+    monkeypatch.setenv("SSL_CERT_FILE", str(directory.certificate))
+    assert authenticate(with_directory(ldap_ca_file=""), "maria", THEIRS, []).name == "maria"
+
+
+@pytest.mark.parametrize(
+    ("description", "message", "wrong_password"),
+    [
+        ("invalidCredentials", "", True),
+        ("invalidCredentials", "AcceptSecurityContext error, data 52e, v4563", True),
+        ("invalidCredentials", "AcceptSecurityContext error, data 532, v4563", False),
+        ("confidentialityRequired", "confidentiality required", False),
+        ("busy", None, False),
+    ],
+)
+def test_only_a_wrong_password_is_shown_as_one(description, message, wrong_password):
+    refusal = _refusal({"description": description, "message": message}, "maria")
+    assert isinstance(refusal, UnavailableError) != wrong_password
