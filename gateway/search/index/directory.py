@@ -74,7 +74,7 @@ class Folder:
 
     def lock(self, name: str) -> BaseFileLock:
         """A lock that shuts out other threads and processes, and dies with its holder."""
-        self.path.mkdir(parents=True, exist_ok=True)
+        self.path.mkdir(mode=0o700, parents=True, exist_ok=True)
         return FileLock(self.path / f"{name}.lock")
 
     def position(self) -> Position | None:
@@ -98,7 +98,7 @@ class Folder:
 
     def create(self, identity: str) -> Position:
         generation = secrets.token_hex(6)
-        (self.path / generation).mkdir(parents=True)
+        (self.path / generation).mkdir(mode=0o700, parents=True)
         Index(SCHEMA, str(self.path / generation))
         return Position(generation, identity, FORMAT)
 

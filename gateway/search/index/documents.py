@@ -11,6 +11,7 @@ from crosswalks.normalisers import year_range
 from crosswalks.normalisers.types import is_version
 from gateway.model.audience import Visibility
 from gateway.model.sets import SOURCES, with_ancestors, within
+from gateway.search.index.days import days_of
 from gateway.search.index.schema import (
     HIDDEN,
     TEXT,
@@ -156,7 +157,7 @@ def _add_special(
     document: _Document, special: list[tuple[Slot, Value, str]], record_id: str
 ) -> _Years | None:
     """Adds what is sorted, counted and grouped by, and gives the record's years."""
-    entries = document["value"]
+    entries, days = document["value"], (0, 0)
     titles: list[tuple[Slot, Value, str]] = []
     language = earliest = None
     for each in special:
@@ -179,12 +180,16 @@ def _add_special(
                 document[slot.words].append(slot.mark + text.replace(" ", " " + slot.mark))
             elif field and text not in document.setdefault(field, []):
                 document[field].append(text)
-            if years and (earliest is None or years < earliest):
+            if years and (earliest is None or years <= earliest):
+                own_days = days_of(value.text, years[1])
+                days = min(days, own_days) if years == earliest else own_days
                 earliest = years
             elif role == "language":
                 language = language or value.normal
     document["written_in"] = language or guess_language(document[TEXT]) or UNTOLD
     own_years = earliest[1] if earliest else None
+    if own_years and (days[0] % 10_000, days[1] % 10_000) != (101, 1231):
+        document["day"], document["last_day"] = days
     creators = [value.text for slot, value, _ in special if slot.role == "creator"]
     _add_titles(document, titles, creators, language, own_years, record_id)
     return own_years

@@ -19,7 +19,7 @@ from gateway.search.index.work_keys import COLUMNS
 from gateway.search.text.folding import abridge
 from schemas import ROLES, Attribute, AttributeSchema
 
-FORMAT = 5
+FORMAT = 6
 """Raise it whenever the same record would give another document: indexes then rebuild."""
 
 TEXT = "text"
@@ -137,7 +137,7 @@ def _schema() -> Schema:
         builder.add_text_field(name, fast=True, tokenizer_name=SORT_KEY, index_option="basic")
     for name in ("change", "id_high", "id_low", "by_newest", "by_year", "by_year_asc"):
         builder.add_unsigned_field(name, fast=True)
-    for name in ("year", "last_year", *COLUMNS):
+    for name in ("year", "last_year", "day", "last_day", *COLUMNS):
         builder.add_unsigned_field(name, fast=True)
     builder.add_unsigned_field("work", indexed=True)
     return builder.build()

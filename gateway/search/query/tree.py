@@ -41,6 +41,9 @@ class Years:
 
     first: int | None = None
     last: int | None = None
+    first_day: int = 101
+    """The month and day in `first` at which the range begins, as the number MMDD."""
+    last_day: int = 1231
 
 
 @dataclass(frozen=True, slots=True)

@@ -97,7 +97,13 @@ class Compiler:
             case Years():
                 first, last = (year and min(year, 10_000) for year in (query.first, query.last))
                 ranges = [between("last_year", first, None), between("year", None, last)]
-                return scoring(all_of(ranges), 0)
+                # Only dates that say more than their year have days in the index.
+                outside = []
+                if first and query.first_day > 101:
+                    outside.append(between("last_day", None, first * 10_000 + query.first_day - 1))
+                if last and query.last_day < 1231:
+                    outside.append(between("day", last * 10_000 + query.last_day + 1, None))
+                return scoring(all_of(ranges, but=outside), 0)
             case Not():
                 return self._all((query,), depth)
             case And(parts):

@@ -2,6 +2,7 @@
 
 from flask import Blueprint, Flask, Response, request
 
+from gateway.web.sru import soap
 from gateway.web.sru.diagnostics import Diagnostic
 from gateway.web.sru.explain import ZEEREX, explain_record
 from gateway.web.sru.parameters import Parameters
@@ -16,7 +17,10 @@ _LARGEST_BODY = 64 * 1024
 @blueprint.route("/sru", methods=["GET", "POST"], strict_slashes=False)
 def endpoint() -> Response:
     request.max_content_length = _LARGEST_BODY
-    parameters = Parameters(request.values.to_dict())
+    given, soap_namespace = request.values.to_dict(), None
+    if request.method == "POST" and request.mimetype in soap.MEDIA_TYPES and request.get_data():
+        given, soap_namespace = soap.read_request(request.get_data())
+    parameters = Parameters(given)
     envelope = Envelope(parameters.version)
     try:
         parameters.check()
@@ -26,6 +30,8 @@ def endpoint() -> Response:
             document = search_retrieve(parameters, envelope)
     except Diagnostic as problem:
         document = _refusal(parameters.operation, envelope, problem)
+    if soap_namespace:
+        return Response(soap.enveloped(document, soap_namespace), mimetype=request.mimetype)
     wanted = request.values.get("httpAccept") or request.headers.get("Accept", "")
     # SRU 2.0 has a media type of its own, which browsers would download instead of showing.
     own_type = envelope.version == "2.0" and "application/sru+xml" in wanted

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from types import MappingProxyType
 from typing import NamedTuple
 
 from gateway.search.query.limits import MAX_CLAUSES
@@ -38,6 +39,7 @@ class Boolean(NamedTuple):
 class SortKey(NamedTuple):
     index_name: str
     modifiers: tuple[str, ...]
+    prefixes: Prefixes = MappingProxyType({})
 
 
 class _Token(NamedTuple):
@@ -68,11 +70,12 @@ class _Parser:
         self._booleans = 0
 
     def whole(self) -> tuple[Clause | Boolean, list[SortKey]]:
-        tree = self._query({}, 0)
+        prefixes = self._assignments({})
+        tree = self._query(prefixes, 0)
         keys: list[SortKey] = []
         if self._take("sortby"):
             while not keys or self._waiting[-1].kind != "end":
-                keys.append(SortKey(self._term(), self._modifiers()))
+                keys.append(SortKey(self._term(), self._modifiers(), prefixes))
         if self._take(")"):
             raise Diagnostic(Fault.INVALID_OR_UNSUPPORTED_USE_OF_PARENTHESES, "an unopened )")
         if self._waiting[-1].kind != "end":
@@ -83,10 +86,7 @@ class _Parser:
         if depth > MAX_NESTING:
             details = f"more than {MAX_NESTING} deep"
             raise Diagnostic(Fault.INVALID_OR_UNSUPPORTED_USE_OF_PARENTHESES, details)
-        while self._take(">"):
-            first = self._term()
-            assigned = {first.lower(): self._term()} if self._take("=") else {"": first}
-            prefixes = {**prefixes, **assigned}
+        prefixes = self._assignments(prefixes)
         tree = self._clause(prefixes, depth)
         while operator := self._take(*_BOOLEANS):
             self._booleans += 1
@@ -94,6 +94,13 @@ class _Parser:
                 raise Diagnostic(Fault.TOO_MANY_BOOLEAN_OPERATORS_IN_QUERY, MAX_CLAUSES - 1)
             tree = Boolean(operator, self._modifiers(), tree, self._clause(prefixes, depth))
         return tree
+
+    def _assignments(self, prefixes: Prefixes) -> Prefixes:
+        while self._take(">"):
+            first = self._term()
+            assigned = {first.lower(): self._term()} if self._take("=") else {"": first}
+            prefixes = {**prefixes, **assigned}
+        return prefixes
 
     def _clause(self, prefixes: Prefixes, depth: int) -> Clause | Boolean:
         if self._take("("):

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from datetime import date
 
 from gateway.search import EVERYTHING, And, Exact, Not, Or, Phrase, Query, Words, Years
 from gateway.web.sru.cql import Boolean, Clause, Prefixes, SortKey
@@ -46,10 +48,12 @@ _SETS_BY_URI = {
 _HARMLESS = {"relevant", "word", "masked", "ignorecase", "ignoreaccents", "number", "isodate"}
 _TEXT_RELATIONS = ("=", "scr", "adj", "all", "any", "==", "exact", "<>")
 _RANGE_RELATIONS = ("<", "<=", ">", ">=", "within")
-_YEAR = re.compile(r"([0-9]{1,4})(-[0-9]{2}){0,2}")
+_DATE = re.compile(r"([0-9]{1,4})(?:-([0-9]{2})(?:-([0-9]{2}))?)?")
 _SPECIAL = re.compile(r"\\(.)|[*?^]", re.DOTALL)
 
 Knows = Callable[[str], bool]
+_Day = tuple[int, int]
+"""A year, and a month and day as the number MMDD."""
 
 
 def query_of(tree: Clause | Boolean, knows_field: Knows) -> Query:
@@ -71,9 +75,9 @@ def sort_of(keys: Sequence[SortKey], knows_field: Knows) -> str:
         raise Diagnostic(Fault.TOO_MANY_SORT_KEYS_TO_SORT, 1)
     if not keys or keys[0].index_name.lower().endswith("relevance"):
         return "relevance"
-    index, modifiers = keys[0]
+    index, modifiers, prefixes = keys[0]
     try:
-        field = _field(index, {}, knows_field)
+        field = _field(index, prefixes, knows_field)
     except Diagnostic:
         field = None
     if (field, False) not in SORTS:
@@ -152,20 +156,41 @@ def _unescaped(clause: Clause) -> str:
 
 
 def _years(relation: str, term: str) -> Query:
-    matches = [_YEAR.fullmatch(word) for word in term.split()]
-    years = [int(match[1]) for match in matches if match]
-    expected = {"within": 2, "any": len(matches), "all": len(matches)}.get(relation, 1)
-    if not len(years) == len(matches) == expected:
+    spans = [_span(word) for word in term.split()]
+    if len(spans) != {"within": 2, "any": len(spans), "all": len(spans)}.get(relation, 1):
         raise Diagnostic(Fault.TERM_IN_INVALID_FORMAT_FOR_INDEX_OR_RELATION, term)
-    year, each = years[0], tuple(Years(year, year) for year in years)
+    (first, last), each = spans[0], tuple(_between(*span) for span in spans)
     by_relation: dict[str, Query] = {
-        "<": Years(None, year - 1),
-        "<=": Years(None, year),
-        ">": Years(year + 1, None),
-        ">=": Years(year, None),
+        "<": _between(None, _next_to(first, -1)),
+        "<=": _between(None, last),
+        ">": _between(_next_to(last, 1), None),
+        ">=": _between(first, None),
         "<>": Not(each[0]),
-        "within": Years(min(years), max(years)),
+        "within": _between(min(spans)[0], max(end for _, end in spans)),
         "any": Or(each),
         "all": And(each),
     }
     return by_relation.get(relation, each[0])
+
+
+def _span(word: str) -> tuple[_Day, _Day]:
+    """The first and last day of a year, a month or a day."""
+    if match := _DATE.fullmatch(word):
+        year, month, day = (int(part) if part else None for part in match.groups())
+        with suppress(ValueError):
+            date(2000, 1 if month is None else month, 1 if day is None else day)
+            first = year or 0, (month or 1) * 100 + (day or 1)
+            return first, (year or 0, (month or 12) * 100 + (day or 31))
+    raise Diagnostic(Fault.TERM_IN_INVALID_FORMAT_FOR_INDEX_OR_RELATION, word)
+
+
+def _next_to(day: _Day, step: int) -> _Day:
+    """The day before or after, in a calendar whose months all have 31 days, as in the index."""
+    month, number = divmod(day[1], 100)
+    years, rest = divmod((month - 1) * 31 + number - 1 + step, 12 * 31)
+    return day[0] + years, (rest // 31 + 1) * 100 + rest % 31 + 1
+
+
+def _between(first: _Day | None, last: _Day | None) -> Years:
+    (first_year, first_day), (last_year, last_day) = first or (None, 101), last or (None, 1231)
+    return Years(first_year, last_year, first_day, last_day)

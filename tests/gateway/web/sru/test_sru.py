@@ -196,3 +196,27 @@ def test_yaz_client(library, dialect, tmp_path):
     assert f"<dc:title>{TADEUSZ['title']}</dc:title>" in output
     assert 'tag="245"' in output
     assert "info:srw/diagnostic/1/16" in output
+
+
+@pytest.mark.parametrize("schema", ["mods-v3.3", "mods-v3.7", "marcxml-v1.1", "dc-schema"])
+def test_schemas_are_known_by_their_registered_identifiers(site, schema):
+    root = search(site, "einstein", recordSchema=f"info:srw/schema/1/{schema}")
+    assert (len(texts(root, "recordData")), diagnostics(root)) == (1, [])
+
+
+def test_an_assigned_prefix_holds_in_the_sort_key(site):
+    assigned = search(site, '> x="info:srw/cql-context-set/1/dc-v1.1" mickiewicz sortBy x.title')
+    assert diagnostics(assigned) == []
+    assert texts(assigned, "title") == texts(search(site, "mickiewicz sortBy dc.title"), "title")
+
+
+def test_a_soap_request_is_answered_in_soap(site):
+    soap = "http://schemas.xmlsoap.org/soap/envelope/"
+    body = (
+        f'<s:Envelope xmlns:s="{soap}"><s:Body><searchRetrieveRequest xmlns="{SRU_1}">'
+        "<version>1.2</version><query>einstein</query></searchRetrieveRequest></s:Body></s:Envelope>"
+    )
+    root = etree.fromstring(site.post("/sru", data=body, content_type="text/xml").data)
+    assert (root.tag, texts(root, "numberOfRecords")) == (f"{{{soap}}}Envelope", ["1"])
+    broken = site.post("/sru", data=body[:-5], content_type="text/xml")
+    assert diagnostics(etree.fromstring(broken.data)) == [4]
