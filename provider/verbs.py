@@ -11,6 +11,7 @@ from msgspec.structs import replace
 from provider import elements
 from provider.arguments import check_arguments, selection_of
 from provider.errors import ProtocolError, shown
+from provider.first_pages import first_page_length, leading_set
 from provider.list_fast_path import ColumnRepository, page_of
 from provider.repository import Entry, Format, Repository, Selection
 from provider.tokens import Position, read_token, write_token
@@ -110,13 +111,20 @@ class Responder:
         rest = [each for each in sets if each.spec > position.after_set] or sets[-1:]
         listed = ((each.spec, elements.set_element(each)) for each in rest)
         page, following = self._page(listed, self._limits.records)
+        if not position.cursor:
+            # Only within the page, since tokens go by the order of setSpecs.
+            specs = [each.spec for each in rest[: len(page)]]
+            page.insert(0, page.pop(leading_set(self._repository, specs, self._limits.records)))
         position = replace(position, size=len(sets), after_set=following or "")
         return page + self._token(position, len(page), more=following is not None)
 
     def _list_records(self, position: Position) -> list[bytes]:
         selection = selection_of(position.query)
         self._check_format(selection.prefix)
-        page, sent, following = self._records(selection, position.after, self._limits.records)
+        most = self._limits.records
+        if not position.cursor:
+            most = first_page_length(self._repository, selection, most)
+        page, sent, following = self._records(selection, position.after, most)
         if not sent and position.cursor:
             # The rest of the list has left the selection since the token was given. A page cannot
             # be empty, and harvesters take an error here for a failure, so a record is repeated.
@@ -156,7 +164,8 @@ class Responder:
         """As many items as fit, and the key of the last of them if more follow."""
         page: list[bytes] = []
         last = None
-        room = self._limits.size
+        # A page that is allowed more records is allowed more bytes.
+        room = self._limits.size * max(-(-most // self._limits.records), 1)
         for key, xml in items:
             room -= len(xml)
             if page and (room < 0 or len(page) == most):
