@@ -81,7 +81,14 @@ def parse_strict(data: bytes) -> etree._Element:
     try:
         return etree.fromstring(data, _STRICT.parser)
     except etree.XMLSyntaxError as error:
-        raise XmlError(f"not well-formed XML: {error.msg}") from None
+        raise XmlError(f"not well-formed XML: {complaint(error)}") from None
+
+
+def complaint(error: etree.XMLSyntaxError) -> str:
+    """libxml2's message, without its advice to programmers on lifting a limit."""
+    return re.sub(
+        r",? *(?:use|try|see) (?:XML_PARSE_HUGE|xmlCtxt\w+)(?: option)?\.?\n?", "", error.msg
+    )
 
 
 def parse_repaired(

@@ -3,9 +3,10 @@
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from hashlib import sha256
 from itertools import islice
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from crosswalks import Crosswalk, Mapping, MappingError, parse_mapping
 from crosswalks.drafting import draft_mapping
@@ -13,6 +14,7 @@ from crosswalks.files import read_items
 from crosswalks.formats.xml.reader import UnknownXmlError
 from crosswalks.inspection import Preview, preview
 from gateway.catalogue.mappings import add_mapping, list_mappings, mapping_named
+from gateway.ingest.isolation import isolated
 from gateway.ingest.quarantine import entries
 from gateway.ingest.remapping import stored_items
 from gateway.ingest.uploads import open_upload
@@ -27,9 +29,12 @@ if TYPE_CHECKING:
 
 FURTHEST_PREVIEW = 1000
 _DRAFTED_FROM = 200
+_SECONDS_FOR_UPLOAD = 60
 
-Sample = Callable[[str | None], Iterator[Item]]
+R = TypeVar("R")
+_Items = Callable[[str | None], Iterator[Item]]
 """Gives records to try, from the path at which they lie in XML of no known kind."""
+Sample = _Items | Upload
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,8 +60,16 @@ def source_sample(
     return items
 
 
-def upload_sample(gateway: "Gateway", upload: Upload) -> Sample:
-    return lambda path: read_items(open_upload(gateway, upload), record_path=path)
+def _tried(gateway: "Gateway", sample: Sample, trial: Callable[["Gateway", _Items], R]) -> R:
+    if isinstance(sample, Upload):
+        return isolated(gateway, partial(_on_upload, sample, trial), seconds=_SECONDS_FOR_UPLOAD)
+    return trial(gateway, sample)
+
+
+def _on_upload(
+    upload: Upload, trial: Callable[["Gateway", _Items], R], gateway: "Gateway", *_: object
+) -> R:
+    return trial(gateway, lambda path: read_items(open_upload(gateway, upload), record_path=path))
 
 
 def tried_mapping(name: str, text: str) -> Mapping:
@@ -66,6 +79,10 @@ def tried_mapping(name: str, text: str) -> Mapping:
 
 def preview_in(gateway: "Gateway", sample: Sample, mapping: Mapping, number: int) -> Shown:
     """The record at `number`, counted from 1, beside what `mapping` makes of it."""
+    return _tried(gateway, sample, partial(_preview, mapping, number))
+
+
+def _preview(mapping: Mapping, number: int, gateway: "Gateway", sample: _Items) -> Shown:
     crosswalk = Crosswalk(gateway.attributes, mapping)
     items = list(islice(sample(mapping.record_path), number - 1, number + 1))
     more = len(items) > 1 and number < FURTHEST_PREVIEW
@@ -73,6 +90,10 @@ def preview_in(gateway: "Gateway", sample: Sample, mapping: Mapping, number: int
 
 
 def draft_for(gateway: "Gateway", sample: Sample) -> str:
+    return _tried(gateway, sample, _draft)
+
+
+def _draft(gateway: "Gateway", sample: _Items) -> str:
     path = None
     try:
         items = list(islice(sample(path), _DRAFTED_FROM))

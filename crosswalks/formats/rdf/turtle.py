@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from itertools import groupby, pairwise
+from itertools import accumulate, groupby, pairwise
 from typing import TextIO
 
 import pyoxigraph
@@ -10,6 +10,9 @@ import pyoxigraph
 from crosswalks.formats.rdf.terms import Batch, Triple, iri
 from crosswalks.readers.base import MAX_RECORD_BYTES, ReadError, Reading
 from schemas import Item, Original
+
+MAX_DEPTH = 64
+_MOST_TRIPLE_TERMS = 2000
 
 _TOKEN = re.compile(
     r"""(\"\"\"|''')|"(?:[^"\\]++|\\.)*+"?|'(?:[^'\\]++|\\.)*+'?|<[^<>]*+>|\\.|(\#)"""
@@ -22,11 +25,13 @@ _GAP = r"(?:\s++|\#[^\n]*+)*+"
 _DIRECTIVE = rf"(?i:PREFIX(?=[\s#:]){_GAP}[^\s:<#]*+:|BASE){_GAP}<[^<>\n]*+>"
 _SPARQL_DIRECTIVES = re.compile(rf"(?:{_DIRECTIVE}\s*+)++")
 # Strings, IRIs and comments are matched only to be passed over.
-_DIRECTIVE_OR_TEXT = re.compile(
-    rf"(@{_DIRECTIVE}{_GAP}\.|(?<![\w:@-]){_DIRECTIVE})|\#[^\n]*+|<[^<>\n]*+>|\\."
+_TEXT = (
+    r"\#[^\n]*+|<[^<>\n]*+>|\\."
     + "".join(f"|{quotes}{end.pattern}" for quotes, end in _LONG_END.items())
     + r"""|"(?:[^"\\\n]++|\\.)*+"?|'(?:[^'\\\n]++|\\.)*+'?"""
 )
+_DIRECTIVE_OR_TEXT = re.compile(rf"(@{_DIRECTIVE}{_GAP}\.|(?<![\w:@-]){_DIRECTIVE})|{_TEXT}")
+_BRACKET_OR_TEXT = re.compile(rf"(<<|\{{\|)|(>>|\|\}})|{_TEXT}")
 _UNINDENTED = re.compile(r"^(?=[<\[@\w:])", re.MULTILINE)
 _PLACE = re.compile(r"^Parser error (?:at|between) [^:]*: | \(line \d+\)$")
 
@@ -74,6 +79,11 @@ class _Parser:
         return "".join(used) + (f"@base {iri(self._base)} . " if self._base else "") + text
 
     def parse(self, text: str, line: int) -> Batch | SyntaxError:
+        if _too_deep(text):
+            return SyntaxError(
+                f"a statement may nest triple terms {MAX_DEPTH} deep and have "
+                f"{_MOST_TRIPLE_TERMS:,} of them, and this one is past that limit"
+            )
         syntax = pyoxigraph.RdfFormat.TURTLE
         quads = pyoxigraph.parse(self._with_directives(text), syntax, lenient=True)
         try:
@@ -116,6 +126,17 @@ class _Parser:
                 problem=f"Line {first + (error.lineno or 1) - 1} is not valid Turtle: "
                 f"{syntax_problem(error)}. Correct it and import the file again.",
             )
+
+
+def _too_deep(text: str) -> bool:
+    """pyoxigraph handles a triple term by recursion, and a deep one overflows the stack."""
+    if (opened := text.count("<<") + text.count("{|")) <= MAX_DEPTH:
+        return False
+    # The parser may see strings and comments otherwise in a broken text, so their number counts.
+    if opened > _MOST_TRIPLE_TERMS:
+        return True
+    steps = (bool(each[1]) - bool(each[2]) for each in _BRACKET_OR_TEXT.finditer(text))
+    return any(depth > MAX_DEPTH for depth in accumulate(steps))
 
 
 def _statements(text: TextIO, reading: Reading) -> Iterator[tuple[int, str]]:

@@ -11,11 +11,17 @@ from itertools import islice
 from typing import Any, BinaryIO
 
 import openpyxl
+from openpyxl.cell.read_only import EMPTY_CELL
 
 from crosswalks.formats.tables.rows import SAMPLE_ROWS, Row, items_of, known_headings
 from crosswalks.readers.base import ReadError, Reading
 from schemas import Item
 
+MAX_ROWS, MAX_COLUMNS = 1_048_576, 16_384
+"""The size of a sheet in Excel."""
+
+_USUAL_GAP = 500
+_MOST_SKIPPED = 5_000_000
 _DECORATION = re.compile(r'\[[^\]]*\]|"[^"]*"|[_*].|\\')
 _DAY_FIRST = re.compile(r"(d{1,2})([./-])(m{1,2})\2yyyy")
 _DIGIT_PICTURE = re.compile(r"0[0 -]*0")
@@ -87,9 +93,22 @@ def _sample(sheet: Any, reading: Reading) -> list[list[str]]:
 
 def _rows(sheet: Any, reading: Reading) -> Iterator[Row]:
     sheet.reset_dimensions()  # Many programs state a size that is too small.
+    skipped = 0
     with _reporting(reading):
         for number, cells in enumerate(sheet.iter_rows(), 1):
-            if any(texts := [_text(cell) for cell in cells]):
+            if not cells and number <= MAX_ROWS:
+                continue
+            # openpyxl makes up every row and cell that a file skips, however many.
+            if len(cells) > _USUAL_GAP:
+                empty = sum(cell is EMPTY_CELL for cell in cells)
+                skipped += empty if empty > _USUAL_GAP else 0
+            if number > MAX_ROWS or len(cells) > MAX_COLUMNS or skipped > _MOST_SKIPPED:
+                raise ReadError(
+                    f"{reading.name}, sheet {sheet.title!r} has cells far beyond its table. The "
+                    f"limits are {MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns and {_MOST_SKIPPED:,} "
+                    "cells in wide gaps. Delete the stray cells, or save the table as CSV."
+                )
+            if any(texts := ["" if cell is EMPTY_CELL else _text(cell) for cell in cells]):
                 yield Row(texts, number)
 
 

@@ -10,6 +10,7 @@ from crosswalks.readers.decoding import readable_head
 from gateway.catalogue.mappings import mapping_named
 from gateway.ingest.importing import Inputs, import_files
 from gateway.ingest.uploads import find_upload, open_upload
+from gateway.jobs.isolation import in_own_process
 from gateway.jobs.work import Kind, Work
 from gateway.store.jobs import Job
 from gateway.store.uploads import Upload
@@ -86,4 +87,7 @@ def _detected_format(gateway: "Gateway", upload: Upload) -> str:
     return ""
 
 
-KINDS = [Kind("import", _import), Kind("import-trial", _try_import, writes=False)]
+KINDS = [
+    Kind("import", in_own_process(_import)),
+    Kind("import-trial", in_own_process(_try_import), writes=False),
+]

@@ -57,8 +57,7 @@ class _Desk:
     def sample(self) -> mapping_preview.Sample | None:
         gateway = current_gateway()
         if self.trial:
-            upload = own_upload(own_job(self.trial, "import-trial").arguments["upload"])
-            return mapping_preview.upload_sample(gateway, upload)
+            return own_upload(own_job(self.trial, "import-trial").arguments["upload"])
         if not self.source:
             return None
         require("view", source=self.source)

@@ -3,8 +3,7 @@ import zipfile
 
 import pytest
 
-from gateway.jobs import latest_jobs
-from gateway.jobs.work import Work
+from gateway.jobs import isolation, latest_jobs
 from gateway.records.membership import add_collection, collection_size
 from gateway.web.admin.wording import in_plain_words
 from tests.gateway.stocking import item, stock
@@ -85,14 +84,14 @@ def test_an_import_that_is_cut_short_finishes_and_leads_to_both_runs(
     gateway, librarian, monkeypatch
 ):
     page = upload(librarian, BOOKS.encode())
-    advance = Work.advance
+    isolated = isolation.isolated
 
-    def shut_down_once(work, *progress):
-        monkeypatch.setattr(Work, "advance", advance)
-        work.stop.set()
-        advance(work, *progress)
+    def shut_down_once(*task, stop, **options):
+        monkeypatch.setattr(isolation, "isolated", isolated)
+        stop.set()
+        return isolated(*task, stop=stop, **options)
 
-    monkeypatch.setattr(Work, "advance", shut_down_once)
+    monkeypatch.setattr(isolation, "isolated", shut_down_once)
     assert page.press("Import these records").tally == {"Unchanged": 2}
     assert "cut short" in page.text
     assert "Undo this run" in page.follow("Import 1").texts("main a")
