@@ -99,7 +99,10 @@ def version_of(gateway: "Gateway", record_id: str, version: int) -> StoredRecord
 def version_as_of(gateway: "Gateway", record_id: str, moment: int) -> StoredRecord:
     if found := _versions(gateway).as_of(record_id, moment):
         return found
-    raise EditError(f"The record {record_id} was not here yet. Give a later date.")
+    raise EditError(
+        f"The record {record_id} was not here yet, or its version of then was dropped. "
+        "Give a later date."
+    )
 
 
 def live_version(

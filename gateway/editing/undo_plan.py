@@ -39,7 +39,7 @@ class _Trail(NamedTuple):
     last: int
     current: int
     interrupted: bool
-    """Whether somebody else made a version between two of the run's."""
+    """Whether somebody else made a version between two of the run's, or the one before is gone."""
 
 
 class Reversal:
@@ -82,7 +82,9 @@ class Reversal:
         places = [place for place, each in enumerate(stamps) if each.run == self._run_id]
         first, last = places[0], places[-1]
         before = stamps[first - 1].change if first else None
-        return _Trail(before, stamps[last].change, stamps[-1].change, last - first >= len(places))
+        # With the version before it dropped, a record would pass for one that the run added.
+        interrupted = last - first >= len(places) or (not first and stamps[0].version > 1)
+        return _Trail(before, stamps[last].change, stamps[-1].change, interrupted)
 
     def _judge(self, trail: _Trail, rows: dict[int, StoredRecord]) -> Verdict:
         current, before = rows[trail.current], rows[trail.before] if trail.before else None

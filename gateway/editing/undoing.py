@@ -97,6 +97,11 @@ def undoable(gateway: "Gateway", run_id: int) -> Run:
     run = store.runs.get(run_id)
     if run.status == "running" and store.claims.held(f"run {run.id}"):
         raise EditError(f"Run {run.id} is still at work. Stop it, or wait for it to end.")
+    if run.compacted:
+        raise EditError(
+            f"Run {run.id} can no longer be undone: `gateway compact` has dropped versions that "
+            "this needs. A backup from before then has them."
+        )
     source = store.sources.find(run.source, removed=True)
     if source and source.removed:
         raise EditError(

@@ -11,7 +11,7 @@ import msgspec
 from crosswalks.writers import WriteError, writer_for
 from gateway.catalogue.revisions import corrected, with_values
 from gateway.ingest.preparing import Prepared
-from gateway.model.sets import source_set, within
+from gateway.model.sets import LONGEST_SPEC, source_set, within
 from gateway.store.stored import Origin, StoredRecord
 from schemas import AttributeSchema, Header, Item
 
@@ -41,6 +41,7 @@ class Merger:
         self.held_back = False
         """Whether a record was kept so that would have changed."""
         self._keep_values = keep_values
+        self.met_long_spec = False
         self._source = source
         self._attributes = attributes
         self._mapping = mapping
@@ -99,7 +100,12 @@ class Merger:
         )
 
     def _set_list(self, partner_sets: tuple[str, ...]) -> str:
-        partners = {f"{self._source_set}:{spec}" for spec in partner_sets}
+        given = {f"{self._source_set}:{spec}" for spec in partner_sets}
+        too_long = {spec for spec in given if len(spec) > LONGEST_SPEC}
+        self.met_long_spec |= bool(too_long)
+        partners = given - too_long | {
+            spec[: spec.rindex(":", 0, LONGEST_SPEC + 1)] for spec in too_long
+        }
         return " ".join(sorted({self._source_set, *partners, *self._collections}))
 
     def _in_place_of(self, old: StoredRecord, new: StoredRecord) -> StoredRecord:
@@ -128,7 +134,7 @@ class Merger:
         if (old.oai_dc, old.set_list) != (new.oai_dc, new.set_list):
             return True
         # An earlier release stored the same values in fewer bytes.
-        if old.values_json != new.values_json and old.values != new.values:
+        if old.values_json != new.values_json and not _has_values_of(old, new):
             return True
         if old.checksum == new.checksum:
             return False
@@ -142,6 +148,13 @@ class Merger:
 
 def _mapped_from(row: StoredRecord) -> tuple[str, str, str]:
     return row.checksum, row.original_encoding, row.mapping
+
+
+def _has_values_of(old: StoredRecord, new: StoredRecord) -> bool:
+    try:
+        return old.values == new.values
+    except (msgspec.DecodeError, TypeError):  # Damaged values are mended by mapping again.
+        return False
 
 
 def _fields(marcxml: bytes) -> tuple[bytes, bytes, bytes]:

@@ -15,6 +15,7 @@ from gateway.ingest.preparing import Prepared, Preparer
 from gateway.ingest.sinks import DrySink, StoreSink
 from gateway.ingest.workers import in_groups
 from gateway.model.counts import Counts
+from gateway.model.sets import LONGEST_SPEC
 from gateway.store.quarantine import Rejection
 from gateway.store.runs import Run
 from gateway.store.stored import StoredRecord, public_id
@@ -27,6 +28,10 @@ if TYPE_CHECKING:
 
 _REJECTIONS_SHOWN = 20
 _MOST_WAITING = 10_000
+_LONG_SPEC = (
+    f"A setSpec is longer than the limit of {LONGEST_SPEC:,} characters. Its records are stored, "
+    "in the set above it."
+)
 
 
 class _Arrival(NamedTuple):
@@ -96,7 +101,8 @@ class Ingest:
         warnings = [unused_mapping(self._mapping)] if self._mapping and unused else []
         if self._merger.held_back:
             warnings.append(remap_due.advice([self._run.source]))
-        return warnings + self._cautions.warnings
+        warnings = warnings + self._cautions.warnings
+        return [*warnings, _LONG_SPEC] if self._merger.met_long_spec else warnings
 
     def add(self, items: Iterable[Item]) -> None:
         self.feed(batched(items))

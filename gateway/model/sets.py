@@ -10,6 +10,8 @@ from functools import lru_cache
 SOURCES = "source"
 OPENAIRE = "~openaire"
 """An unlisted set, by which the records that have the format ``oai_openaire`` are found."""
+LONGEST_SPEC = 2000
+"""PostgreSQL cannot index a text that is much longer."""
 
 _NOT_PLAIN = re.compile(r"[^A-Za-z0-9\-_.!*'()]")
 

@@ -34,6 +34,7 @@ def back_up(gateway: "Gateway", target: Path, on_progress: Progress | None = Non
     the new one is whole, and any other file never.
     """
     made = int(time.time())
+    gateway.store.database.check_file()
     path = _file_for(target, made)
     try:
         with private_file(path) as file, BackupWriter.into(file) as writer:
@@ -44,6 +45,11 @@ def back_up(gateway: "Gateway", target: Path, on_progress: Progress | None = Non
                     frames = reported(layout.name, reader.frames(layout.name), on_progress)
                     writer.add_table(layout, frames)
             manifest = writer.finish(__version__, made)
+            if not manifest.counts["records"] and (earlier := _records_in(path)):
+                raise BackupError(
+                    f"The store has no records, and {path} has {earlier:,}, so that is kept. If "
+                    "the store was lost, restore it. Otherwise name another file."
+                )
     except OSError as error:
         where = f" ({error.filename})" if error.filename else ""
         raise BackupError(
@@ -77,6 +83,14 @@ def _is_replaceable(path: Path) -> bool:
     with suppress(BackupError), opened_backup(path):
         return True
     return path.stat().st_size == 0
+
+
+def _records_in(path: Path) -> int:
+    """Tombstones count, so a store that has had records never has none."""
+    if path.is_file():
+        with suppress(BackupError), opened_backup(path) as backup:
+            return backup.manifest.counts["records"]
+    return 0
 
 
 def _own_files(gateway: "Gateway") -> list[Path]:

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 from hashlib import sha256
+from itertools import chain
 
 from msgspec import DecodeError
 
 from gateway.operations.findings import Finding
+from gateway.store.checksums import Checksums
 from gateway.store.stored import StoredRecord, public_id
 from schemas.xml_repair import XmlError, parse_strict
 
@@ -17,9 +19,9 @@ _HISTORY = "Only the history is affected. A backup from before the damage has th
 _UNREADABLE = (ValueError, TypeError, AttributeError, RecursionError, DecodeError, XmlError)
 
 
-def examine(row: StoredRecord, *, current: bool) -> Finding | None:
+def examine(row: StoredRecord, stored: Checksums | None, *, current: bool) -> Finding | None:
     """The first fault of a record, or of an earlier version if it is not `current`."""
-    for problem, advice in _faults(row):
+    for problem, advice in chain(_faults(row), _changes(row, stored, current)):
         name = f"{row.id} ({row.identifier} in {row.source})"
         if current:
             return Finding("record", str(row.id), f"The record {name} {problem}.", advice)
@@ -51,6 +53,24 @@ def _faults(row: StoredRecord) -> Iterator[tuple[str, str]]:
             parse_strict(row.oai_dc)
     except _UNREADABLE:
         yield "has an oai_dc form that is not well-formed", _REMAP if original else RESTORE
+
+
+def _changes(
+    row: StoredRecord, stored: Checksums | None, current: bool
+) -> Iterator[tuple[str, str]]:
+    """A row that was replaced since it was read has no checksums any more."""
+    if stored is None:
+        return
+    advice = _REMAP if row.original_data and not row.correction_json else RESTORE
+    try:
+        found = Checksums.of(row)
+    except TypeError:
+        yield "has values that are not stored as they were written", advice
+        return
+    if found.content != stored.content:
+        yield "has values or a provenance that differ from their checksum", advice
+    if current and found.oai_dc != stored.oai_dc:
+        yield "has an oai_dc form that differs from its checksum", advice
 
 
 def _digest(data: bytes) -> str:

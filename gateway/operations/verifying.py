@@ -16,6 +16,7 @@ from gateway.operations.record_checks import RESTORE, examine
 from gateway.search import IndexUnavailableError
 from gateway.search.curation.synonyms import Synonyms
 from gateway.store import StoreError
+from gateway.store.checksums import Checksums
 from gateway.store.integrity import RECORD_TABLES
 from schemas import GatewayError
 
@@ -122,8 +123,10 @@ class _Verifier:
     def _records(self) -> Iterator[Finding]:
         """Current records come first: one that changes meanwhile is then met as a version."""
         report = self._report
+        has_checksums = all(each.subject != "checksums" for each in report.findings)
         for table in RECORD_TABLES:
             current = table == "records"
+            checksums: dict[int, Checksums] = {}
             for row in self._integrity.rows(table):
                 report.records += current
                 report.versions += not current
@@ -132,7 +135,9 @@ class _Verifier:
                     yield Finding("database", table, problem, RESTORE)
                     continue
                 report.originals += bool(row.original_data)
-                if finding := examine(row, current=current):
+                if row.change not in checksums and has_checksums:
+                    checksums = self._integrity.checksums_from(row.change)
+                if finding := examine(row, checksums.get(row.change), current=current):
                     yield finding
                 if (read := report.records + report.versions) % 1000 == 0:
                     if self._stop.is_set():

@@ -82,10 +82,13 @@ def remove_collection(
         collections.update(each.spec, query="")
 
     def without(row: StoredRecord) -> StoredRecord:
-        return row if row.deleted else row.in_sets(s for s in row.sets if not within(s, spec))
+        return row.in_sets(s for s in row.sets if not within(s, spec))
 
     # Records first, so that an interrupted removal can be asked for again.
-    left = revise_set(gateway, spec, without, Author(actor, f"collection {spec} removed"))
+    author = Author(actor, f"collection {spec} removed")
+    left = revise_set(gateway, spec, lambda row: row if row.deleted else without(row), author)
+    # Tombstones too, or their records would come back into it. That makes no version of them.
+    revise_set(gateway, spec, without, None)
     with gateway.store.transaction():
         for each in doomed:
             collections.forget(each.spec)

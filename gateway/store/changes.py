@@ -13,6 +13,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from gateway.model.sets import OPENAIRE, with_ancestors
+from gateway.store.checksums import Checksums
 from gateway.store.database import Database, marks
 from gateway.store.errors import StoreError
 from gateway.store.records import COLUMNS
@@ -79,6 +80,10 @@ class Changes:
             ]
             database.execute_many(_INSERT, stamped)
             database.execute_many(
+                "INSERT INTO checksums (change, content, oai_dc) VALUES (?, ?, ?)",
+                [(row.change, *Checksums.of(row)) for row in stamped],
+            )
+            database.execute_many(
                 "INSERT INTO memberships (spec, change) VALUES (?, ?)",
                 [
                     (spec, change)
@@ -130,6 +135,8 @@ class Changes:
             )
         if keep:
             database.execute_many(_ARCHIVE, [(b"", change) for change in changes])
+        else:
+            database.execute_many("DELETE FROM checksums WHERE change = ?", [(c,) for c in changes])
         database.execute_many("DELETE FROM records WHERE change = ?", [(c,) for c in changes])
 
 

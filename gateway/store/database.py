@@ -19,13 +19,19 @@ from gateway.store.engines import (
     sqlite_engine,
 )
 from gateway.store.errors import StoreError
+from gateway.store.sqlite_file import check_present
 
 # The advisory lock that makes PostgreSQL's writers take turns, as SQLite's do.
 _WRITE_LOCK = 0x6F61695F6777
 # A machine that vanishes in mid-transaction would otherwise keep that lock for hours.
 _SILENCE_MS = 60_000
 _KEPT = "What was reported as stored is kept."
-_ADVICE = {
+_OWN_DATABASE = "Use a database of the gateway's own, in which it may create tables."
+_ADVICE: dict[int | str, str] = {
+    # PostgreSQL's codes for a missing privilege, no usable schema, and a table that is in the way.
+    "42501": f"{_OWN_DATABASE} Make its user the owner, or GRANT ALL ON SCHEMA public to it.",
+    "3F000": _OWN_DATABASE,
+    "42P07": _OWN_DATABASE,
     sqlite3.SQLITE_FULL: f"{_KEPT} Make room on the disk, then try again.",
     sqlite3.SQLITE_IOERR: f"{_KEPT} Check the disk and its free space, then try again.",
     sqlite3.SQLITE_CORRUPT: "It is damaged: run `gateway verify`, and restore a backup.",
@@ -59,6 +65,11 @@ class Database:
             self.readers.close()
         self.engine.dispose()
 
+    def check_file(self) -> None:
+        """Raise if the SQLite file is gone or emptied, which open connections do not notice."""
+        if self.path:
+            check_present(self.path)
+
     def keep_locks(self) -> None:
         """From here on use one connection to SQLite, which gives up no lock until `close`."""
         self.close()
@@ -88,18 +99,29 @@ class Database:
                 self._local.snapshot = outer
 
     @contextmanager
+    def outside_transactions(self) -> Iterator[Connection]:
+        """A connection for ``VACUUM``."""
+        with self._connected() as connection:
+            yield (
+                connection
+                if self.path
+                else connection.execution_options(isolation_level="AUTOCOMMIT")
+            )
+
+    @contextmanager
     def _connected(self) -> Iterator[Connection]:
         try:
             with self.engine.connect() as connection:
                 yield connection
-        except (IntegrityError, ProgrammingError):
-            raise
         except DBAPIError as error:
+            is_setup = getattr(error.orig, "sqlstate", None) in _ADVICE
+            if isinstance(error, IntegrityError | ProgrammingError) and not is_setup:
+                raise
             raise self._failure(error.orig) from error
 
     def _failure(self, error: BaseException | None) -> StoreError:
-        cause = " ".join(str(error).split()).rstrip(".")
-        code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+        cause = " ".join(str(error).partition("\nLINE ")[0].split()).rstrip(".")
+        code = getattr(error, "sqlstate", None) or getattr(error, "sqlite_errorcode", 0) & 0xFF
         advice = _ADVICE.get(code, f"{_KEPT} Mend the cause, then try again.")
         return StoreError(f"The store at {self} failed: {cause}. {advice}")
 

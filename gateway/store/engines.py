@@ -1,10 +1,12 @@
 """How each kind of database is connected to."""
 
+import re
 import sqlite3
 from collections.abc import Sequence
 from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
 from sqlalchemy import URL, Engine, create_engine, event, make_url
 from sqlalchemy.exc import ArgumentError
@@ -17,6 +19,8 @@ IN_BINARY = {"in_binary": True}
 """The execution options of a query that gives large values."""
 
 _MOST_IDLE = 8
+_AROUND_HOSTS = re.compile(r"([\w+]+://(?:[^:/]*(?::[^@]*)?@)?)([^/?@]*)([/?].*)?", re.DOTALL)
+_HOST = re.compile(r"\[?(.*?)\]?(?::([0-9]*))?")
 _POSTGRESQL_OPTIONS = {
     "connect_timeout": 10,
     "client_encoding": "utf8",
@@ -94,7 +98,7 @@ def sqlite_engine(path: Path) -> Engine:
 
 def postgresql_engine(location: str) -> Engine:
     try:
-        url = make_url(location)
+        url = _url_of(location)
     except (ArgumentError, ValueError):
         url = None
     if url is None or url.get_backend_name() not in ("postgres", "postgresql"):
@@ -105,14 +109,25 @@ def postgresql_engine(location: str) -> Engine:
     try:
         engine = create_engine(
             url.set(drivername="postgresql+psycopg"),
-            connect_args=_POSTGRESQL_OPTIONS,
+            connect_args={k: v for k, v in _POSTGRESQL_OPTIONS.items() if k not in url.query},
             pool_pre_ping=True,
             max_overflow=30,
         )
+    except ArgumentError as error:
+        raise StoreError(f"The setting database_url cannot be used: {error}") from None
     except ImportError:
         raise StoreError(
             "PostgreSQL needs its driver. Install the gateway with the [postgresql] extra."
         ) from None
+
+    @event.listens_for(engine, "connect", insert=True)
+    def notice_pooler(connection: Any, _record: object) -> None:
+        # A pooler greets us with a process id of its own making. It may give each transaction
+        # another session, which lacks our prepared statements or has others of the same names.
+        (process,) = connection.execute("SELECT pg_backend_pid()").fetchone()
+        connection.rollback()
+        if process != connection.info.backend_pid:
+            connection.prepare_threshold = None
 
     @event.listens_for(engine, "before_cursor_execute")
     def choose_format(_connection: object, cursor: Any, *rest: Any) -> None:
@@ -122,3 +137,15 @@ def postgresql_engine(location: str) -> Engine:
             cursor.format = engine.dialect.loaded_dbapi.pq.Format.BINARY
 
     return engine
+
+
+def _url_of(location: str) -> URL:
+    """SQLAlchemy takes libpq's several hosts, or its escaped socket folder, only in the query."""
+    parts = _AROUND_HOSTS.fullmatch(location)
+    if not parts or not {",", "%"} & set(parts[2]):
+        return make_url(location)
+    found = [match for each in parts[2].split(",") if (match := _HOST.fullmatch(each))]
+    query = {"host": ",".join(unquote(each[1]) for each in found)}
+    if len(found) > 1 or found[0][2]:
+        query["port"] = ",".join(each[2] or "" for each in found)
+    return make_url(parts[1] + (parts[3] or "")).update_query_dict(query)

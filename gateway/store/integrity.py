@@ -8,6 +8,7 @@ from sqlalchemy import Select, Table, func, select
 from sqlalchemy.exc import ProgrammingError
 
 from gateway.store.changes import memberships_of
+from gateway.store.checksums import Checksums
 from gateway.store.database import Database
 from gateway.store.errors import StoreError
 from gateway.store.records import COLUMNS
@@ -31,6 +32,7 @@ class Integrity:
         """SQLite's complaints about its pages, indexes and keys. PostgreSQL has no such check."""
         if self._database.path is None:
             return []
+        self._database.check_file()
         fetch = self._database.fetch
         faults = [" ".join(text.split()) for (text,) in fetch("PRAGMA integrity_check(20)")]
         orphaned = sorted({(row[0], row[2]) for row in fetch("PRAGMA foreign_key_check")})
@@ -58,6 +60,12 @@ class Integrity:
             if not changes or changes[-1] <= after:
                 return
             after = changes[-1]
+
+    def checksums_from(self, change: int) -> dict[int, Checksums]:
+        """The next checksums, by change number."""
+        query = "SELECT change, content, oai_dc FROM checksums WHERE change >= ? ORDER BY change"
+        rows = self._database.fetch(f"{query} LIMIT {_BATCH}", (change,))
+        return {number: Checksums(*sums) for number, *sums in rows}
 
     def counters_are_behind(self) -> bool:
         """Whether the next change would get a number or a datestamp earlier than a record's."""

@@ -10,6 +10,7 @@ from sqlalchemy import Connection, inspect
 
 from gateway.store.database import Database
 from gateway.store.errors import StoreError
+from gateway.store.sqlite_file import create_if_absent
 
 FORMAT = "2"
 """The newest migration. It is named here so that opening a current store does not load Alembic."""
@@ -23,6 +24,9 @@ _ALEMBIC = threading.Lock()
 
 def migrate(database: Database) -> None:
     """Create or upgrade the schema, in one transaction. A newer store is refused untouched."""
+    if database.path:
+        create_if_absent(database.path.resolve())
+        database.check_file()
     found = known_format(database)
     if database.path:
         _use_write_ahead_log(database)
@@ -77,7 +81,7 @@ def _format_left_in_log(path: Path) -> str | None:
 
 
 def _use_write_ahead_log(database: Database) -> None:
-    """A new file has none, nor has one that was restored or copied with VACUUM INTO."""
+    """A file that was restored, or copied with VACUUM INTO, has none."""
     if database.fetch("PRAGMA journal_mode") != [("wal",)]:
         # SQLite does not wait for its turn when it changes journal mode.
         with FileLock(f"{database.path}.lock"):

@@ -36,6 +36,11 @@ class Run:
     def author(self) -> Author:
         return Author(self.actor, self.kind, self.id)
 
+    @property
+    def compacted(self) -> bool:
+        """Whether versions are gone that it would take to undo the run."""
+        return bool(self.details.get("compacted"))
+
 
 class Runs:
     def __init__(self, database: Database) -> None:
@@ -56,6 +61,10 @@ class Runs:
             details = {**self.get(run_id).details, **details}
             self._update(run_id, status=status, ended=int(time.time()), details=details)
             return self.get(run_id)
+
+    def mark_compacted(self, run_id: int) -> None:
+        with self._database.writing():
+            self._update(run_id, details={**self.get(run_id).details, "compacted": True})
 
     def get(self, run_id: int) -> Run:
         row = None

@@ -1,5 +1,6 @@
 """The web site and its machine interfaces, as one WSGI application."""
 
+import mimetypes
 from importlib import import_module
 from types import ModuleType
 from typing import TYPE_CHECKING
@@ -23,8 +24,14 @@ def __getattr__(name: str) -> object:
     return getattr(import_module("gateway.web.context"), name)
 
 
+_STATIC_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
+
+
 def create_app(gateway: "Gateway") -> Flask:
     """The application for any WSGI server. Periodic tasks are not part of it."""
+    # Python takes media types from Windows's registry, where other programs leave wrong ones.
+    for suffix, media_type in _STATIC_TYPES.items():
+        mimetypes.add_type(media_type, suffix)
     app = Flask(__name__)
     app.extensions["gateway"] = gateway
     for part in _parts():

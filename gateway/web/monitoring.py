@@ -36,6 +36,7 @@ def register(app: Flask) -> None:
 def health() -> Response:
     """A node with a store can answer harvesters, whatever the state of its index."""
     gateway = current_gateway()
+    gateway.store.database.check_file()
     lag = index_lag(gateway)
     index = "current" if not lag else "behind" if gateway.index.reached() else "building"
     return _health(200, status="ok", store="up", index=index)

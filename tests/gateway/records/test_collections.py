@@ -5,6 +5,7 @@ import pytest
 
 from gateway.catalogue.collections import CollectionError, Collections, ensure_collection
 from gateway.records import query_sets
+from gateway.records.membership import add_collection, remove_collection
 from gateway.records.query_sets import follow
 from gateway.records.sync import catch_up
 from gateway.server.periodic import QUERY_SETS
@@ -155,3 +156,14 @@ def test_a_collection_is_filled_by_hand_or_by_query_and_not_both(gateway, cli, o
     stock(gateway, item("d", title="New map"))
     assert set(live(oai, set="maps")) == set(ids[:2])
     assert "would replace" in cli("collection", "edit", "maps", "--query", "x", status=1).stderr
+
+
+def test_a_record_that_comes_back_is_not_in_a_collection_that_was_removed(gateway):
+    for spec in ("old", "kept"):
+        add_collection(gateway, spec)
+    (record,) = stock(gateway, item("a", title="One"), collections=["old", "kept"])
+    stock(gateway, deletion("a"))
+    remove_collection(gateway, "old", "tests")
+    add_collection(gateway, "old")
+    stock(gateway, item("a", title="One"))
+    assert gateway.store.records.get(record).sets == ("kept", "source:local")

@@ -2,12 +2,16 @@
 
 from collections.abc import Callable
 
-from gateway.store.migrations.format_2 import editions, remap_due
+from gateway.store.migrations.format_2 import editions, remap_due, safekeeping
 
 revision = "2"
 down_revision = "1"
 
-_STEPS: tuple[Callable[[], None], ...] = (editions.upgrade, remap_due.upgrade)
+_STEPS: tuple[Callable[[], None], ...] = (
+    editions.upgrade,
+    remap_due.upgrade,
+    safekeeping.upgrade,
+)
 
 
 def upgrade() -> None:
