@@ -81,12 +81,13 @@ def _concessions(
 ) -> Iterator[Dialect]:
     dialect = refused.dialect
     indexes = frozenset({**INDEXES, **target.indexes}.values()) - {""}
+    of_fields = dialect.refused_indexes | (indexes - {target.indexes.get("any", "")})
     if diagnostic in _INDEX:
         # Servers name the index with or without its context set, or name the set alone.
         said = details.lower()
         named = {each for each in indexes if said in (each.lower(), *each.lower().split("."))}
         yield replace(dialect, refused_indexes=dialect.refused_indexes | named)
-        yield replace(dialect, refused_indexes=indexes)
+        yield replace(dialect, refused_indexes=of_fields)
     if diagnostic in _MASKING:
         yield replace(dialect, truncation=False)
     # Many servers give one diagnostic for every query that they dislike, so all is tried in turn.
@@ -95,6 +96,7 @@ def _concessions(
         yield replace(dialect, years=False)
     if diagnostic in _PHRASE:
         yield replace(dialect, phrases=False)
+    yield replace(dialect, refused_indexes=of_fields)
     yield (dialect := replace(dialect, refused_indexes=indexes))
     yield replace(dialect, truncation=False, phrases=False)
 
