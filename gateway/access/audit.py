@@ -18,7 +18,9 @@ if TYPE_CHECKING:
 
 MASK = "•••"
 
-_SECRET_NAME = re.compile(r"passw|secret|token|ticket|credential|header|api.?key", re.IGNORECASE)
+_SECRET_NAME = re.compile(
+    r"passw|secret|token|ticket|credential|header|webhook|api.?key", re.IGNORECASE
+)
 _SECRET_TEXT = re.compile(
     r"(?<=://)[^/\s]+(?=@)|\bgwt_[\w-]+"
     r"|(?P<kept>[?&;][\w.-]{0,40}(?:key|passw|pwd|secret|token|auth|sig)[\w.-]{0,40}=)[^&\s]+",

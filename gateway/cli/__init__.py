@@ -5,6 +5,7 @@ import click
 from gateway import __version__
 from gateway.cli.commands import (
     accounts,
+    alerts,
     attributes,
     collections,
     editions,
@@ -67,6 +68,7 @@ _MODULES = (
     accounts,
     rights,
     operations,
+    alerts,
 )
 for _module in _MODULES:
     for _command in _module.COMMANDS:

@@ -10,7 +10,7 @@ TOPICS = {
     "Start": ("demo", "serve", "worker"),
     "Files": ("import", "convert", "export"),
     "Partners": ("source", "harvest", "live"),
-    "Runs and quality": ("runs", "undo", "quarantine", "report"),
+    "Runs and quality": ("runs", "undo", "quarantine", "report", "alerts"),
     "Mapping": ("mapping", "remap", "attributes"),
     "Records": ("record", "collection", "hide", "reveal", "hidden"),
     "Deposited files": ("file", "edition"),

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 RUNS_SHOWN = 20
-_LATE_AFTER = 3600
+LATE_AFTER = 3600
 _FAILURE_SHOWN_FOR = 24 * 3600
 
 
@@ -54,7 +54,7 @@ class SourceHealth:
             settled = last.kind == "import" and not (self.quarantined or last.details.get("errors"))
             if not (settled and last.status == "partial"):
                 return last.status
-        if self.next_run and self.next_run < time.time() - _LATE_AFTER:
+        if self.next_run and self.next_run < time.time() - LATE_AFTER:
             return "late"
         return "complete" if self.runs or self.records else "new"
 

@@ -12,6 +12,7 @@ import msgspec
 
 from gateway.settings.access import AccessSettings
 from gateway.settings.assets import AssetSettings
+from gateway.settings.alerts import AlertSettings
 from gateway.settings.core import CoreSettings
 from gateway.settings.harvesting import HarvestingSettings
 from gateway.settings.jobs import JobSettings
@@ -43,6 +44,7 @@ class Settings(
     AssetSettings,
     JobSettings,
     OperationsSettings,
+    AlertSettings,
 ):
     """Every setting, under one flat set of names."""
 

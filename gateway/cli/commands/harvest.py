@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from gateway.cli import kit
+from gateway.cli.commands.alerts import send_after_command
 from gateway.cli.progress import progress
 
 if TYPE_CHECKING:
@@ -47,6 +48,7 @@ def harvest(names: tuple[str, ...], as_json: bool, **choices: bool) -> None:
             _print_report(report, as_json)
     if not reports and not choices["due"]:
         kit.say("There is no source to harvest. Add one with `gateway source add NAME URL`.")
+    send_after_command(gateway)
     kit.finish(overall_status(reports))
 
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import click
 
 from gateway.cli import kit
+from gateway.cli.commands.alerts import send_after_command
 from gateway.cli.progress import progress
 from gateway.model.times import iso_time_if_any
 from schemas import GatewayError
@@ -41,6 +42,7 @@ def verify(repair: bool, as_json: bool) -> None:
         kit.print_json({"status": status, **msgspec.to_builtins(report), **times})
     else:
         _print_verification(report)
+    send_after_command(gateway)
     kit.finish("failed" if report.damaged else "complete")
 
 
