@@ -1,7 +1,6 @@
 """Delivering alerts by e-mail and by webhook."""
 
 import smtplib
-import ssl
 from collections.abc import Callable, Sequence
 from email.message import EmailMessage
 from email.utils import formatdate, make_msgid
@@ -13,6 +12,8 @@ import requests
 
 from gateway import __version__
 from gateway.settings import Settings
+from harvester.session import Session
+from harvester.trust import tls_context
 from schemas import GatewayError, clean_text
 
 _TIMEOUT = 20
@@ -73,7 +74,7 @@ def _submit(smtp_url: str, message: EmailMessage) -> None:
         raise DeliveryError(
             "smtp_url has no valid port. In a password, write /, ? and # as %2F, %3F and %23."
         ) from None
-    context, is_implicit = ssl.create_default_context(), url.scheme == "smtps"
+    context, is_implicit = tls_context(None), url.scheme == "smtps"
     with (
         smtplib.SMTP_SSL(url.hostname, port, timeout=_TIMEOUT, context=context)
         if is_implicit
@@ -92,14 +93,17 @@ def _post(settings: Settings, alerts: Sequence[Alert]) -> None:
     text = escape(f"{settings.name}: {_text(settings, alerts)}")
     body = {"text": text, "gateway": settings.name, "alerts": [each._asdict() for each in alerts]}
     try:
-        with requests.post(
-            settings.alert_webhook,
-            json=body,
-            headers={"User-Agent": f"oai-gateway/{__version__}"},
-            timeout=_TIMEOUT,
-            allow_redirects=False,
-            stream=True,
-        ) as reply:
+        with (
+            Session() as session,
+            session.post(
+                settings.alert_webhook,
+                json=body,
+                headers={"User-Agent": f"oai-gateway/{__version__}"},
+                timeout=_TIMEOUT,
+                allow_redirects=False,
+                stream=True,
+            ) as reply,
+        ):
             problem = "" if 200 <= reply.status_code < 300 else f"HTTP {reply.status_code}"
     except requests.RequestException as error:
         problem = type(error).__name__  # Its text holds the URL, which is the webhook's secret.

@@ -10,6 +10,7 @@ from gateway.catalogue.manifests import update_manifests
 from gateway.harvesting.harvests import keep_schedules
 from gateway.ingest.uploads import clear_uploads
 from gateway.jobs.runner import keep_working
+from gateway.operations.alerts import send_alerts
 from gateway.operations.schedule import verify_if_due
 from gateway.records.erasure import purge_index
 from gateway.records.file_access import announce_embargoes
@@ -48,6 +49,10 @@ def _update_query_sets(gateway: Gateway, _stop: threading.Event) -> None:
         catch_up(gateway)
 
 
+def _alert(gateway: Gateway, _stop: threading.Event) -> None:
+    send_alerts(gateway)
+
+
 def _clear(gateway: Gateway, _stop: threading.Event) -> None:
     """Remove uploads that nobody used, and jobs that ended long ago."""
     clear_uploads(gateway)
@@ -67,6 +72,7 @@ TASKS = (
     PeriodicTask("schedules", 10, keep_schedules),
     PeriodicTask("verification", 60, verify_if_due),
     PeriodicTask("erasures", 60, _purge_index, local=True),
+    PeriodicTask("alerts", 30, _alert),
     PeriodicTask("clearing", 900, _clear),
 )
 """In the order in which their threads start: what readers wait for is first."""
