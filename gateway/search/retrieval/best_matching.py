@@ -20,6 +20,7 @@ from gateway.search.index.view import View
 from gateway.search.query.limits import MAX_CLAUSES, MAX_CLOSEST
 from gateway.search.query.rephrasing import sentences
 from gateway.search.query.tree import EVERYTHING, And, Or, Query, Words, walk
+from gateway.search.retrieval import feedback
 from gateway.search.retrieval.compiling import Compiler, pieces_of
 from gateway.search.retrieval.ranking import titled
 from gateway.search.retrieval.word_forms import other_forms
@@ -38,6 +39,8 @@ _CANDIDATES = 2 * MAX_CLOSEST
 _LEAST_SCORE = 0.3
 """A record that scores less than this share of the closest one's score is not close."""
 _SIDE_BY_SIDE = 0.2
+_QUESTION = 3
+"""From this many words on, records that resemble the closest ones move up."""
 
 
 class _Part(NamedTuple):
@@ -150,7 +153,13 @@ class BestMatch:
         evidence += [] if self._strict is ALL else [self._strict]
         among = scoring(one_of("id", candidates), 0)
         found = view.best(all_of([among], better=evidence), MAX_CLOSEST)
-        return view.ids([each for each in found if each[0] >= _LEAST_SCORE * found[0][0]])
+        ids = view.ids([each for each in found if each[0] >= _LEAST_SCORE * found[0][0]])
+        if len(telling) < _QUESTION or len(ids) <= feedback.RECORDS:
+            return ids
+        # The first stays first, since it may be the very work that was cited.
+        evidence += feedback.shared_words(view, ids[: feedback.RECORDS])
+        rest = all_of([scoring(one_of("id", ids[1:]), 0)], better=evidence)
+        return [ids[0], *view.ids(view.best(rest, MAX_CLOSEST))]
 
     def _as_titles(self) -> list[Clause]:
         """Titles that are a sentence of a citation, or the query less a word or two at one end."""

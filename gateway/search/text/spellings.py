@@ -49,6 +49,10 @@ _ROUGHLY = [
         (r"(.)\1+", r"\1"),
     )
 ]
+_SURNAME_ENDINGS = (
+    (re.compile("(.{4,}o)[yij]"), ("y", "i", "j")),
+    (re.compile("(.{3,}k)(?:y|i[iyj])"), ("y", "ii", "iy", "ij")),
+)
 _SHORTEST = 3
 
 
@@ -93,4 +97,8 @@ def spellings_sought(typed: str) -> set[str]:
     found |= {re.sub("(?<=[aeou])e", "ye", each) for each in found}
     if folded.isascii() and len(folded) >= _SHORTEST:
         found |= {fold(word.translate(_DIGRAPHS)), _SPELT_OUT + folded, _rough(folded)}
+        # One romanisation finds another too: "Tolstoy" and "Tolstoi", "Gorsky" and "Gorskii".
+        for name, endings in _SURNAME_ENDINGS:
+            if match := name.fullmatch(folded):
+                found |= {match[1] + ending for ending in endings}
     return found - {folded}

@@ -68,6 +68,7 @@ def tiers(gateway, query, **options):
         ("müller", "de ue"),
         ("tolstoy voina", "ru"),
         ("tolstoj", "ru"),
+        ("dostoyevskii", "roman"),
         ("Чехов Достоевский", "roman"),
         ("odysseia omiros", "el"),
         ("the who", "who"),
@@ -164,6 +165,23 @@ def test_pages_orders_and_facets_agree_on_the_same_records(gateway):
     assert ask(gateway, "red", match="best").closest == 0
     with pytest.raises(SearchError, match="cursor"):
         ask(gateway, query, cursor=ask(gateway, query, match="best").next_cursor)
+
+
+def test_records_that_resemble_the_closest_answers_move_up(gateway):
+    answers = [
+        item(f"a{n}", title=f"Shock waves {n}", abstract="Behind a supersonic nozzle")
+        for n in range(5)
+    ]
+    rest = [
+        item(n, title="Shock waves observed", abstract=text)
+        for n, text in (("x", "Ancient markets"), ("y", "Supersonic nozzle"))
+    ]
+    others = [item(f"o{n}", title="Unrelated") for n in range(20)]
+    stock(
+        gateway, *answers, *rest, *others, item("z", title="Pressure tables and other long lists")
+    )
+    order = found(gateway, "pressure behind shock waves", match="best")
+    assert order.index("y") < order.index("x")
 
 
 def test_hidden_records_give_no_correction_and_are_not_close(gateway):
