@@ -7,7 +7,8 @@ from typing import NamedTuple
 import msgspec
 
 from crosswalks.formats.tables.cells import unguard_cell
-from crosswalks.mapping.headings import is_standard
+from crosswalks.formats.tables.dialects import dialect_of, keys_known_to
+from crosswalks.mapping.headings import heading_key, is_standard
 from crosswalks.readers.base import MAX_RECORD_BYTES, Reading
 from schemas import Item, Original
 
@@ -94,7 +95,9 @@ def items_of(
 
 
 def _report_unknown(headings: Sequence[str], reading: Reading, position: str) -> None:
-    if unknown := [each for each in dict.fromkeys(headings) if each and not is_standard(each)]:
+    known = keys_known_to(dialect_of(set(map(heading_key, headings))))
+    named = (each for each in dict.fromkeys(headings) if each and heading_key(each) not in known)
+    if unknown := [each for each in named if not is_standard(each)]:
         shown = ", ".join(f"{each!r:.60}" for each in unknown[:20]) + ", …" * (len(unknown) > 20)
         reading.notify(
             f"{position}: columns with no standard name, which are read only if one of your "

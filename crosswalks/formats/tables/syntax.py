@@ -5,7 +5,9 @@ import re
 from collections.abc import Container, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
+from crosswalks.formats.tables.cell_repairs import repaired
 from crosswalks.formats.tables.cells import split_values, unguard_cell
+from crosswalks.formats.tables.dialects import dialect_of
 from crosswalks.mapping.headings import (
     KEY_HEADINGS,
     SUBTITLE_HEADINGS,
@@ -40,8 +42,9 @@ _TOTAL = re.compile(r"(?i:(?:grand |sub)?totals?|summe|gesamt|razem|итого):
 _LISTED = ("creator", "contributor", "subject", "language")
 # ISBD's semicolon has a space before it, and one within brackets belongs to a heading.
 # Koha lists with a bar and Omeka with two carets.
-_LIST_SEPARATOR = re.compile(r"(?<! );(?![^()]{0,200}\))|\n| \| |\^\^")
-_NUMBER_SEPARATOR = re.compile(r" \| |\^\^")
+_LIST_SEPARATOR = re.compile(r"(?<! );(?![^()]{0,200}\))|\n|\||\^\^")
+_NUMBER_SEPARATOR = re.compile(r" \| |\^\^|\|(?=https?:|\d{4})")
+_BAR = re.compile(r"\||\^\^")
 # DSpace's batch export puts an authority key and a confidence after the text.
 _AUTHORITY = re.compile(r"(?<=\S)::(?:[^:]|:(?!:)){1,200}::(?:-1|0|[1-6]00)$")
 
@@ -59,6 +62,7 @@ class TableDocument(Document):
     def __init__(self, cells: list[_Cell], identifier: str | None, layout: str | None) -> None:
         self._cells, self._layout = cells, layout
         self.identifier = identifier
+        self.ruined: list[Part] = []
         if layout is None:
             # So that moving a column changes no record.
             cells.sort(key=lambda cell: _PLACE.get(standard_role(cell.heading), len(_PLACE)))
@@ -68,6 +72,9 @@ class TableDocument(Document):
 
     def parts(self, key: str, field: _Cell) -> Iterable[Part]:
         return [Part(field.heading, hit.text) for hit in field.hits]
+
+    def leftovers(self) -> Iterable[Part]:
+        return self.ruined
 
     def named_hits(
         self, key: str, field: _Cell, attributes: AttributeSchema
@@ -81,8 +88,9 @@ class TableDocument(Document):
         hits = [_without_authority(hit) if "::" in hit.text else hit for hit in hits]
         if len(hits) == 1 and element in _LISTED:
             hits = _listed(hits[0])
-        elif element in ("date", "identifier"):
-            hits = [h._replace(text=text) for h in hits for text in _NUMBER_SEPARATOR.split(h.text)]
+        elif element in ("date", "identifier", "type", "coverage"):
+            separator = _NUMBER_SEPARATOR if element in ("date", "identifier") else _BAR
+            hits = [h._replace(text=text) for h in hits for text in separator.split(h.text)]
             hits = [hit._replace(text=_FLOATED.sub(r"\1", hit.text)) for hit in hits]
         is_title = attributes.roles.get(target.attribute) == "title" and field is self._title()
         if is_title and (subtitles := self._subtitles(attributes)):
@@ -141,6 +149,14 @@ def _listed(hit: Hit) -> list[Hit]:
     return [hit._replace(text=text) for text in _LIST_SEPARATOR.split(hit.text)]
 
 
+def _with_upload_date(pairs: list[list[str]]) -> list[list[str]]:
+    """CONTENTdm's own "Date created" comes last, after any field of the collection so named."""
+    last = max(
+        (n for n, pair in enumerate(pairs) if heading_key(pair[0]) == "datecreated"), default=-1
+    )
+    return [["Upload date", pair[1]] if n == last else pair for n, pair in enumerate(pairs)]
+
+
 def _from_row(pairs: list[list[str]]) -> TableDocument:
     special = {heading_key(heading): text for heading, text in reversed(pairs)}
     layout = special.get("gatewaylayout")
@@ -148,15 +164,29 @@ def _from_row(pairs: list[list[str]]) -> TableDocument:
     filled = {heading_key(slot.field) for slot in read_layout(layout or "")}
     key = next((each for each in KEY_HEADINGS if each in special and each not in filled), None)
     own = {"gatewaylayout", key}
-    cells = [
-        _Cell(heading, [Hit(each, heading_language(heading)) for each in split_values(text)])
-        for heading, text in pairs
-        if (heading_key(heading) not in own if layout else not _NO_VALUE.fullmatch(text))
-    ]
+    dialect = "table" if layout else dialect_of(special)
+    if dialect == "contentdm-export":
+        pairs = _with_upload_date(pairs)
+    cells, ruined, repairs = [], [], dict[str, None]()
+    for heading, cell in pairs:
+        if heading_key(heading) in own if layout else _NO_VALUE.fullmatch(cell):
+            continue
+        hits = []
+        for given in split_values(cell):
+            text, repair = (given, None) if layout else repaired(heading, given)
+            if repair:
+                repairs[repair] = None
+            if text:
+                hits.append(Hit(text, heading_language(heading)))
+            elif repair:
+                ruined.append(Part(heading, given))
+        if hits:
+            cells.append(_Cell(heading, hits))
     identifier = clean_text(unguard_cell(special[key])) if key else None
     if identifier == "+" and layout is None:  # DSpace's mark for an item that has no id yet
         identifier = None
     document = TableDocument(cells, identifier or None, layout and unguard_cell(layout))
+    document.mapping, document.ruined, document.repairs = dialect, ruined, tuple(repairs)
     if layout is None:
         whole = " ".join(text for _, text in pairs)
         if _TOTAL.fullmatch(whole):

@@ -165,7 +165,7 @@ def _add_special(
         role = slot.role
         if not slot.code:
             key = folded if len(folded) <= LONGEST_KEY and folded.isascii() else to_key(folded)
-            if value.scheme in _CLASSIFICATIONS:
+            if value.scheme in _CLASSIFICATIONS or value.kind == "class-number":
                 entries.append(CLASS_NUMBER + key)
             else:
                 document.setdefault(role, []).append(key)

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from crosswalks.formats.citations.citation import CLASSIFICATIONS
+from crosswalks.meaning import is_class_number
 from gateway.catalogue.links import content_url
 from gateway.web.site.code_labels import Names
 from gateway.web.site.search_params import value_url
@@ -62,7 +62,7 @@ def _filed(
         bare = value._replace(qualifier=None)
         return gettext(DETAILS[value.qualifier]), [_statement(bare, role, names)]
     label, statement = names.attribute(attribute), _statement(value, role, names)
-    if attribute.role == "subject" and value.scheme in CLASSIFICATIONS:
+    if attribute.role == "subject" and is_class_number(value):
         return gettext("Classification"), [statement]
     if role == "tableOfContents":
         return label, [statement._replace(text=line) for line in statement.text.split(" -- ")]

@@ -39,11 +39,13 @@ class OaiDcWriter(CollectionWriter):
         tags = self._tags
         parts: list[str] = []
         for value in record.values:
-            attribute, text, lang, _, _, _, qualifier, _ = value
+            attribute, text, lang, scheme, _, _, qualifier, _ = value
             if attribute in tags:
                 start, end = tags[attribute]
                 if qualifier and self._elements[attribute] == "description":
                     text = labelled(value)
+                elif scheme in _NUMBER_LABELS:
+                    text = _with_label(text, scheme)
                 if lang:
                     start = f"{start[:-1]}{language_attribute(lang)}>"
                 parts += (start, text, end)
@@ -56,6 +58,22 @@ class OaiDcWriter(CollectionWriter):
         if not (is_legal_ascii(texts) or texts.isprintable()):
             xml = legal_xml(xml)
         return b"%b%b</oai_dc:dc>" % (self._START, xml.encode())
+
+
+# Written so that the ``dc`` mapping, and people, can tell the kind of number again.
+_NUMBER_LABELS: dict[str | None, str] = {
+    **{name: f"{name} " for name in ("ISBN", "ISSN", "ISMN", "ISRC", "EAN", "UPC", "LCCN", "OCLC")},
+    "DOI": "doi:",
+    "Handle": "hdl:",
+    "PMID": "pmid:",
+}
+_SAYS_ITS_KIND = re.compile(
+    r"://|\b(?:[ep]?is[bsm]n|isrc|ean|upc|lccn|oco?lc|doi|hdl|handle|pmid)", re.I
+)
+
+
+def _with_label(number: str, scheme: str | None) -> str:
+    return number if _SAYS_ITS_KIND.search(number) else _NUMBER_LABELS[scheme] + number
 
 
 _DCMI_TYPE = re.compile(

@@ -3,11 +3,12 @@
 from collections import defaultdict
 from collections.abc import Callable
 from functools import lru_cache, partial
+from itertools import starmap
 
-from crosswalks.meaning import holding
+from crosswalks.meaning import heading_parts, holding, is_class_number, name_kind
 from crosswalks.normalisers import marc_language
 from crosswalks.writers.markup import CollectionWriter, is_uri, is_w3c_date, leaf, wrap
-from schemas import DETAILS, ROLES, Record, Value
+from schemas import DETAILS, GENRES, ROLES, Record, Value
 from schemas.namespaces import MODS, XSI
 from schemas.text import escape_text, is_web_link, legal_utf8
 
@@ -40,7 +41,20 @@ _RELATED_TYPES = {
 # MODS has one type for both directions of these, or none; otherType keeps the role.
 _OTHER_TYPES = ("hasVersion", "isFormatOf", "requires", "isRequiredBy", "conformsTo")
 _AUTHORITIES = {"Handle": "hdl", "DCMIType": "dct"}
-_CLASSIFICATIONS = ("DDC", "LCC", "UDC")
+_NAME_TYPES: dict[str | None, str] = {
+    "person": "personal",
+    "family": "family",
+    "body": "corporate",
+    "meeting": "conference",
+}
+_HEADING_TAGS = {"topic": "topic", "place": "geographic", "time": "temporal", "form": "genre"}
+_LINK_ACCESS: dict[str | None, str] = {
+    "thumbnail": "preview",
+    "object": "raw object",
+    "landing-page": "object in context",
+}
+_LINK_LABELS: dict[str | None, str] = {"contents": "Table of contents", "manifest": "IIIF manifest"}
+_TYPE_OF_GENRE: dict[str | None, str] = {"map": "cartographic", "score": "notated music"}
 
 _Write = Callable[[Value], str]
 # For the roles in which a whole catalogue has few different values.
@@ -90,7 +104,9 @@ def _roles(role: str, relator: str | None) -> str:
 
 def _name(role: str, value: Value) -> str:
     parts = leaf("namePart", value.text) + _roles(role, value.qualifier)
-    return wrap("name", parts, value.lang, valueURI=_uri(value))
+    return wrap(
+        "name", parts, value.lang, type=_NAME_TYPES.get(name_kind(value)), valueURI=_uri(value)
+    )
 
 
 @_remembered
@@ -103,6 +119,14 @@ def _genre(value: Value) -> str:
     return leaf("genre", value.text, value.lang, authority=_authority(value), valueURI=_uri(value))
 
 
+@lru_cache(maxsize=256)
+def _resource_type(general: str, genre: str | None) -> str:
+    """The genre follows the type, as it does in MODS."""
+    manuscript = "yes" if genre == "manuscript" else None
+    markup = leaf("typeOfResource", _TYPE_OF_GENRE.get(genre, general), manuscript=manuscript)
+    return markup + leaf("genre", GENRES.get(genre or "", "").lower())
+
+
 @_remembered
 def _language(value: Value) -> str:
     code = marc_language(value.normal) if value.normal else None
@@ -112,11 +136,19 @@ def _language(value: Value) -> str:
     return wrap("language", terms)
 
 
+def _term(kind: str, text: str) -> str:
+    if kind in _HEADING_TAGS:
+        return leaf(_HEADING_TAGS[kind], text)
+    if kind == "title":
+        return wrap("titleInfo", leaf("title", text))
+    return wrap("name", leaf("namePart", text), type=_NAME_TYPES[kind])
+
+
 def _subject(tag: str, value: Value) -> str:
-    if tag == "topic" and value.scheme in _CLASSIFICATIONS:
+    if tag == "topic" and is_class_number(value):
         return leaf("classification", value.text, value.lang, authority=_authority(value))
-    terms = value.text.split(" -- ") if tag == "topic" else [value.text]
-    parts = "".join(leaf(tag, term) for term in terms)
+    is_heading = tag == "topic"
+    parts = "".join(starmap(_term, heading_parts(value))) if is_heading else leaf(tag, value.text)
     return wrap("subject", parts, value.lang, authority=_authority(value), valueURI=_uri(value))
 
 
@@ -131,8 +163,8 @@ def _is_link(value: Value) -> bool:
 
 def _identifier(value: Value) -> str:
     if _is_link(value) and value.scheme in (None, "URI"):
-        access = ' access="preview"' if value.qualifier == "thumbnail" else ""
-        return f"<location><url{access}>{escape_text(value.text)}</url></location>"
+        access = _LINK_ACCESS.get(value.kind or value.qualifier)
+        return f"<location>{leaf('url', value.text, access=access)}</location>"
     return leaf("identifier", value.text, type=_authority(value))
 
 
@@ -143,7 +175,8 @@ def _related(role: str, value: Value) -> str:
         content = wrap("titleInfo", leaf("title", value.text), value.lang)
         content += wrap("location", leaf("url", _uri(value)))
     kind = "series" if value.qualifier == "series" else _RELATED_TYPES.get(role)
-    return wrap("relatedItem", content, type=kind, otherType=role if role in _OTHER_TYPES else None)
+    other, label = role if role in _OTHER_TYPES else None, _LINK_LABELS.get(value.kind)
+    return wrap("relatedItem", content, type=kind, otherType=other, displayLabel=label)
 
 
 def _holding(value: Value) -> str:
@@ -238,11 +271,15 @@ class ModsWriter(CollectionWriter):
                 role = value.qualifier
             elif role == "type" and (kind := _RESOURCE_TYPES.get(value.normal or "")):
                 if not sections["types"]:
-                    sections["types"] = leaf("typeOfResource", kind)
+                    sections["types"] = _resource_type(kind, value.kind)
                 if value.text.lower() == kind:
                     continue
             section, write = _ELEMENTS[role]
-            sections[section] += write(value)
+            markup = write(value)
+            # A heading has a place or a period in it already, and reads back as both.
+            if role in ("spatial", "temporal") and markup[9:-10] in sections[section]:
+                continue
+            sections[section] += markup
         parts = [
             wrap(name, sections[name]) if name in _WRAPPED else sections[name]
             for name in _SECTIONS
