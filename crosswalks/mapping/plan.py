@@ -71,6 +71,10 @@ class Plan:
             self._spoken_for.update(self._omitted_keys(omission))
         elements = self._attributes.elements
         self._names = {each for each in elements if elements[each] in ("creator", "contributor")}
+        # A built-in dialect of a table only corrects some columns, which must not put those first.
+        self._in_order_of_roles: dict[str, int] = {}
+        if mapping.builtin and mapping.match_names and "table" in mapping.bases:
+            self._in_order_of_roles = {each.id: n for n, each in enumerate(self._attributes)}
         self._plain = [slot.plain for slot in self._slots]
         probes = self._compiler.probes.values()
         keys = frozenset(self._by_key).union(*(probe.keys for probe in probes))
@@ -165,6 +169,8 @@ class Plan:
                     names.add(name)
             else:
                 values += made
+        if self._in_order_of_roles:
+            return sorted(values + named, key=lambda value: self._in_order_of_roles[value[0]])
         return values + named
 
     def named_values(self, document: Document, key: str, field: Any, fields: Fields) -> list[Value]:
