@@ -192,7 +192,8 @@ def test_subdivisions_keep_their_kinds():
         ':b a edm:ProvidedCHO, ore:Proxy; dc:title "Tides"; ore:proxyFor :b .',
         ':b a ore:Aggregation; dc:title "Tides"; edm:aggregatedCHO :elsewhere .',
         """:w a bf:Work . :i a bf:Instance; bf:instanceOf :w; bf:title [ bf:mainTitle "Tides" ] .
-        :j a bf:Instance, bflc:SecondaryInstance; bf:instanceOf :w; bf:title [ bf:mainTitle "e" ] .""",
+        :j a bf:Instance, bflc:SecondaryInstance; bf:instanceOf :w;
+        bf:title [ bf:mainTitle "e" ] .""",
     ],
 )
 def test_which_rdf_nodes_are_records(graph):
