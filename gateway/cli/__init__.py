@@ -8,6 +8,7 @@ from gateway.cli.commands import (
     alerts,
     attributes,
     collections,
+    compact,
     editions,
     files,
     harvest,
@@ -69,6 +70,7 @@ _MODULES = (
     rights,
     operations,
     alerts,
+    compact,
 )
 for _module in _MODULES:
     for _command in _module.COMMANDS:

@@ -16,7 +16,7 @@ TOPICS = {
     "Deposited files": ("file", "edition"),
     "Search and the site": ("search", "browse", "synonyms", "works", "translate"),
     "Access": ("user", "group", "rights", "token", "range", "restrict", "release", "audit"),
-    "Upkeep": ("verify", "backup", "restore", "reindex", "move-to-postgresql"),
+    "Upkeep": ("verify", "backup", "restore", "compact", "reindex", "move-to-postgresql"),
 }
 
 

@@ -197,5 +197,5 @@ def marks(count: int) -> str:
 
 def inserted_id(result: CursorResult[Any]) -> int:
     """The number of a new row. SQLite has ``RETURNING`` only from 3.35, and RHEL 9 has 3.34."""
-    (number,) = result.inserted_primary_key or ()
-    return int(number)
+    assert result.inserted_primary_key
+    return int(result.inserted_primary_key[0])

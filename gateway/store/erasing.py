@@ -26,6 +26,9 @@ class Erasing:
     def drop_past(self, ids: Sequence[str]) -> None:
         """Remove the earlier versions and the quarantine entries of these records."""
         keys = [(record_id,) for record_id in ids]
+        self._database.execute_many(
+            "DELETE FROM checksums WHERE change IN (SELECT change FROM versions WHERE id = ?)", keys
+        )
         self._database.execute_many("DELETE FROM versions WHERE id = ?", keys)
         self._database.execute_many("DELETE FROM quarantine WHERE record_id = ?", keys)
 
