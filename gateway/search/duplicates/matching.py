@@ -85,7 +85,11 @@ def compare(first: Profile, second: Profile) -> Comparison:
         return Comparison(True, reasons, is_proved=is_proved, points=points)
     worst = min(each.points for each in found)
     is_one_objection = _VETO < worst <= _CONFLICT and points - worst >= _WORTH_REVIEW_BUT_FOR_ONE
-    is_doubtful = points >= _WORTH_REVIEW or (is_one_objection and first.source != second.source)
+    if first.source == second.source and not is_proved:
+        # A source has many namesakes of its own, such as a journal's editorials.
+        is_doubtful = not conflicts and points > _ENOUGH
+    else:
+        is_doubtful = points >= _WORTH_REVIEW or is_one_objection
     if not conflicts and first.source == second.source:
         conflicts = ("one source, and no number in common",)
     reasons = conflicts or ("too little in common",)

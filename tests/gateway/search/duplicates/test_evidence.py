@@ -84,6 +84,13 @@ def test_evidence_is_weighed(first, second, same):
     assert compare(profile("town", *first), profile("college", *second)).same is same
 
 
+def test_within_one_source_only_a_strong_likeness_is_doubtful():
+    column = PAPER | {"title": "Editor's notes"}
+    assert compare(profile("a", column), profile("b", column)).is_doubtful
+    assert not compare(profile("a", column), profile("a", column)).is_doubtful
+    assert compare(profile("a", PAPER), profile("a", PAPER)).is_doubtful
+
+
 def test_a_comparison_is_the_same_both_ways_round():
     records = [record for pair in (*SAME, *APART) for record in pair]
     ours, theirs = ([profile(source, *each) for each in records] for source in "ab")
