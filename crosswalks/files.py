@@ -40,13 +40,13 @@ _COMPANION = re.compile(
     r"|sha\d+|xsd|xslt?|dtd|pdf|docx?|odt|epub|djvu|jpe?g|png|gif|tiff?|jp2|mp[34]|wav))",
     re.IGNORECASE,
 )
+_OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 _NOT_METADATA = {
     b"%PDF": "a PDF document",
     b"\x89PNG": "an image",
     b"\xff\xd8\xff": "an image",
     b"GIF8": "an image",
     b"II*\0": "an image",
-    b"\xd0\xcf\x11\xe0": "an old or encrypted Office file; save it as .xlsx or CSV",
     b"Rar!": "a RAR archive; unpack it first",
     b"7z\xbc\xaf": "a 7-Zip archive; unpack it first",
     b"\x28\xb5\x2f\xfd": "compressed with Zstandard; unpack it first",
@@ -222,11 +222,11 @@ class _Walk:
         with archive:
             members = archives.zip_members(archive, name)
             paths = {member.path for member in members}
-            if "xl/workbook.xml" in paths:
+            if workbook := _workbook_format(archive, paths):
                 expansion.packed = max(expansion.packed, file.seek(0, os.SEEK_END))
                 expansion.add(sum(member.size for member in members))
                 file.seek(0)
-                yield from reader_for("xlsx").split(file, replace(self.reading, name=name))
+                yield from reader_for(workbook).split(file, replace(self.reading, name=name))
             elif "[Content_Types].xml" in paths or {"mimetype", "content.xml"} <= paths:
                 raise ReadError(f"{name} is an office document. Save its table as .xlsx or CSV.")
             else:
@@ -273,6 +273,8 @@ class _Walk:
             raise ReadError(f"{name} is empty. Check the export or the download that made it.")
         if self.reader:
             return self.reader
+        if head.startswith(_OLD_OFFICE):
+            return reader_for("xls")
         for signature, kind in _NOT_METADATA.items():
             if head.startswith(signature):
                 raise ReadError(f"{name} cannot be read as records: it is {kind}.")
@@ -283,6 +285,13 @@ class _Walk:
             f"{text[:40].decode(errors='replace')!r}. If it is one of "
             f"{', '.join(reader_names())}, name it with --format."
         )
+
+
+def _workbook_format(archive: zipfile.ZipFile, paths: set[str]) -> str | None:
+    if {"mimetype", "content.xml"} <= paths:
+        with archive.open("mimetype") as media_type:
+            return "ods" if b"spreadsheet" in media_type.read(100) else None
+    return "xlsx" if "xl/workbook.xml" in paths else None
 
 
 def _unreadable(name: str, error: BaseException) -> ReadError:

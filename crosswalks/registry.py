@@ -11,12 +11,18 @@ __all__ = ["Format", "LazySyntax", "SruSchema", "XmlRoot", "formats"]
 _MARC = LazySyntax("marc", ".marc.syntax:SYNTAX")
 _XML = LazySyntax("xml", ".xml.syntax:SYNTAX")
 _RDF = LazySyntax("rdf", ".rdf.syntax:SYNTAX")
+_REFERENCE = LazySyntax("reference", ".references.syntax:SYNTAX")
 _TABLE = LazySyntax("table", ".tables.syntax:SYNTAX")
 
-_DC_ROOTS = (
-    *map(XmlRoot, ("dc", "oai_dc", "simpledc", "qualifieddc", "qdc", "dcterms", "olac")),
-    XmlRoot("thesis", ("etdms",)),
+_DC_ROOTS = tuple(
+    map(XmlRoot, ("dc", "oai_dc", "simpledc", "qualifieddc", "qdc", "dcterms", "olac"))
 )
+_CROSSREF_ROOTS = tuple(map(XmlRoot, ("doi_batch", "doi_record", "crossref", "crossref_result")))
+_DOAJ_ROOTS = (
+    XmlRoot("doajArticle"),
+    XmlRoot("record", ("doaj",), ("language", "publisher", "journalTitle"), any_namespace=False),
+)
+_JATS_ROOT = XmlRoot("article", ("nlm.nih.gov",), ("front", "processing-meta"))
 _MARC_ROOT = XmlRoot(
     "record", ("/marc21/slim", "marcxchange"), ("leader", "controlfield", "datafield")
 )
@@ -43,9 +49,14 @@ BUILT_IN = (
     Format("qdc", "Qualified Dublin Core", "qdc", "application/xml",
            roots=_DC_ROOTS, document=".xml.documents:DublinCoreDocument",
            writer=".xml.writers.dublin_core:QdcWriter", oai=True, link=True),
+    # Before MARCXML, whose elements it has.
+    Format("pica", "PICA XML", aliases=("picaxml", "ppxml"),
+           roots=(XmlRoot("record", ("picaXML", "ppxml"), ("global",), any_namespace=False),),
+           document=".xml.dialects.pica:PicaDocument",
+           syntax=LazySyntax("pica", ".xml.dialects.pica:SYNTAX")),
     Format("marc21", "MARCXML", "marcxml", "application/marcxml+xml",
            aliases=("marcxml", "marcxchange"),
-           roots=(_MARC_ROOT,), document=".marc.syntax:document_from_element",
+           roots=(_MARC_ROOT,), document=".xml.dialects.pica:marc_or_pica",
            writer=".marc.writers:MarcXmlWriter", oai=True,
            sru=SruSchema("marcxml", "info:srw/schema/1/marcxml-v1.1",
                          ("marc21", "http://www.loc.gov/MARC21/slim",
@@ -79,6 +90,23 @@ BUILT_IN = (
     Format("foxml", "FOXML",
            roots=(XmlRoot("digitalObject", ("foxml",), ("objectProperties",)),),
            document=".xml.foxml:richest"),
+    Format("etdms", "ETD-MS", roots=(XmlRoot("thesis", ("etdms", "ndltd")),),
+           document=".xml.dialects.profiles:etdms"),
+    Format("xmetadissplus", "xMetaDissPlus",
+           roots=(XmlRoot("xMetaDiss"), XmlRoot("xMetaDissPlus")),
+           document=".xml.dialects.profiles:xmetadiss"),
+    Format("ese", "ESE", roots=(XmlRoot("record", ("europeana.eu/schemas/ese",)),),
+           document=".xml.dialects.profiles:ese"),
+    Format("lido", "LIDO", roots=(XmlRoot("lido"),), document=".xml.dialects.lido:document"),
+    Format("ead", "EAD", roots=(XmlRoot("ead"), XmlRoot("eadUnit")),
+           document=".xml.dialects.ead:document"),
+    Format("jats", "JATS", aliases=("nlm",),
+           roots=(_JATS_ROOT,), document=".xml.dialects.articles:jats"),
+    Format("crossref", "Crossref XML",
+           roots=_CROSSREF_ROOTS, document=".xml.dialects.crossref:document"),
+    Format("doaj", "DOAJ", roots=_DOAJ_ROOTS, document=".xml.dialects.articles:doaj"),
+    Format("arxiv", "arXiv", roots=(XmlRoot("arXiv"), XmlRoot("arXivRaw")),
+           document=".xml.dialects.articles:arxiv"),
     Format("mets", "METS and other wrappers",
            roots=(XmlRoot("mets"), XmlRoot("DIDL"), XmlRoot("oai_datacite")),
            document=".xml.syntax:unwrapped"),
@@ -108,9 +136,24 @@ BUILT_IN = (
            reader=".tables.readers:CSV", detection=90, syntax=_TABLE, originals={"csv": "txt"},
            writer=".tables.writer:CsvWriter"),
     Format("xlsx", "Excel (.xlsx)", "xlsx", reader=".tables.readers:XLSX", detection=85),
+    Format("xls", "Excel 97-2003 (.xls)", "xls", reader=".tables.readers:XLS", detection=85),
+    Format("ods", "OpenDocument (.ods)", "ods", reader=".tables.readers:ODS", detection=85),
+    Format("crossref_json", "Crossref JSON",
+           reader=".references.json_readers:CROSSREF", detection=62,
+           syntax=_REFERENCE, originals={"crossref_json": "json"}),
+    Format("datacite_json", "DataCite JSON",
+           reader=".references.json_readers:DATACITE", detection=63,
+           syntax=_REFERENCE, originals={"datacite_json": "json"}),
+    Format("csl_json", "CSL-JSON", aliases=("csl",),
+           reader=".references.json_readers:CSL", detection=64,
+           syntax=_REFERENCE, originals={"csl_json": "json"}),
     Format("ris", "RIS", "ris", "application/x-research-info-systems",
+           reader=".references.ris:READER", detection=82,
+           syntax=_REFERENCE, originals={"ris": "ris"},
            writer=".citations.ris:RisWriter", citation=True),
-    Format("bibtex", "BibTeX", "bib", "application/x-bibtex",
+    Format("bibtex", "BibTeX", "bib", "application/x-bibtex", aliases=("biblatex",),
+           reader=".references.bibtex:READER", detection=83,
+           syntax=_REFERENCE, originals={"bibtex": "bib"},
            writer=".citations.bibtex:BibtexWriter", citation=True),
 )
 # fmt: on

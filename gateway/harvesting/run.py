@@ -11,6 +11,7 @@ from gateway.harvesting.loop_detection import Echoes
 from gateway.harvesting.options import Options
 from gateway.harvesting.reports import HarvestReport
 from gateway.harvesting.sources import keep_survey, partner_sets, probe
+from gateway.harvesting.units import Units, wholes
 from gateway.ingest.batches import Batch, batched
 from gateway.ingest.pipeline import Ingest
 from gateway.model.counts import Counts
@@ -64,6 +65,7 @@ class SourceRun:
         self._standing = HarvestState.of(source)
         self._seen = gateway.store.seen_records(source.name)
         self._echoes = Echoes(gateway, source.name, self._standing.harvests_us)
+        self._units = Units(gateway, source)
         self._since: str | None = None
         self._skipped = 0
         self._sets_met: set[str] = set()
@@ -134,6 +136,7 @@ class SourceRun:
 
     def _batches(self, pages: Iterable[Page]) -> Iterator[Batch]:
         for page in pages:
+            page = page._replace(items=self._units.of(page.items))
             kept = self._echoes.without(page.items)
             yield Batch(kept, partial(self._checkpoint, page, len(page.items) - len(kept)))
 
@@ -156,7 +159,7 @@ class SourceRun:
         allowed = (standing.held or missing) if confirmed else 0
         held = missing if self._is_mass(missing - allowed, sweep.live - allowed) else 0
         if missing and not held:
-            unseen = self._seen.unseen(sweep.change, missing)
+            unseen = wholes(self._seen.unseen(sweep.change, missing))
             found = recheck(self._client, unseen, self._options.prefix, sets=self._options.sets)
             self._ingest.feed(self._checked(found))
         examples = self._seen.unseen(sweep.change, _EXAMPLES) if held else []
@@ -179,7 +182,7 @@ class SourceRun:
 
     def _checked(self, items: Iterable[Item]) -> Iterator[Batch]:
         for batch in batched(items):
-            yield Batch(self._echoes.without(batch.items), self._claim.check)
+            yield Batch(self._echoes.without(self._units.of(batch.items)), self._claim.check)
 
     @property
     def _how_to_confirm(self) -> str:

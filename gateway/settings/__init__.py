@@ -11,8 +11,8 @@ from typing import Any, get_origin
 import msgspec
 
 from gateway.settings.access import AccessSettings
-from gateway.settings.assets import AssetSettings
 from gateway.settings.alerts import AlertSettings
+from gateway.settings.assets import AssetSettings
 from gateway.settings.core import CoreSettings
 from gateway.settings.harvesting import HarvestingSettings
 from gateway.settings.jobs import JobSettings

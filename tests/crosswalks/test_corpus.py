@@ -16,7 +16,7 @@ from tests.shared import CORPUS, manifest, needs_corpus, xml_schema
 pytestmark = needs_corpus
 
 COUNTED = [row for row in manifest() if row["records"]]
-NO_MAPPING = ("oai-pmh/arXiv", "oai-pmh/dif")
+NO_MAPPING = ("oai-pmh/dif",)
 UNREADABLE = {"oai/arxiv-retry-after.html": "a web page"}
 
 every_file = pytest.mark.parametrize("row", COUNTED, ids=lambda row: row["file"])

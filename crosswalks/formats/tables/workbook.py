@@ -4,16 +4,17 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing
 from datetime import date, datetime, time, timedelta
 from decimal import ROUND_HALF_UP, Context, Decimal
-from itertools import islice
+from functools import partial
 from typing import Any, BinaryIO
 
 import openpyxl
 from openpyxl.cell.read_only import EMPTY_CELL
 
-from crosswalks.formats.tables.rows import SAMPLE_ROWS, Row, items_of, known_headings
+from crosswalks.formats.tables.rows import Row
+from crosswalks.formats.tables.sheets import Sheet, reporting, sheet_items
 from crosswalks.readers.base import ReadError, Reading
 from schemas import Item
 
@@ -33,8 +34,7 @@ _ROUNDING = Context(prec=400, rounding=ROUND_HALF_UP)
 
 
 def workbook_items(file: BinaryIO, reading: Reading) -> Iterator[Item]:
-    """Visible sheets, each with its own header. Notes and code lists beside a table are left."""
-    with _reporting(reading), warnings.catch_warnings():
+    with reporting(reading, "xlsx"), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about styles and extensions, which are not read
         workbook = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
         uncalculated = _first_uncalculated(file)
@@ -44,20 +44,11 @@ def workbook_items(file: BinaryIO, reading: Reading) -> Iterator[Item]:
             "They are read as empty: open the file in a spreadsheet program and save it again."
         )
     with closing(workbook):
-        sheets = [sheet for sheet in workbook.worksheets if any(_sample(sheet, reading))]
-        visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"] or sheets
-        known = [max(map(known_headings, _sample(sheet, reading))) for sheet in visible]
-        enough = min(max(known, default=0), 2)
-        chosen = [sheet for sheet, count in zip(visible, known, strict=True) if count >= enough]
-        for sheet in sheets:
-            place = f"{reading.name}, sheet {sheet.title!r}"
-            if sheet in chosen:
-                yield from items_of(
-                    _rows(sheet, reading), reading, f"{place}, row", may_shift=False
-                )
-            else:
-                why = "has no header with standard names" if sheet in visible else "is hidden"
-                reading.notify(f"{place} {why}, and is not read. To read it, save it by itself.")
+        sheets = [
+            Sheet(sheet.title, sheet.sheet_state == "visible", partial(_rows, sheet, reading))
+            for sheet in workbook.worksheets
+        ]
+        yield from sheet_items(sheets, reading)
 
 
 def _first_uncalculated(file: BinaryIO) -> str | None:
@@ -74,27 +65,10 @@ def _first_uncalculated(file: BinaryIO) -> str | None:
     return None
 
 
-@contextmanager
-def _reporting(reading: Reading) -> Iterator[None]:
-    try:
-        yield
-    except ReadError:
-        raise
-    except Exception as error:  # openpyxl lets through whatever its zip and XML parsers raise
-        raise ReadError(
-            f"{reading.name} cannot be read as an xlsx workbook ({error!s:.200}). "
-            "Open it and save it again, as xlsx or CSV."
-        ) from None
-
-
-def _sample(sheet: Any, reading: Reading) -> list[list[str]]:
-    return [row.cells for row in islice(_rows(sheet, reading), SAMPLE_ROWS)]
-
-
 def _rows(sheet: Any, reading: Reading) -> Iterator[Row]:
     sheet.reset_dimensions()  # Many programs state a size that is too small.
     skipped = 0
-    with _reporting(reading):
+    with reporting(reading, "xlsx"):
         for number, cells in enumerate(sheet.iter_rows(), 1):
             if not cells and number <= MAX_ROWS:
                 continue
@@ -108,11 +82,12 @@ def _rows(sheet: Any, reading: Reading) -> Iterator[Row]:
                     f"limits are {MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns and {_MOST_SKIPPED:,} "
                     "cells in wide gaps. Delete the stray cells, or save the table as CSV."
                 )
-            if any(texts := ["" if cell is EMPTY_CELL else _text(cell) for cell in cells]):
+            if any(texts := ["" if cell is EMPTY_CELL else cell_text(cell) for cell in cells]):
                 yield Row(texts, number)
 
 
-def _text(cell: Any) -> str:
+def cell_text(cell: Any) -> str:
+    """As its ``number_format`` shows its ``value``."""
     value = cell.value
     if value is None or cell.data_type == "e":
         return ""

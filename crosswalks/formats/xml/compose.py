@@ -10,6 +10,7 @@ from crosswalks.formats.xml.element_values import (
     scheme_name,
     text_of,
 )
+from crosswalks.formats.xml.named_parts import agent, date
 from crosswalks.mapping.syntax import Hit
 from schemas.envelope import local_name
 
@@ -208,4 +209,6 @@ COMPOSERS: dict[str, Callable[[Element], Hit]] = {
     "reference": _reference,
     "pages": _pages,
     "holding": _holding,
+    "agent": agent,
+    "date": date,
 }

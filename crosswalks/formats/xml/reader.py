@@ -6,8 +6,10 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from html import unescape
+from itertools import chain
 from typing import BinaryIO
 
+from crosswalks.formats.xml.dividing import divided
 from crosswalks.formats.xml.entities import Entities
 from crosswalks.formats.xml.kinds import DC_NAMESPACES, RecordPath, is_dublin_core, kind_of
 from crosswalks.formats.xml.scanner import Cut, Scanner, Tag
@@ -65,7 +67,8 @@ def _split(stream: BinaryIO, reading: Reading) -> Iterator[Item]:
         return reader_for("rdfxml").split(stream, reading)
     declared = _ENCODING.search(head)
     text = open_utf8(stream, reading, declared[1].decode() if declared else None)
-    return _Splitter(text, reading).items()
+    items = _Splitter(text, reading).items()
+    return items if reading.record_path else chain.from_iterable(map(divided, items))
 
 
 READER = Reader("xml", _recognises, _split)

@@ -1,0 +1,1 @@
+"""Reading what reference managers and DOI agencies export: RIS, BibTeX and three kinds of JSON."""
