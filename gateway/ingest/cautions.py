@@ -31,6 +31,7 @@ class Cautions:
     first_untitled: str = ""
     _samples: dict[str, _Sample] = field(default_factory=dict)
     _sampled: int = 0
+    _unread_if_untitled: Counter[str] = field(default_factory=Counter)
 
     def note_skipped(self, reason: str, count: int = 1) -> None:
         known = reason in self.skipped or len(self.skipped) < _MOST_REASONS
@@ -72,6 +73,8 @@ class Cautions:
                 sample.read += len(part.text)
             else:
                 sample.unread[part.name] += len(part.text)
+                if not crosswalk.attributes.has_title(seen.outcome.record):
+                    self._unread_if_untitled[part.name] += len(part.text)
 
     @property
     def warnings(self) -> list[str]:
@@ -79,9 +82,11 @@ class Cautions:
             f"{count:,} skipped: {reason.rstrip('.')}." for reason, count in self.skipped.items()
         ]
         if self.untitled:
+            names = _most_unread(self._unread_if_untitled)
             warnings.append(
                 f"Records with no title: {self.untitled:,}, the first at {self.first_untitled}. "
-                "`gateway mapping coverage` lists the fields that were not read."
+                "`gateway mapping coverage` lists the fields that were not read"
+                + (f", such as {names}." if names else ".")
             )
         unread = [each for each in self._samples.items() if each[1].unread.total() > each[1].read]
         warnings += [_mostly_unread(*each) for each in unread[:_MOST_NAMED]]
@@ -93,9 +98,13 @@ def _file(item: Item) -> str:
     return "" if item.header and item.header.base_url else item.position.rpartition(", ")[0]
 
 
+def _most_unread(characters: Counter[str]) -> str:
+    return ", ".join(f"{name:.80}" for name, _ in characters.most_common(_MOST_NAMED))
+
+
 def _mostly_unread(file: str, sample: _Sample) -> str:
     unread = sample.unread.total()
-    names = ", ".join(f"{name:.80}" for name, _ in sample.unread.most_common(_MOST_NAMED))
+    names = _most_unread(sample.unread)
     return (
         f"{file + ': ' if file else ''}{unread / (unread + sample.read):.0%} of the text of the "
         f"first records is not read, most of it in {names}. `gateway mapping coverage` lists it."

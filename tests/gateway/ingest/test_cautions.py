@@ -25,6 +25,7 @@ def inputs(text):
             "1 skipped: It is a MARC auth",
         ),
         ("author,year\nLee,2001\n", "Records with no title: 1, the first at file"),
+        ('{"heads": [{"main": "Sky"}], "author": "Lee, Ann"}', "such as heads/main."),
         ('{"title": "Sky", "story": "Long and never read"}', "not read, most of it in story"),
     ],
 )
