@@ -88,8 +88,8 @@ def _conditions(rule: Section, key: str) -> tuple[Condition, ...]:
     for data in rule.several(key):
         section = Section(data, f"{rule.where}, {key!r}")
         section.allow(("from", "here", "is", "matches", "clean"))
-        tests = section.texts("is"), section.get("matches", str), section.texts("clean")
-        condition = Condition(*_paths(section), *tests)
+        (paths, here), matches = _paths(section), section.get("matches", str)
+        condition = Condition(paths, here, section.texts("is"), matches, section.texts("clean"))
         if condition == Condition():
             raise section.error("A condition needs 'from', 'here', 'is' or 'matches'.")
         conditions.append(condition)

@@ -118,8 +118,8 @@ class Node(NamedTuple):
         if hops < _MOST_LABEL_HOPS and (found := self._own_label(hops + 1)):
             if self.objects("bf:agent"):  # A contribution's own IRI names nobody.
                 return found._replace(node=self)
-            scheme, kind = self._scheme() or found.scheme, self._kind() or found.kind
-            return found._replace(scheme=scheme, uri=uri, node=self, kind=kind)
+            scheme, said = self._scheme() or found.scheme, self._kind() or found.kind
+            return found._replace(scheme=scheme, uri=uri, node=self, kind=said)
         return Hit(address, None, self._scheme(), uri, node=self) if address else None
 
     def _own_label(self, hops: int) -> Hit | None:

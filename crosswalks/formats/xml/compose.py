@@ -79,7 +79,7 @@ def _name(element: Element) -> Hit:
     parts: dict[str, list[str]] = defaultdict(list)
     for part in element.iterchildren("{*}namePart"):
         if words := text_of(part).strip():
-            parts[kind if (kind := part.get("type", "")) in _NAME_PARTS else ""].append(words)
+            parts[which if (which := part.get("type", "")) in _NAME_PARTS else ""].append(words)
     whole = next(filter(None, (child_text(element, name) for name in _WHOLE_NAMES)), "")
     kind = _name_kind(element)
     if kind in ("body", "meeting") and parts[""]:
