@@ -18,6 +18,15 @@ _NEVER = datetime(1970, 1, 1, tzinfo=UTC)
 _MAX_SUMMARY = 1000
 
 
+class Enclosure(NamedTuple):
+    """A file that comes with an entry."""
+
+    url: str
+    media_type: str
+    size: int = 0
+    """In bytes; zero if it is not known."""
+
+
 class FeedEntry(NamedTuple):
     """One record in a feed."""
 
@@ -28,6 +37,7 @@ class FeedEntry(NamedTuple):
     record: Record
     published: datetime | None = None
     """When the record first appeared, if that was before `updated`."""
+    enclosure: Enclosure | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -79,6 +89,9 @@ def _generator(feed: Feed, describe: Callable[[Any, list[str], str], None]) -> A
         item = generator.add_entry(order="append")
         item.guid(clean_text(entry.id), permalink=False)
         item.link(href=clean_text(entry.link), rel="alternate")
+        if entry.enclosure:
+            url, media_type, size = entry.enclosure
+            item.enclosure(clean_text(url), str(size), clean_text(media_type))
         item.title(clean_text(feed.attributes.title(entry.record) or "") or "[Untitled]")
         item.updated(in_utc(entry.updated))
         item.published(in_utc(entry.published or entry.updated))

@@ -69,3 +69,17 @@ class Record(NamedTuple):
     original: Original | None = None
     edited: frozenset[str] = frozenset()
     """Attributes whose values were corrected by hand, and so overrule the original."""
+
+    @property
+    def links(self) -> tuple[Value, ...]:
+        """Those of its values that lead to files kept with it. See `LinkedRecord`."""
+        return ()
+
+
+class LinkedRecord(Record):
+    """A record on its way out, with links to deposited files, which its original knows nothing of.
+
+    They are not a field of `Record`, since programs unpack that.
+    """
+
+    links: tuple[Value, ...] = ()

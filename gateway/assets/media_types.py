@@ -67,6 +67,13 @@ def type_by_name(name: str) -> str:
     return _suffixes().get(Path(name).suffix.lower(), UNKNOWN)
 
 
+def suffix_of(media_type: str) -> str:
+    """The usual suffix, with its dot; empty if none is known."""
+    if media_type == UNKNOWN:
+        return ""
+    return next((suffix for suffix, each in _suffixes().items() if each == media_type), "")
+
+
 @cache
 def _suffixes() -> dict[str, str]:
     return mimetypes.MimeTypes().types_map[True]

@@ -42,6 +42,12 @@ class Asset(NamedTuple):
 
 def open_storage(location: str, home: Path) -> Storage:
     """`location` is a folder, which may be relative to the home, or an ``s3://`` URL."""
+    if location.startswith("s3://"):
+        try:
+            from gateway.assets.s3 import S3Storage
+        except ImportError:
+            raise AssetError("S3 storage needs a library: pip install 'oai-gateway[s3]'") from None
+        return S3Storage(location, home / "assets" / "incoming")
     if location.startswith("file://"):
         return FolderStorage(Path(unquote(urlsplit(location).path)))
     if "://" in location:

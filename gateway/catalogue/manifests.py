@@ -38,12 +38,17 @@ def write_manifest(catalogue: Catalogue, stored: StoredRecord) -> None:
         assets.write(key, data)
 
 
-def update_manifests(catalogue: Catalogue, *, everything: bool = False) -> None:
-    """Follow every change to records with files: an edit, an undo, a deposit that was killed."""
+def update_manifests(catalogue: Catalogue, *, only_missing: bool = False) -> None:
+    """Follow every change to records with files: an edit, an undo, a deposit that was killed.
+
+    After a restore, `only_missing` goes through all of them, and leaves newer manifests alone.
+    """
     store = catalogue.store
-    after = 0 if everything else int(store.documents.get(_WRITTEN) or 0)
+    after = 0 if only_missing else int(store.documents.get(_WRITTEN) or 0)
     while rows := store.files.records(after):
         for row in rows:
+            if only_missing and not catalogue.assets.storage.missing([manifest_key(row.id)]):
+                continue
             write_manifest(catalogue, row)
             # An erasure meanwhile leaves no editions, so the walk would not come back to it.
             if (latest := store.records.get(row.id)) and not latest.editions_json:

@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING, NamedTuple
 from gateway.catalogue.identifiers import live_record, one_record
 from gateway.catalogue.revisions import with_values
 from gateway.editing.corrections import with_correction
+from gateway.editing.edition_history import FileChange, file_changes, with_editions_of
 from gateway.editing.values import by_attribute
-from gateway.model.audience import Audience
+from gateway.model.audience import Access, Audience
 from gateway.records.errors import EditError
 from gateway.records.versioning import Change, authored, change_record
 from gateway.store.stored import StoredRecord
@@ -51,6 +52,8 @@ class Step:
     record: StoredRecord
     previous: StoredRecord | None
     """None for the first, and where the one before is closed to the asker."""
+    files: tuple[FileChange, ...] = ()
+    """For staff only, since a closed file's name is closed too."""
 
     @property
     def differences(self) -> list[Difference]:
@@ -85,7 +88,14 @@ def history_of(
     rows = _versions(gateway).before(record_id, before, limit + 1)
     open_ = [row if audience is None or is_open_to(row, audience) else None for row in rows]
     pairs = zip(open_[:limit], [*open_[1:], None], strict=False)
-    return [Step(row, previous) for row, previous in pairs if row]
+
+    def step(row: StoredRecord, previous: StoredRecord | None) -> Step:
+        is_staff = audience is None or audience.clearance(row.sets) == Access.PRIVATE
+        if not (is_staff and row.editions_json):
+            return Step(row, previous)
+        return Step(row, previous, tuple(file_changes(gateway, previous, row)))
+
+    return [step(row, previous) for row, previous in pairs if row]
 
 
 def version_of(gateway: "Gateway", record_id: str, version: int) -> StoredRecord:
@@ -142,13 +152,15 @@ def restore_version(
 ) -> StoredRecord:
     """Make a new version with the content of the version `restored`.
 
-    The record stays as visible as it is now, and in the same collections.
+    The record stays as visible as it is now and in the same collections, and its files as closed.
     """
 
     def revision(current: StoredRecord) -> StoredRecord:
         if gateway.store.sources.find(current.source) is None:
             raise EditError(f"The source {current.source!r} was removed. Add it again first.")
         earlier = version_of(gateway, record_id, restored)
+        if not earlier.deleted:
+            current = with_editions_of(earlier, current, access=False)
         return with_content_of(earlier, current, gateway.attributes)
 
     author = authored(actor, f"restored version {restored}", note)

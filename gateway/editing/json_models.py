@@ -7,6 +7,7 @@ from typing import Annotated, Literal, Self
 import msgspec
 from msgspec import Meta, Struct
 
+from gateway.editing.edition_history import FileChange
 from gateway.editing.history import Step, checksum_of
 from gateway.model.audience import Visibility
 from schemas import AttributeSchema, Value
@@ -57,6 +58,7 @@ class Version(Struct):
     ]
     corrected: Annotated[list[str], Meta(description="The attributes that overrule the source.")]
     changes: list[Change]
+    files: Annotated[list[FileChange], Meta(description="Empty without the right to edit.")] = []
 
     @classmethod
     def of(cls, step: Step, attributes: AttributeSchema) -> Self:
@@ -75,6 +77,7 @@ class Version(Struct):
                 Change(attribute_name(key, attributes), _parts(before), _parts(after))
                 for key, before, after in step.differences
             ],
+            list(step.files),
         )
 
     def as_json(self) -> object:
@@ -86,7 +89,9 @@ class Version(Struct):
         head = f"Version {self.version}  {when}  {self.actor}  {self.reason}{run}"
         if self.deleted:
             return f"{head}\n  The record is deleted."
-        return "\n".join([head, f"  SHA-256 {self.checksum}", *map(str, self.changes)])
+        return "\n".join(
+            [head, f"  SHA-256 {self.checksum}", *map(str, (*self.changes, *self.files))]
+        )
 
 
 def _parts(values: Iterable[Value]) -> list[dict[str, str]]:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from gateway.catalogue.collections import Collections
 from gateway.catalogue.revisions import with_values
 from gateway.editing.corrections import source_values, with_changes, with_correction
+from gateway.editing.edition_history import with_editions_of
 from gateway.editing.values import Draft, by_attribute, settle
 from gateway.model.audience import Audience, Visibility
 from gateway.model.sets import source_set
@@ -76,7 +77,8 @@ def create_record(
                 "give another identifier.",
                 old,
             )
-        new = with_correction(old, {})._replace(
+        # The files of a deleted record are not those of a new one with its identifier.
+        new = with_correction(with_editions_of(None, old, access=False), {})._replace(
             deleted=0, own_visibility=visibility, origin_json="", mapping=""
         )
         new = with_values(new.in_sets([source_set(source), *specs]), values, attributes)

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from gateway.catalogue.collections import Collections
+from gateway.editing.edition_history import standing_editions, with_editions_of
 from gateway.editing.history import with_content_of
 from gateway.model.audience import Audience
 from gateway.model.sets import SOURCES, within
@@ -99,6 +100,7 @@ class Reversal:
         return Verdict(fate, target)
 
     def _as_before(self, current: StoredRecord, before: StoredRecord | None) -> StoredRecord:
+        current = with_editions_of(before, current, access=True)
         if before is None or before.deleted:
             return current.tombstone()
         followed = set(current.sets) - self._chosen_sets(current)
@@ -119,7 +121,8 @@ class Reversal:
     def _content(self, row: StoredRecord) -> tuple[object, ...]:
         if row.deleted:
             return ()
-        return row.values_json, row.checksum, row.correction_json, self._chosen_sets(row)
+        described = row.values_json, row.checksum, row.correction_json
+        return *described, self._chosen_sets(row), standing_editions(row)
 
     def _chosen_sets(self, row: StoredRecord) -> set[str]:
         """Without the collections that follow a query, or have been removed."""

@@ -3,11 +3,12 @@
 manifest.json   a `Manifest`
 tables/NAME     the table's frames, each after its length in eight bytes
 home/PATH       the files of the home
+assets/SHA256   the bytes of deposited files
 """
 
 import zipfile
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from hashlib import sha256
 from pathlib import Path, PurePosixPath
@@ -15,6 +16,9 @@ from typing import BinaryIO
 
 import msgspec
 
+from gateway.assets.errors import ChecksumError
+from gateway.assets.store import Assets
+from gateway.operations.archived_assets import ArchivedAssets, members, read_through, write_assets
 from gateway.store.copying import Frame, Layout
 from gateway.store.migrate import FORMAT, is_newer
 from schemas import GatewayError
@@ -54,6 +58,7 @@ class Manifest(_Versions, frozen=True, kw_only=True):
     tables: list[StoredTable]
     files: dict[str, str]
     """The SHA-256 of each file, by its path in the home."""
+    assets: ArchivedAssets = ArchivedAssets()
 
     @property
     def counts(self) -> dict[str, int]:
@@ -65,6 +70,7 @@ class BackupWriter:
         self._archive = archive
         self._tables: list[StoredTable] = []
         self._files: dict[str, str] = {}
+        self._assets = ArchivedAssets()
 
     @classmethod
     @contextmanager
@@ -89,6 +95,11 @@ class BackupWriter:
         self._archive.writestr(f"home/{name}", data)
         self._files[name] = sha256(data).hexdigest()
 
+    def add_assets(
+        self, assets: Assets, digests: Iterable[str], on_progress: Callable[[int], object]
+    ) -> None:
+        self._assets = write_assets(self._archive, assets, digests, on_progress)
+
     def finish(self, release: str, made: int) -> Manifest:
         manifest = Manifest(
             layout=_LAYOUT,
@@ -97,6 +108,7 @@ class BackupWriter:
             made=made,
             tables=self._tables,
             files=self._files,
+            assets=self._assets,
         )
         self._archive.writestr(_MANIFEST, msgspec.json.format(msgspec.json.encode(manifest)))
         return manifest
@@ -124,6 +136,13 @@ class Backup:
         for table in self.manifest.tables:
             for _ in self.frames(table):
                 pass
+        self.restore_assets(None)
+
+    def restore_assets(self, assets: Assets | None) -> None:
+        """Put the deposited files into `assets`, or only check them."""
+        with _reading(self._path, "its deposited files"):
+            for stream, checksums in members(self._archive, self.manifest.assets):
+                (assets.add if assets else read_through)(stream, checksums)
 
     def frames(self, table: StoredTable) -> Iterator[bytes]:
         name, digest = table.layout.name, sha256()
@@ -167,7 +186,7 @@ def opened_backup(path: Path) -> Iterator[Backup]:
 def _reading(path: Path, part: str) -> Iterator[None]:
     try:
         yield
-    except (*_BROKEN, msgspec.DecodeError) as error:
+    except (*_BROKEN, msgspec.DecodeError, ChecksumError) as error:
         raise BackupError(
             f"{path} is damaged, or is no backup: {part} cannot be read ({error}). "
             "Nothing was restored. Use another copy, or an earlier backup."

@@ -27,11 +27,13 @@ class MadeBackup(NamedTuple):
     manifest: Manifest
 
 
-def back_up(gateway: "Gateway", target: Path, on_progress: Progress | None = None) -> MadeBackup:
+def back_up(
+    gateway: "Gateway", target: Path, on_progress: Progress | None = None, *, files: bool = True
+) -> MadeBackup:
     """Write the store as it is at one moment, with the home's own files, to the file `target`.
 
     If that is a folder, the file is named after the time. An earlier backup is replaced only once
-    the new one is whole, and any other file never.
+    the new one is whole, and any other file never. `files` says whether deposited files go in.
     """
     made = int(time.time())
     gateway.store.database.check_file()
@@ -44,6 +46,11 @@ def back_up(gateway: "Gateway", target: Path, on_progress: Progress | None = Non
                 for layout in reader.layouts():
                     frames = reported(layout.name, reader.frames(layout.name), on_progress)
                     writer.add_table(layout, frames)
+                digests = [digest for digest, _ in gateway.store.files.assets()] if files else []
+            if digests:
+                # After the snapshot, which would hold up the store's log for as long as this takes.
+                report = on_progress or (lambda *_: None)
+                writer.add_assets(gateway.assets, digests, lambda done: report("files", done))
             manifest = writer.finish(__version__, made)
             if not manifest.counts["records"] and (earlier := _records_in(path)):
                 raise BackupError(

@@ -7,6 +7,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from gateway.application import Gateway
+from gateway.assets.storage import open_storage
+from gateway.assets.store import Assets
+from gateway.catalogue.manifests import update_manifests
 from gateway.operations.archive import Backup, BackupError, Manifest, opened_backup
 from gateway.operations.settings_file import settings_in, with_settings
 from gateway.settings import DATABASE_FILE, SETTINGS_FILE, load_settings
@@ -18,6 +21,8 @@ from gateway.system.atomic_files import write_privately
 
 # Holds the new store's identity until its index is built, so that a second attempt can go on.
 _UNFINISHED = "restore.unfinished"
+# The settings that say where the live data lies, which a trial must not touch.
+_PLACES = ("database_url", "asset_url", "accel_redirect")
 
 
 class Restored(NamedTuple):
@@ -56,12 +61,29 @@ def restore(
             backup.check()
             home.mkdir(mode=0o700, parents=True, exist_ok=True)
             notes = _restore_files(backup.files(), home, to_sqlite=database.path is not None)
+            if backup.manifest.assets.count:
+                # Before the rows that name them.
+                on_step("restoring deposited files")
+                place = load_settings(home, environ).asset_url or "assets"
+                backup.restore_assets(Assets(open_storage(place, home)))
             _load(backup, database, home, redate, on_step)
     on_step("indexing")
     with Gateway(home, environ) as gateway:
+        notes += _check_assets(gateway)
         gateway.index.catch_up()
     (home / _UNFINISHED).unlink(missing_ok=True)
     return Restored(backup.manifest, str(database), notes)
+
+
+def _check_assets(gateway: Gateway) -> list[str]:
+    digests = [digest for digest, _ in gateway.store.files.assets()]
+    if missing := gateway.assets.missing(digests) if digests else None:
+        return [
+            f"Deposited files that are neither in the backup nor in {gateway.assets.storage}: "
+            f"{len(missing):,}. Copy the assets there, or name their place in asset_url."
+        ]
+    update_manifests(gateway, only_missing=True)
+    return []
 
 
 def _is_loaded(database: Database, home: Path) -> bool:
@@ -104,7 +126,7 @@ def _restore_files(files: dict[str, bytes], home: Path, *, to_sqlite: bool) -> l
                 "The backup is of a PostgreSQL store, and is restored into SQLite. To restore "
                 "into PostgreSQL, set database_url in the new home first."
             )
-        _restore_settings(with_settings(settings, {"database_url": None}), home / SETTINGS_FILE)
+        _restore_settings(with_settings(settings, dict.fromkeys(_PLACES)), home / SETTINGS_FILE)
     for name, data in files.items():
         if not (path := home / name).exists():
             write_privately(path, data)

@@ -6,11 +6,13 @@ from typing import TYPE_CHECKING, NamedTuple
 from urllib.parse import urlencode
 
 from gateway.catalogue.collections import CollectionError, Collections
+from gateway.catalogue.file_links import public_file
 from gateway.catalogue.identifiers import oai_prefix
 from gateway.model.audience import Audience, Visibility
 from gateway.model.sets import source_set
 from gateway.search import Search
-from provider import Feed, FeedEntry
+from gateway.store.stored import StoredRecord
+from provider import Enclosure, Feed, FeedEntry
 
 if TYPE_CHECKING:
     from gateway.application import Gateway
@@ -49,9 +51,13 @@ def newest(gateway: "Gateway", audience: Audience, topic: Topic, root: str) -> F
         FeedEntry(
             id=prefix + row.id,
             link=f"{root}record/{row.id}",
-            updated=datetime.fromtimestamp(row.modified, UTC),
+            # The end of an embargo makes no version.
+            updated=datetime.fromtimestamp(
+                row.datestamp if row.editions_json else row.modified, UTC
+            ),
             record=row.record,
             published=datetime.fromtimestamp(row.created, UTC),
+            enclosure=_enclosure(row, f"{root}record/{row.id}"),
         )
         for row in rows
     ]
@@ -65,6 +71,11 @@ def newest(gateway: "Gateway", audience: Audience, topic: Topic, root: str) -> F
         description="The newest records",
         attributes=gateway.attributes,
     )
+
+
+def _enclosure(row: StoredRecord, link: str) -> Enclosure | None:
+    found = public_file(row, link)
+    return Enclosure(found.url, found.file.media_type, found.file.size) if found else None
 
 
 def _limits(gateway: "Gateway", audience: Audience, topic: Topic) -> list[_Limit] | None:

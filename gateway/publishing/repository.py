@@ -6,6 +6,7 @@ from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
 from crosswalks.registry import formats
+from gateway.catalogue.file_links import linked_record
 from gateway.catalogue.identifiers import oai_prefix
 from gateway.model.audience import Audience
 from gateway.model.sets import OPENAIRE
@@ -95,8 +96,8 @@ class StoreRepository(ColumnRepository):
             self._read_ahead.start(self._state, self._key(selection, after, limit), make)
 
     def _key(self, selection: Selection, after: int, limit: int) -> Hashable:
-        written = None if selection.prefix == "oai_dc" else (self._attributes, self._record_url)
-        return selection, after, limit, self._audience, written
+        attributes = None if selection.prefix == "oai_dc" else self._attributes
+        return selection, after, limit, self._audience, attributes, self._record_url
 
     @cached_property
     def _attributes(self) -> AttributeSchema:
@@ -139,11 +140,32 @@ class StoreRepository(ColumnRepository):
             contents = list(zip(*content, strict=True))
             work = Work(prefix, self._attributes, self._record_url, contents)
             metadata = render(work, self._renderers)
+        if with_files := self._store.files.changes(changes[0] - 1, changes[-1]):
+            metadata = self._with_links(metadata, changes, set(with_files), prefix)
         start = f" {self._oai_prefix}"
         identifiers = (start + start.join(ids)).encode().split()
         headings = {key: _heading(key, self._audience.barred) for key in set(keys)}
         about = list(map(_about, origins)) if any(origins) else origins
         return Columns(changes, identifiers, keys, headings, metadata, about)
+
+    def _with_links(
+        self,
+        metadata: Sequence[bytes | None],
+        changes: Sequence[int],
+        with_files: set[int],
+        prefix: str,
+    ) -> list[bytes | None]:
+        """Links depend on the request's address and on the time, so they are never stored."""
+        places = {c: at for at, c in enumerate(changes) if c in with_files and metadata[at]}
+        writer, linked = xml_writer(prefix, self._attributes), list(metadata)
+        # Dublin Core has no place of its own for the permanent link.
+        page = prefix in ("oai_dc", "qdc")
+        for change, row in self._store.versions.by_change(list(places)).items():
+            link = self._record_url + row.id
+            record = linked_record(row, link, self._attributes, page=page)
+            if record.links:
+                linked[places[change]] = writer.element(record, link)
+        return linked
 
 
 def _content(prefix: str) -> Sequence[str]:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from msgspec.structs import replace
 
 from gateway.assets.errors import AssetError
-from gateway.catalogue.editions import EditionError, current_edition, files_of
+from gateway.catalogue.editions import EditionError, current_edition, file_at, files_of
 from gateway.model.audience import Access
 from gateway.model.editions import USES, Edition, File, State
 from gateway.records.edition_changes import EditionChange, changing_editions, editable_record
@@ -77,6 +77,12 @@ def deposit(
         change.put_files(edition, new, chosen.path if chosen else None)
         change.revise_files(lambda each: _with_access_of(given.get(each.path), each))
     return Deposit(change.record, change.edition(edition.number), new, change.changed)
+
+
+def replaced_file(gateway: "Gateway", stored: StoredRecord, path: str) -> File | None:
+    """The file that a new one of this path would follow, in the draft if there is one."""
+    base = _base(stored, "draft")
+    return file_at(gateway, stored, base, clean_path(path)) if base else None
 
 
 def _received(

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 
 from gateway.catalogue.identifiers import one_record
 from gateway.model.sets import source_set
+from gateway.records.asset_removal import forget_files, remove_erased
 from gateway.records.sync import catch_up
 from gateway.records.traces import Traces, blank_logs
 from gateway.store import Store
@@ -53,7 +54,7 @@ def erase_records(gateway: "Gateway", names: Iterable[str], actor: str = "") -> 
     erased = sum(
         _erase(gateway, ids[start : start + _BATCH], actor) for start in range(0, len(ids), _BATCH)
     )
-    return Erasure(erased, _clear_files(gateway))
+    return Erasure(erased, clear_copies(gateway))
 
 
 def erase_source(
@@ -68,7 +69,7 @@ def erase_source(
     for rows in store.records.batches(spec=source_set(name), original=False):
         erased += _erase(gateway, [row.id for row in rows if not row.erased], actor)
         on_progress(erased)
-    return Erasure(erased, _clear_files(gateway))
+    return Erasure(erased, clear_copies(gateway))
 
 
 def purge_index(gateway: "Gateway") -> None:
@@ -89,9 +90,17 @@ def _erase(gateway: "Gateway", ids: Sequence[str], actor: str) -> int:
         rows = [row for row in store.records.many(ids).values() if not row.erased]
         store.changes.publish([row.erasure() for row in sorted(rows)], Author(actor, "erased"))
         store.erasing.drop_past(ids)
+        for row in rows:
+            if row.editions_json:
+                forget_files(gateway, row.id)
         if rows:
-            store.documents.put(_LATEST, "", secrets.token_hex(8))
+            note_erasure(gateway)
     return len(rows)
+
+
+def note_erasure(gateway: "Gateway") -> None:
+    """Have every machine purge its index."""
+    gateway.store.documents.put(_LATEST, "", secrets.token_hex(8))
 
 
 def _discard_quarantined(store: Store, source: str, chosen: Callable[[Quarantined], bool]) -> None:
@@ -101,9 +110,9 @@ def _discard_quarantined(store: Store, source: str, chosen: Callable[[Quarantine
         store.quarantine.discard([entry.id for entry in entries if chosen(entry)])
 
 
-def _clear_files(gateway: "Gateway") -> list[str]:
+def clear_copies(gateway: "Gateway") -> list[str]:
     """Remove the copies that lie outside the records' own rows. Gives warnings."""
-    warnings = _remove_uploads(gateway.store)
+    warnings = _remove_uploads(gateway.store) + remove_erased(gateway)
     purge_index(gateway)
     catch_up(gateway)
     if not gateway.store.erasing.purge():

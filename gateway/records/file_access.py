@@ -127,6 +127,11 @@ def announce_embargoes(gateway: "Gateway") -> int:
     return moved
 
 
+def parse_embargo(text: str | None) -> int | None:
+    """None for no text, which leaves an embargo as it is; zero for the word ``none``."""
+    return 0 if text == "none" else parse_opening(text) if text else None
+
+
 def parse_opening(text: str) -> int:
     """When something opens: an ISO 8601 time, in UTC unless it says otherwise, or a day's start."""
     with suppress(ValueError, OverflowError):

@@ -6,6 +6,8 @@ from typing import Annotated, Any, Self
 from msgspec import Meta, Struct
 
 from crosswalks.writers.jsonl import record_as_dict
+from gateway.catalogue.edition_models import Edition
+from gateway.catalogue.file_links import public_file
 from gateway.catalogue.links import content_url
 from gateway.model.sets import SOURCES, within
 from gateway.search.index.documents import years_of
@@ -101,8 +103,8 @@ def _brief(row: StoredRecord, attributes: AttributeSchema, base_url: str) -> tup
         row.source,
         row.identifier,
         [spec for spec in row.sets if not within(spec, SOURCES) and not spec.startswith("~")],
-        f"{base_url.rstrip('/')}/record/{row.id}",
-        content_url(record, attributes),
+        link := f"{base_url.rstrip('/')}/record/{row.id}",
+        own.url if (own := public_file(row, link)) else content_url(record, attributes),
     )
 
 
@@ -167,6 +169,9 @@ class FullRecord(Brief):
     datestamp: Annotated[datetime, _about("When it last changed here.")]
     version: int
     others: Annotated[list[Holder], _about("Other records of the same work.")]
+    editions: Annotated[
+        list[Edition], _about("Oldest first. Only staff get unpublished ones.")
+    ] = []
 
     @classmethod
     def of(

@@ -12,6 +12,7 @@ from waitress.server import create_server
 
 from gateway.publishing.read_ahead import ReadAhead
 from gateway.publishing.rendering import render
+from gateway.server.large_bodies import channel_class
 from gateway.system.processes import Pool
 from gateway.web import create_app
 from schemas import GatewayError
@@ -50,8 +51,10 @@ def serving(gateway: "Gateway") -> Iterator[str]:
         max_request_body_size=max(settings.upload_bytes, settings.request_bytes) + 1,
         # Forwarded headers are the application's to judge.
         clear_untrusted_proxy_headers=False,
+        recv_bytes=65536,
         **BUFFERS,
     )
+    server.channel_class = channel_class(app)
     # A short queue is ordinary under load, and would fill the log.
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     stopping = threading.Event()

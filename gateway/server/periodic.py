@@ -12,6 +12,7 @@ from gateway.ingest.uploads import clear_uploads
 from gateway.jobs.runner import keep_working
 from gateway.operations.alerts import send_alerts
 from gateway.operations.schedule import verify_if_due
+from gateway.records.asset_removal import collect_orphans
 from gateway.records.erasure import purge_index
 from gateway.records.file_access import announce_embargoes
 from gateway.records.sync import catch_up
@@ -41,6 +42,11 @@ def _follow_files(gateway: Gateway, _stop: threading.Event) -> None:
     """Move the datestamps of records whose embargo has ended, and keep manifests up to date."""
     announce_embargoes(gateway)
     update_manifests(gateway)
+
+
+def _collect_orphans(gateway: Gateway, stop: threading.Event) -> None:
+    """Remove the bytes that failed deposits left behind."""
+    collect_orphans(gateway, should_stop=stop.is_set)
 
 
 def _update_query_sets(gateway: Gateway, _stop: threading.Event) -> None:
@@ -74,5 +80,6 @@ TASKS = (
     PeriodicTask("erasures", 60, _purge_index, local=True),
     PeriodicTask("alerts", 30, _alert),
     PeriodicTask("clearing", 900, _clear),
+    PeriodicTask("orphans", 6 * 3600, _collect_orphans),
 )
 """In the order in which their threads start: what readers wait for is first."""

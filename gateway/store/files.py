@@ -21,6 +21,9 @@ _CHUNK = 500
 class Files:
     def __init__(self, database: Database) -> None:
         self._database = database
+        # SQLite would rather go by the key, through every record that has no files.
+        hint = " INDEXED BY ix_records_with_editions" if database.path else ""
+        self._with_editions = f"records{hint} WHERE editions_json <> '' AND change > ?"
 
     def listed(self, record_id: str, listing: str, path: str | None = None) -> list[File]:
         """The files of a list in their order; with `path`, only the one of that path."""
@@ -46,7 +49,7 @@ class Files:
         return listing
 
     def forget(self, record_id: str, keep: Iterable[str] = ()) -> set[str]:
-        """Remove a record's lists but those in `keep`. Gives the assets that they named."""
+        """Remove a record's lists but those in `keep`. Gives the assets that it no longer has."""
         query = "SELECT DISTINCT listing, sha256 FROM files WHERE record_id = ?"
         kept = set(keep)
         gone = [row for row in self._database.fetch(query, (record_id,)) if row[0] not in kept]
@@ -54,7 +57,11 @@ class Files:
             "DELETE FROM files WHERE record_id = ? AND listing = ?",
             [(record_id, listing) for listing in {listing for listing, _ in gone}],
         )
-        return {digest for _, digest in gone if digest}
+        if not kept:
+            self._database.execute_many("DELETE FROM embargoes WHERE record_id = ?", [(record_id,)])
+        return {digest for _, digest in gone if digest}.difference(
+            digest for _, digest in self._database.fetch(query, (record_id,))
+        )
 
     def in_use(self, digests: Iterable[str]) -> set[str]:
         """Those of the assets that any version of any record names."""
@@ -83,10 +90,21 @@ class Files:
     def records(self, after: int = 0, last: int = _LAST, limit: int = _CHUNK) -> list[StoredRecord]:
         """The next records that have editions, in order of change. Others are not visited."""
         query = (
-            f"SELECT {COLUMNS} FROM records WHERE editions_json <> ''"
-            " AND change > ? AND change <= ? ORDER BY change LIMIT ?"
+            f"SELECT {COLUMNS} FROM {self._with_editions} AND change <= ? ORDER BY change LIMIT ?"
         )
         return [StoredRecord(*row) for row in self._database.fetch(query, (after, last, limit))]
+
+    def changes(self, after: int, last: int) -> list[int]:
+        """Only the change numbers of those records."""
+        query = f"SELECT change FROM {self._with_editions} AND change <= ?"
+        return [change for (change,) in self._database.fetch(query, (after, last))]
+
+    def rewrite_past(self, versions: Sequence[StoredRecord]) -> None:
+        """Give earlier versions these editions, from which a file was erased."""
+        self._database.execute_many(
+            "UPDATE versions SET editions_json = ? WHERE change = ?",
+            [(row.editions_json, row.change) for row in versions],
+        )
 
     def add_embargoes(self, record_id: str, ends: Iterable[int]) -> None:
         self._database.execute_many(

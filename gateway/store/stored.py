@@ -163,7 +163,12 @@ class StoredRecord(NamedTuple):
     def erasure(self) -> Self:
         """The record erased. Even its identifier goes, which may be somebody's name."""
         return self.tombstone()._replace(
-            deleted=_ERASED, identifier="", origin_json="", mapping="", correction_json=""
+            deleted=_ERASED,
+            identifier="",
+            origin_json="",
+            mapping="",
+            correction_json="",
+            editions_json="",
         )
 
     def tombstone(self) -> Self:

@@ -7,6 +7,7 @@ from crosswalks.formats.marc.record import SUBFIELD, MarcRecord, subfields
 from crosswalks.formats.marc.syntax import marc_record
 from crosswalks.registry import formats
 from crosswalks.writers import WriteError, writer_for
+from gateway.catalogue.file_links import linked_record
 from gateway.catalogue.links import citation_formats
 from gateway.web.attachments import attachment
 from gateway.web.context import current_gateway
@@ -36,7 +37,8 @@ def citation(record_id: str, suffix: str) -> Response:
     writer = writer_for(chosen.output_name, current_gateway().attributes)
     link = url_for("links.record", record_id=stored.id, _external=True)
     try:
-        data = writer.begin() + writer.write(stored.record, link) + writer.end()
+        record = linked_record(stored, link, writer.attributes)
+        data = writer.begin() + writer.write(record, link) + writer.end()
     except WriteError as error:
         abort(406, str(error))
     return attachment(data, f"{writer.media_type}; charset=utf-8", f"{stored.id}.{suffix}")

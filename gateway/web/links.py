@@ -8,12 +8,14 @@ from flask.typing import ResponseReturnValue
 from werkzeug.datastructures import MIMEAccept
 
 from crosswalks.writers import WriteError
+from gateway.catalogue.file_links import linked_record
 from gateway.catalogue.links import content_url, link_formats, record_document
 from gateway.publishing import resolver
 from gateway.search import IndexUnavailableError
 from gateway.store.stored import StoredRecord
 from gateway.web import record_page
 from gateway.web.context import current_audience, current_gateway
+from gateway.web.file_display import shown_files, signposts
 from gateway.web.files import main_file
 from provider.responses import cacheable
 
@@ -33,9 +35,12 @@ def record(record_id: str, suffix: str | None = None) -> Response:
     link = url_for(".record", record_id=record_id, _external=True)
     chosen = _negotiated() if suffix is None else _ALIASES.get(suffix, suffix)
     if chosen == "html":
-        response = make_response(record_page.render(stored))
+        files = shown_files(stored, link)
+        response = make_response(record_page.render(stored, files))
+        further = signposts(stored, files, link)
     else:
         response = _document(stored, chosen, link)
+        further = f'<{link}>; rel="describes"; type="text/html"'
     if suffix is None:
         response.vary.add("Accept")
     response.headers["Link"] = f'<{link}>; rel="canonical", ' + ", ".join(
@@ -43,6 +48,7 @@ def record(record_id: str, suffix: str | None = None) -> Response:
         for each in link_formats().values()
         if each.link_text
     )
+    response.headers["Link"] += f", {further}"
     return response
 
 
@@ -106,7 +112,8 @@ def _document(stored: StoredRecord, suffix: str, link: str) -> Response:
         abort(404, f"A record's link may end in .{', .'.join(offered)} or .html.")
     writer, media_type = offered[suffix].output_name, offered[suffix].media_type
     try:
-        body = record_document(stored.record, writer, current_gateway().attributes, link)
+        attributes = current_gateway().attributes
+        body = record_document(linked_record(stored, link, attributes), writer, attributes, link)
     except WriteError as error:
         abort(406, str(error))
     charset = "; charset=utf-8" if media_type.startswith("text/") else ""

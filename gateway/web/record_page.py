@@ -11,6 +11,7 @@ from gateway.catalogue.links import citation_formats
 from gateway.search import Holding, IndexUnavailableError
 from gateway.store.stored import StoredRecord
 from gateway.web.context import current_audience, current_gateway
+from gateway.web.file_display import ShownFiles, scholar_tags
 from gateway.web.site.code_labels import Names
 from gateway.web.site.search_params import value_url
 from gateway.web.site.summaries import summarise_stored
@@ -21,7 +22,7 @@ _MOST_PARTS = 200
 _MOST_ANCESTORS = 4
 
 
-def render(stored: StoredRecord) -> str:
+def render(stored: StoredRecord, files: ShownFiles | None) -> str:
     """The page of a record that the current audience may see."""
     gateway, audience, names = current_gateway(), current_audience(), Names()
     record, attributes = stored.record, names.attributes
@@ -50,7 +51,8 @@ def render(stored: StoredRecord) -> str:
         abstract=abstract,
         creator_url=lambda value: value_url("author", value.text),
         entries=entries_of(record, names, omit=(*in_head, *filter(None, [abstract]))),
-        tags=citation_tags(cite(record, attributes, link)),
+        tags=citation_tags(cite(record, attributes, link)) + scholar_tags(files, link),
+        files=files,
         collections=[(spec, name) for spec in stored.sets if (name := names.collection(spec))],
         ancestors=[summarise_stored(each, names) for each in ancestors],
         parts=[summarise_stored(each, names) for each in parts[:_MOST_PARTS]],

@@ -69,7 +69,7 @@ def _attach(response: Response, file: File, start: int, end: int) -> None:
     stream.seek(start)
     response.content_length = end - start
     response.call_on_close(stream.close)
-    if end == file.size:
+    if end == file.size and current_gateway().assets.storage.path(asset_key(file.sha256)):
         # The server then sends it by itself, and no thread waits for a slow reader.
         response.response = wrap_file(request.environ, stream, CHUNK)
     else:

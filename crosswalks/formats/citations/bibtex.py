@@ -62,6 +62,8 @@ class BibtexWriter(Writer):
             **{name: _escape(text) for name, text in texts.items()},
             "doi": _verbatim(citation.doi),
             "url": _verbatim(citation.url),
+            "file": _verbatim(citation.file),
+            "thumbnail": _verbatim(citation.thumbnail),
         }
         lines = "".join(f"  {name} = {{{text}}},\n" for name, text in fields.items() if text)
         key = _key(citation, uri or record.identifier or repr(record.values))

@@ -67,6 +67,9 @@ class Citation:
     language: str
     abstract: str
     keywords: tuple[str, ...]
+    file: str = ""
+    """The address of the deposited file."""
+    thumbnail: str = ""
 
     @property
     def page_range(self) -> tuple[str, str]:
@@ -122,7 +125,9 @@ def cite(record: Record, attributes: AttributeSchema, uri: str | None = None) ->
         isbn=isbn,
         issn=issn,
         doi=number("DOI", "identifier"),
-        url=first(links) or uri or "",
+        url=first([each for each in links if each not in record.links]) or uri or "",
+        file=next((each.text for each in record.links if each.kind == "object"), ""),
+        thumbnail=next((each.text for each in record.links if each.kind == "thumbnail"), ""),
         language=next((v.normal for v in of("language") if v.normal), ""),
         abstract=first(of("abstract")),
         keywords=tuple(

@@ -51,6 +51,8 @@ class RisWriter(Writer):
             ("AB", citation.abstract),
             *(("KW", keyword) for keyword in citation.keywords),
             ("UR", citation.url),
+            ("L1", citation.file),
+            ("L4", citation.thumbnail),
         ]
         lines = "".join(f"{tag}  - {clean_text(text)}\r\n" for tag, text in fields if text)
         return f"{lines}ER  - \r\n\r\n".encode()

@@ -222,6 +222,10 @@ def _heading(tag: str, value: Value) -> Field:
     return data_field(tag, " " + indicator, *parts, ("2", source), ("0", value.uri))
 
 
+def link_fields(link: Value) -> Iterator[Field]:
+    return _identifier(link)
+
+
 def _identifier(value: Value) -> Iterator[Field]:
     text, scheme, is_link = value.text, value.scheme, is_web_link(value.text)
     if is_link and value.qualifier == "thumbnail":

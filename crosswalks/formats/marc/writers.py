@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from crosswalks.formats.marc.corrections import Editor
-from crosswalks.formats.marc.from_roles import build
+from crosswalks.formats.marc.from_roles import build, link_fields
 from crosswalks.formats.marc.iso2709 import serialise
 from crosswalks.formats.marc.record import FIELD_END, MarcError, MarcRecord
 from crosswalks.formats.marc.repairs import plain
@@ -14,7 +14,7 @@ from crosswalks.formats.marc.syntax import marc_record
 from crosswalks.mapping.syntax import RecordError
 from crosswalks.writers.base import WriteError, Writer, XmlWriter
 from crosswalks.writers.markup import DECLARATION
-from schemas import Record
+from schemas import Record, Value
 from schemas.namespaces import MARCXML, XSI
 from schemas.text import escape_attribute, escape_text
 
@@ -34,10 +34,14 @@ class _MarcWriter(Writer):
     def _legal_parts(self, record: Record, uri: str | None) -> tuple[str, LegalFields]:
         """The leader and the fields."""
         marc = _marc21_original(record)
-        if marc and not record.edited:
+        if marc and not (record.edited or record.links):
             return legal_leader(marc.leader), legal_fields(marc.tags, marc.contents)
         if marc:
-            leader, fields = self._editor.apply(marc, record)
+            leader, fields = marc.leader, list(zip(marc.tags, marc.contents, strict=True))
+            if record.edited:
+                own = tuple(each for each in record.values if each not in record.links)
+                leader, fields = self._editor.apply(marc, record._replace(values=own))
+            fields = _with_links(fields, record.links)
         else:
             roles = self.attributes.roles
             spoken = [(role, each) for each in record.values if (role := roles.get(each.attribute))]
@@ -48,6 +52,13 @@ class _MarcWriter(Writer):
     @cached_property
     def _editor(self) -> Editor:
         return Editor(self.attributes)
+
+
+def _with_links(fields: list[tuple[str, str]], links: Sequence[Value]) -> list[tuple[str, str]]:
+    """With an 856 for each link to a deposited file, after the fields that come before it."""
+    new = [field for each in links for field in link_fields(each) if field not in fields]
+    place = next((n for n, (tag, _) in enumerate(fields) if tag > "856"), len(fields))
+    return [*fields[:place], *new, *fields[place:]]
 
 
 def _marc21_original(record: Record) -> MarcRecord | None:

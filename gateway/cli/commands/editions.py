@@ -69,13 +69,13 @@ def add(
     from gateway.catalogue.identifiers import live_record
     from gateway.model.editions import ACCESS_NAMES
     from gateway.records.deposits import deposit
-    from gateway.records.file_access import parse_opening
+    from gateway.records.file_access import parse_embargo
     from gateway.records.new_files import files_at
     from gateway.records.versioning import authored
 
     gateway = kit.open_gateway(create=False)
     stored = live_record(gateway, name)
-    level, until = ACCESS_NAMES.get(access or ""), parse_opening(embargo) if embargo else None
+    level, until = ACCESS_NAMES.get(access or ""), parse_embargo(embargo)
     files = [replace(f, use=use, access=level, embargo=until) for p in paths for f in files_at(p)]
     done = deposit(
         gateway,
@@ -180,7 +180,7 @@ def set_access(
     """Close or open some files, or all, in every edition."""
     from gateway.catalogue.identifiers import live_record
     from gateway.model.editions import ACCESS_NAMES
-    from gateway.records.file_access import parse_opening, set_file_access
+    from gateway.records.file_access import parse_embargo, set_file_access
 
     if not (access or embargo):
         raise click.UsageError("Give --to, --embargo or both.")
@@ -191,12 +191,31 @@ def set_access(
         old.id,
         paths or None,
         access=ACCESS_NAMES.get(access or ""),
-        embargo=0 if embargo == "none" else parse_opening(embargo) if embargo else None,
+        embargo=parse_embargo(embargo),
         actor=kit.actor(),
         note=note,
     )
     kit.say("Nothing has changed." if new.version == old.version else "Access is changed.")
     _make_searchable(gateway, old.id)
+
+
+@file.command()
+@name_argument
+@click.argument("paths", metavar="PATH...", nargs=-1, required=True)
+@click.option("--edition", "number", type=int, metavar="N", help="Only the bytes that it has.")
+@click.confirmation_option(prompt="Erased files cannot be brought back. Go ahead?")
+def erase(name: str, paths: tuple[str, ...], number: int | None) -> None:
+    """Remove files for good, from every edition and from the history."""
+    from gateway.catalogue.identifiers import one_record
+    from gateway.records.file_erasure import erase_files
+
+    gateway = kit.open_gateway(create=False)
+    record_id = one_record(gateway, name).id
+    done = erase_files(gateway, record_id, paths, edition=number, actor=kit.actor())
+    kit.say(f"Files erased: {done.erased:,}. Earlier backups still hold them.")
+    for warning in done.warnings:
+        kit.say(f"Warning: {warning}")
+    kit.finish("partial" if done.warnings else "complete")
 
 
 @click.group()

@@ -48,9 +48,10 @@ def verify(repair: bool, as_json: bool) -> None:
 
 @click.command()
 @click.argument("target", metavar="FILE|FOLDER", type=click.Path())
+@click.option("--no-files", is_flag=True, help="Leave out deposited files.")
 @kit.json_option
-def backup(target: str, as_json: bool) -> None:
-    """Write the store and settings to one file."""
+def backup(target: str, no_files: bool, as_json: bool) -> None:
+    """Write the store, settings and deposited files to one file."""
     from gateway.operations.backup import back_up
 
     gateway = _existing_gateway()
@@ -58,12 +59,19 @@ def backup(target: str, as_json: bool) -> None:
         Path(target).mkdir(mode=0o700, parents=True, exist_ok=True)
     with progress("Backing up") as show:
         path, manifest = back_up(
-            gateway, Path(target), lambda table, rows: show(f"{table}: {rows:,}", None)
+            gateway,
+            Path(target),
+            lambda table, rows: show(f"{table}: {rows:,}", None),
+            files=not no_files,
         )
     if as_json:
         kit.print_json({"file": str(path), "bytes": path.stat().st_size, **_described(manifest)})
     else:
         click.echo(f"{path}: {_in_words(manifest.counts)}")
+    for digest in manifest.assets.lost:
+        for record_id, name in gateway.store.files.holders(digest):
+            kit.say(f"Warning: {name} of {record_id} is missing or damaged, and is not backed up.")
+    kit.finish("partial" if manifest.assets.lost else "complete")
 
 
 @click.command()
@@ -139,6 +147,7 @@ def _described(manifest: "Manifest") -> dict[str, object]:
         "format": manifest.format,
         "tables": manifest.counts,
         "files": list(manifest.files),
+        "assets": manifest.assets.count,
     }
 
 

@@ -6,6 +6,7 @@ from urllib.parse import urlencode
 from flask import Blueprint, Response, request
 from msgspec import Meta, Struct, defstruct
 
+from gateway.catalogue.edition_models import editions_for
 from gateway.model.facets import FACET_TABLE
 from gateway.search import (
     FACETS,
@@ -125,7 +126,9 @@ def record(record_id: str) -> Response:
         others = gateway.index.same_work(row, audience)
     except IndexUnavailableError:
         others = ()
-    return answer(FullRecord.of(row, others, gateway.attributes, request.url_root))
+    full = FullRecord.of(row, others, gateway.attributes, request.url_root)
+    full.editions = editions_for(gateway, row, audience, full.url)
+    return answer(full)
 
 
 @blueprint.get("/browse")

@@ -17,7 +17,15 @@ from gateway.web.guard.authentication import actor, current_identity, may, requi
 from gateway.web.guard.checks import check_request, in_workbench, this_page
 from gateway.web.guard.cookies import Cookies
 from gateway.web.guard.proxies import behind_proxies
-from gateway.web.guard.rules import impersonal, needs, public, signed_in, takes_uploads, unaudited
+from gateway.web.guard.rules import (
+    impersonal,
+    needs,
+    public,
+    signed_in,
+    takes_files,
+    takes_uploads,
+    unaudited,
+)
 
 __all__ = [
     "actor",
@@ -29,6 +37,7 @@ __all__ = [
     "public",
     "require",
     "signed_in",
+    "takes_files",
     "takes_uploads",
     "unaudited",
 ]

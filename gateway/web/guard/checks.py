@@ -18,7 +18,7 @@ from gateway.web.guard.authentication import (
     may,
 )
 from gateway.web.guard.form_resubmit import offer_to_resend
-from gateway.web.guard.rules import Rule, is_marked, rule_of, takes_uploads
+from gateway.web.guard.rules import Rule, is_marked, rule_of, takes_files, takes_uploads
 from gateway.web.guard.settings_reload import follow_settings
 from gateway.web.translations import gettext
 
@@ -98,6 +98,8 @@ def _check_target(rule: Rule, kind: str, name: str) -> None:
 def _check_body(endpoint: str) -> None:
     if is_marked(current_app.view_functions[endpoint], takes_uploads):
         request.max_content_length = current_gateway().settings.upload_bytes
+    if is_marked(current_app.view_functions[endpoint], takes_files):
+        request.max_content_length = current_gateway().settings.file_bytes
     limit = request.max_content_length
     if limit and (request.content_length or 0) > limit:
         abort(413, gettext("The most that can be sent here is %(size)s bytes.", size=limit))

@@ -88,6 +88,12 @@ def takes_uploads(view: F) -> F:
     return view
 
 
+def takes_files(view: F) -> F:
+    """Limit the request, whose body is one file to deposit, by the setting ``file_bytes``."""
+    vars(view)["takes_files"] = True
+    return view
+
+
 def unaudited(view: F) -> F:
     """Keep a POST that changes nothing, such as a preview, out of the audit log."""
     vars(view)["unaudited"] = True

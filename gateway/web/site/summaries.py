@@ -1,12 +1,13 @@
 """Short summaries of records, for lists and for the top of a record's page."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from urllib.parse import urlencode
 
 from flask import url_for
 
 from crosswalks.formats.citations.citation import Citation, cite
+from gateway.catalogue.file_links import public_file
 from gateway.catalogue.links import content_url
 from gateway.search import Hit, Span
 from gateway.store.stored import StoredRecord
@@ -106,7 +107,8 @@ def summarise(
 
 def summarise_stored(stored: StoredRecord, names: Names, title: tuple[Span, ...] = ()) -> Summary:
     url = url_for("links.record", record_id=stored.id)
-    return summarise(stored.record, names, url, title)
+    summary = summarise(stored.record, names, url, title)
+    return replace(summary, online=own.url) if (own := public_file(stored, url)) else summary
 
 
 def summarise_hits(hits: tuple[Hit, ...], names: Names) -> list[tuple[Hit, Summary]]:

@@ -88,6 +88,8 @@ class OpenAireWriter(CollectionWriter):
 
     def write(self, record: Record, uri: str | None = None) -> bytes:
         values = self._by_role(record)
+        if record.links:
+            values["identifier"] = [v for v in values["identifier"] if v not in record.links]
         kind = resource_type(values["type"])
         access = access_right(values["accessRights"] + values["rights"])
         parts = [
@@ -97,6 +99,10 @@ class OpenAireWriter(CollectionWriter):
             _funding(values),
             _identifiers(values, uri),
             _related(values),
+            *(
+                leaf("oaire:file", v.text, objectType="fulltext" if v.kind == "object" else "other")
+                for v in record.links
+            ),
             _dates(values),
             *(leaf("dc:language", each.normal or each.text) for each in values["language"]),
             leaf("oaire:resourceType", kind.label, resourceTypeGeneral=kind.general, uri=kind.uri),

@@ -3,7 +3,7 @@
 from flask import Blueprint
 
 from gateway.web.admin.navigation import CATALOGUE, Link
-from gateway.web.admin.records import availability, editor, finding, history
+from gateway.web.admin.records import availability, editor, files, finding, history
 from gateway.web.translations import N_
 
 NAVIGATION = [Link(N_("Records"), "admin.records.find", CATALOGUE, 10)]
@@ -16,6 +16,12 @@ for _path, _view, _methods in (
     ("/<record_id>/availability", availability.availability, ["GET"]),
     ("/<record_id>/visibility", availability.set_visibility, ["POST"]),
     ("/<record_id>/delete", availability.delete, ["POST"]),
+    ("/<record_id>/files", files.files, ["GET"]),
+    ("/<record_id>/files/upload", files.upload_file, ["PUT"]),
+    ("/<record_id>/files/add", files.add_files, ["POST"]),
+    ("/<record_id>/files/change", files.change_files, ["POST"]),
+    ("/<record_id>/editions/<int:number>/publish", files.publish_edition, ["POST"]),
+    ("/<record_id>/editions/<int:number>/withdraw", files.withdraw_edition, ["POST"]),
     ("/<record_id>/history", history.history, ["GET"]),
     ("/<record_id>/as-of", history.as_of, ["GET"]),
     ("/<record_id>/versions/<int:number>", history.version, ["GET"]),
