@@ -103,6 +103,9 @@ def _check_body(endpoint: str) -> None:
     limit = request.max_content_length
     if limit and (request.content_length or 0) > limit:
         abort(413, gettext("The most that can be sent here is %(size)s bytes.", size=limit))
+    if limit and request.content_length == limit:
+        # Werkzeug takes a reader that reaches the limit, and looks for the end, to be past it.
+        request.max_content_length = limit + 1
     if current_identity().token:
         return
     try:

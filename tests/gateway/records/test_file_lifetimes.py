@@ -1,7 +1,7 @@
 """Files through history, undo, erasure, collection, backup and crashes."""
 
+import io
 import json
-import os
 import random
 import zipfile
 
@@ -36,8 +36,7 @@ def all_bytes(home):
 
 def assert_every_row_has_its_bytes(gateway):
     for digest, _ in gateway.store.files.assets():
-        with open(os.devnull, "wb") as nowhere:
-            gateway.assets.copy(digest, nowhere)
+        gateway.assets.copy(digest, io.BytesIO())
 
 
 def test_history_shows_staff_what_changed(gateway, cli):

@@ -210,7 +210,7 @@ def test_a_full_disk_refuses_an_upload_and_the_server_goes_on(gateway):
 def test_the_workbench_without_a_script(gateway, admin):
     key = new_record(gateway)
 
-    def post(path, **form):
+    def post(path, /, **form):
         form["version"] = gateway.store.records.get(key).version
         headers = {"Referer": f"/admin/records/{key}/files"}
         url = f"/admin/records/{key}/{path}"
