@@ -3,11 +3,13 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from functools import partial
 from html import escape
 from typing import Any, NamedTuple
 
 from feedgen.feed import FeedGenerator
 from flask import Blueprint, Response, request
+from lxml import etree
 from werkzeug.urls import iri_to_uri
 
 from provider.responses import cacheable
@@ -90,8 +92,7 @@ def _generator(feed: Feed, describe: Callable[[Any, list[str], str], None]) -> A
         item.guid(clean_text(entry.id), permalink=False)
         item.link(href=clean_text(entry.link), rel="alternate")
         if entry.enclosure:
-            url, media_type, size = entry.enclosure
-            item.enclosure(clean_text(url), str(size), clean_text(media_type))
+            item.register_extension("enclosed", partial(_Enclosing, entry.enclosure))
         item.title(clean_text(feed.attributes.title(entry.record) or "") or "[Untitled]")
         item.updated(in_utc(entry.updated))
         item.published(in_utc(entry.published or entry.updated))
@@ -99,6 +100,22 @@ def _generator(feed: Feed, describe: Callable[[Any, list[str], str], None]) -> A
             item.category(term=subject)
         describe(item, _texts(feed, entry, "creator"), _summary(feed, entry))
     return generator
+
+
+class _Enclosing:
+    """An extension of feedgen, whose own enclosures lose their attributes in Atom."""
+
+    def __init__(self, enclosure: Enclosure) -> None:
+        self._url = clean_text(enclosure.url)
+        self._details = {"type": clean_text(enclosure.media_type), "length": str(enclosure.size)}
+
+    def extend_rss(self, item: etree._Element) -> etree._Element:
+        etree.SubElement(item, "enclosure", {"url": self._url, **self._details})
+        return item
+
+    def extend_atom(self, entry: etree._Element) -> etree._Element:
+        etree.SubElement(entry, "link", {"rel": "enclosure", "href": self._url, **self._details})
+        return entry
 
 
 def _describe_for_rss(item: Any, creators: list[str], summary: str) -> None:

@@ -51,7 +51,7 @@ def verify(repair: bool, as_json: bool) -> None:
 @click.option("--no-files", is_flag=True, help="Leave out deposited files.")
 @kit.json_option
 def backup(target: str, no_files: bool, as_json: bool) -> None:
-    """Write the store, settings and deposited files to one file."""
+    """Write the store, settings and assets to one file."""
     from gateway.operations.backup import back_up
 
     gateway = _existing_gateway()

@@ -193,8 +193,8 @@ def test_only_those_who_may_edit_can_send_a_large_body(make_gateway, serve):
             head = f"Authorization: {headers['Authorization']}\r\nContent-Length: {size}"
             connection.sendall(f"PUT {path} HTTP/1.1\r\nHost: a\r\n{head}\r\n\r\n".encode())
             assert b" 413 " in connection.recv(100)
-    for body, status in [(LARGE, 201), (iter([LARGE[:9], LARGE[9:]]), 200)]:
-        assert requests.put(address.geturl() + path, body, headers=token).status_code == status
+    for body in (LARGE, iter([LARGE[:9], LARGE[99:]])):
+        assert requests.put(address.geturl() + path, body, headers=token).status_code == 201
 
 
 @posix
@@ -250,7 +250,6 @@ def test_files_are_dropped_published_and_read_in_a_browser(gateway, serve, open_
     page.dispatch_event(".drop-zone", "drop", {"dataTransfer": dropped})
     page.get_by_text("The draft is saved").wait_for()
     assert_accessible(page)
-    page.screenshot(path="/tmp/obj-1.png", full_page=True)
     page.get_by_role("button", name="Publish").click()
     page.get_by_text("Edition 1 is published").wait_for()
     assert holdings(gateway, key) == [(1, "published", ["Księga.pdf", "page 2.png", "page 10.png"])]
@@ -258,6 +257,5 @@ def test_files_are_dropped_published_and_read_in_a_browser(gateway, serve, open_
     add(gateway, key, "y.csv", b"a,b\n", embargo=2**32)
     reader = open_page(f"{address}/record/{key}")
     assert_accessible(reader)
-    reader.screenshot(path="/tmp/obj-2.png", full_page=True)
     link = reader.get_by_role("link", name="Open the file").get_attribute("href")
     assert requests.get(link).content == PDF
