@@ -62,7 +62,7 @@ def channel_class(app: Flask) -> type[HTTPChannel]:
         def parse_header(self, header_plus: bytes) -> None:
             super().parse_header(header_plus)
             is_large = self.chunked or self.content_length > self.adj.inbuf_overflow
-            if self.command == "PUT" and is_large and _may_edit(app, self.headers):
+            if header_plus.startswith(b"PUT ") and is_large and _may_edit(app, self.headers):
                 self.adj = copy.copy(self.adj)
                 largest = max(gateway.settings.file_bytes + 1, self.adj.max_request_body_size)
                 self.adj.max_request_body_size = largest
@@ -91,7 +91,7 @@ def channel_class(app: Flask) -> type[HTTPChannel]:
             if not isinstance(data, _Span):
                 return super().send(data, do_close)
             try:
-                if sent := os.sendfile(self._fileno or -1, *data):
+                if sent := os.sendfile(self.socket.fileno() if self.socket else -1, *data):
                     return sent
             except BlockingIOError:
                 return 0

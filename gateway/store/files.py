@@ -5,7 +5,6 @@ from hashlib import sha256
 
 import msgspec
 
-from gateway.model.audience import Access
 from gateway.model.editions import File
 from gateway.store.database import Database, marks
 from gateway.store.records import COLUMNS
@@ -13,7 +12,6 @@ from gateway.store.stored import StoredRecord
 
 _FIELDS = File.__struct_fields__
 _COLUMNS = ", ".join(f'"{name}"' for name in _FIELDS)
-_ACCESS = _FIELDS.index("access")
 _LAST = 2**63 - 1
 _CHUNK = 500
 
@@ -34,8 +32,7 @@ class Files:
             rows = []
         else:
             rows = self._database.fetch(f"{query} AND path = ?", (record_id, listing, path))
-        fields = ([*row[:_ACCESS], Access(row[_ACCESS]), *row[_ACCESS + 1 :]] for row in rows)
-        return [File(*each) for each in fields]
+        return msgspec.convert([dict(zip(_FIELDS, row, strict=True)) for row in rows], list[File])
 
     def add_list(self, record_id: str, files: Sequence[File]) -> str:
         """Keep a list, and give its name. The same list has the same name, and is kept once."""
