@@ -1,6 +1,7 @@
 """Small files that ask for endless work."""
 
 import io
+import json
 import zipfile
 
 import openpyxl
@@ -27,6 +28,15 @@ def test_a_statement_nested_too_deep_is_rejected_alone(depth, opening, closing):
 def test_brackets_in_a_text_are_not_nesting():
     text = f'{SOUND}<http://e.example/1> dc:description "{"<< " * 100}" .'
     assert [item.problem for item in read_items(io.BytesIO(text.encode()))] == [None]
+
+
+@pytest.mark.parametrize(("length", "refused"), [(10, False), (30_000, True)])
+def test_a_json_ld_context_may_not_chain_its_terms_without_end(length, refused):
+    context = {f"t{n}": f"t{n + 1}:x/" for n in range(length)}
+    context |= {f"t{length + n}": "http://purl.org/dc/elements/1.1/" for n in range(20)}
+    node = {"@context": context, "@id": "http://e.example/1", f"t{length}:title": "A"}
+    (item,) = read_items(io.BytesIO(json.dumps(node).encode()), "jsonld")
+    assert ("the limit" in (item.problem or "")) == refused
 
 
 def workbook_with(*places):

@@ -16,6 +16,7 @@ from crosswalks.readers.json_scanner import MAX_DEPTH, JsonScanner, Scanned
 from schemas import GatewayError, Item, Original
 
 _GRAPH = re.compile(r'"@graph"\s*:\s*\[')
+_LONGEST_CHAIN = 16
 
 
 class _NodeError(GatewayError):
@@ -123,7 +124,27 @@ def _offline(value: Any, depth: int) -> Any:
     if (contexts := result.get("@context")) is not None:
         contexts = contexts if isinstance(contexts, list) else [contexts]
         result["@context"] = [_inline(each) for each in contexts]
+        for context in result["@context"]:
+            if isinstance(context, dict) and len(context) > _LONGEST_CHAIN:
+                _check_chains(context)
     return result
+
+
+def _check_chains(context: dict[str, Any]) -> None:
+    """pyoxigraph follows terms that rest on others by recursion, which can overflow the stack."""
+    waiting = {}
+    for term, definition in context.items():
+        parts = definition.values() if isinstance(definition, dict) else [definition]
+        texts = [each for each in (term, *parts) if isinstance(each, str)]
+        names = {name for text in texts for name in (text, text.partition(":")[0])}
+        waiting[term] = {name for name in names if name != term and name in context}
+    for _ in range(_LONGEST_CHAIN):
+        waiting = {term: on for term, on in waiting.items() if not waiting.keys().isdisjoint(on)}
+    if waiting:
+        raise _NodeError(
+            f"The JSON-LD context defines {min(waiting):.80} through a circle of other terms, or "
+            f"more than {_LONGEST_CHAIN} of them, the limit. Write its IRI in full."
+        )
 
 
 def _inline(context: Any) -> Any:
