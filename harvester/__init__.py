@@ -12,6 +12,7 @@ from harvester.errors import (
     Unreachable,
 )
 from harvester.harvest import Harvest
+from harvester.memory import Memory
 from harvester.missing_records import recheck
 from harvester.options import Access, Limits
 from harvester.state import Page, State, Verdict
@@ -26,6 +27,7 @@ __all__ = [
     "HarvestError",
     "Identity",
     "Limits",
+    "Memory",
     "Page",
     "ProtocolError",
     "State",

@@ -2,6 +2,7 @@
 
 import logging
 import random
+import re
 import threading
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -20,6 +21,7 @@ from harvester.errors import ERROR_CODES, FAULTS, BadResponse, Deferred, Protoco
 from harvester.options import Access, Limits
 from harvester.response import Response, read_response
 from harvester.sickle_api import GUARDED_ITERATORS, RepairedResponse, sickle_error
+from harvester.static_repository import StaticRepository
 from harvester.transport import Reply, Transport
 from schemas import Item, clean_text
 from schemas.envelope import legal_datestamp
@@ -28,6 +30,7 @@ from schemas.xml_repair import XmlError
 log = logging.getLogger("harvester")
 
 _MOST_SETS = 100_000
+_MARKUP = re.compile(r"\s*<(?:(style|script)\b[^<]*+|[^<>]*+>?)", re.IGNORECASE)
 _NOT_BY_GET = (405, 414, 501)
 _LOCAL_TIME_LEAD = (timedelta(minutes=5), timedelta(hours=15))
 _ASK = "Try again later; if it lasts, send this message to the repository's administrator."
@@ -97,6 +100,7 @@ class Client(Sickle):  # type: ignore[misc]
         """How many requests have had to be made again."""
         self.envelope_repairs: set[str] = set()
         self._padded_token = ""
+        self._static: StaticRepository | None = None
         self._transport = Transport(self.url, access or Access(), self.limits, self.stop, resolver)
         self._transport.by_post = http_method == "POST"
 
@@ -113,6 +117,11 @@ class Client(Sickle):  # type: ignore[misc]
     def redirected_to(self) -> str | None:
         """Where the last redirect led, if there was one."""
         return self._transport.redirected_to
+
+    @property
+    def is_static(self) -> bool:
+        """Whether the URL has turned out to be a static repository, which is fetched only once."""
+        return self._static is not None
 
     @contextmanager
     def briefly(self) -> Iterator[None]:
@@ -231,6 +240,14 @@ class Client(Sickle):  # type: ignore[misc]
             self.retries += 1
 
     def _send(self, arguments: dict[str, str]) -> Reply:
+        if self._static is None:
+            reply = self._fetch(arguments)
+            self._static = StaticRepository.within(reply)
+            if self._static is None:
+                return reply
+        return self._static.answer(arguments)
+
+    def _fetch(self, arguments: dict[str, str]) -> Reply:
         transport = self._transport
         reply = transport.get(arguments)
         if reply.status in _NOT_BY_GET and not transport.by_post:
@@ -247,7 +264,9 @@ class Client(Sickle):  # type: ignore[misc]
             raise self._bad_response(reply, verb, str(error)) from None
         refusal = response.error and (reply.status < 500 or response.error[0] in ERROR_CODES)
         if reply.status >= 300 and (not refusal or reply.retry_after is not None):
-            raise self._bad_response(reply, verb, "a response that cannot be trusted")
+            words = self._transport.redact(" ".join(response.error or ()))[:300].strip()
+            what = f"the error {words!r}" if words else "a response that cannot be trusted"
+            raise self._bad_response(reply, verb, what)
         self.envelope_repairs.update(reply.repairs, response.repairs)
         response.date = _in_utc(response.date, reply.date)
         response.date_items()
@@ -261,8 +280,11 @@ class Client(Sickle):  # type: ignore[misc]
         return response
 
     def _bad_response(self, reply: Reply, verb: str, what: str) -> BadResponse:
-        start = self._transport.redact(reply.body[:4096].decode(errors="replace"))
+        start = self._transport.redact(reply.body[:32_768].decode(errors="replace"))
         beginning = f", beginning {clean_text(start)[:160]!r}" if start.strip() else ""
+        if _MARKUP.match(start) and (words := clean_text(_MARKUP.sub(" ", start))):
+            # An error page's first bytes are all boilerplate.
+            beginning += "" if words in beginning else f" and saying {words[:300]!r}"
         usual = _NOT_HERE if verb == "Identify" and reply.status < 429 else _ASK
         return BadResponse(
             f"{reply.url} answered HTTP {reply.status} with {what}{beginning}.",

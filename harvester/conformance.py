@@ -21,11 +21,11 @@ class Survey:
     identity: Identity
     formats: list[Format] = field(default_factory=list)
     sets: dict[str, str] | None = None
-    """None if they could not be listed."""
+    """None if they could not be listed, or were not asked for."""
     faults: list[str] = field(default_factory=list)
 
 
-def survey(client: Client) -> Survey:
+def survey(client: Client, *, sets: bool = True) -> Survey:
     """Ask for the identity, formats and sets. Raises only if there is no sign of a repository."""
     try:
         found = Survey(client.identify())
@@ -40,7 +40,7 @@ def survey(client: Client) -> Survey:
         except FAULTS as error:
             found.faults.append(f"ListMetadataFormats fails: {error.problem}")
         try:
-            found.sets = client.sets()
+            found.sets = client.sets() if sets else None
         except FAULTS as error:
             found.faults.append(f"ListSets fails: {error.problem}")
     return found

@@ -1,13 +1,15 @@
-"""Date ranges for selective harvesting, and their splitting when resumption tokens expire."""
+"""Date ranges for selective harvesting, and their cutting into smaller windows."""
 
+from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 
 from harvester.errors import HarvestError
 from harvester.state import Window
 from schemas.envelope import legal_datestamp
 
-# A repository that stamps records with its local day can be this far behind UTC.
-_FURTHEST_WEST = 12 * 3600
+DAY = 86_400
+FURTHEST_WEST = 12 * 3600
+"""A repository that goes by its local time can be this many seconds behind UTC."""
 
 
 def as_time(datestamp: str, end: bool = False) -> str:
@@ -26,31 +28,60 @@ def shift(time: str, seconds: float) -> str:
     return moment.isoformat(timespec="seconds") + "Z"
 
 
-def bounds(window: Window, seconds: bool) -> dict[str, str]:
-    """The ``from`` and ``until`` arguments."""
-    start = window.start
+def bounds(window: Window, seconds: bool, wide: bool = False) -> dict[str, str]:
+    """The ``from`` and ``until`` arguments. `wide` adds a second or a day at each end."""
+    start, end = window.start, window.end
     if start and not seconds and not start.endswith("T00:00:00Z"):
-        start = shift(start, -_FURTHEST_WEST)
-    named = {"from": start, "until": window.end}
+        start = shift(start, -FURTHEST_WEST)
+    if wide:
+        unit = 1 if seconds else DAY
+        start, end = start and shift(start, -unit), end and shift(end, unit)
+    named = {"from": start, "until": end}
     return {name: time if seconds else time[:10] for name, time in named.items() if time}
 
 
-def split(window: Window, datestamps: list[str], seconds: bool) -> tuple[Window, Window] | None:
-    """Two windows that cover `window`, cut at the median of datestamps that came from it.
+def holds(window: Window, datestamp: str, slack: int = 0) -> bool:
+    """Whether a datestamp lies in a window, or within `slack` seconds of it."""
+    start, end, width = window.start, window.end, len(datestamp)
+    after_start = not start or shift(start, -slack)[:width] <= datestamp
+    return after_start and (not end or datestamp <= shift(end, slack)[:width])
 
-    Halving the time instead would take dozens of steps to reach a bulk load's few minutes. The
-    outer bounds stay open, because ``earliestDatestamp`` is often untrue. None if the window is
-    a single instant, or the server takes no notice of bounds.
+
+def cuts_among(window: Window, datestamps: Iterable[str], seconds: bool, parts: int) -> list[str]:
+    """Where to cut a window so that its parts hold equal shares of these datestamps.
+
+    Halving the time instead would take dozens of steps to reach a bulk load's few minutes.
     """
-    if not datestamps:
-        return None
-    median = sorted(datestamps)[len(datestamps) // 2]
-    width = 20 if seconds and len(median) > 10 else 10
-    median = median[:width]
-    start = bounds(window, seconds).get("from", "")[:width]
-    end = window.end[:width] if window.end else "~"
-    if start == end or not start <= median <= end:
-        return None
-    cut = shift(as_time(median), -1) if median == end else as_time(median, end=True)
-    halves = window._replace(end=cut, split=True), window._replace(start=shift(cut, 1), split=True)
-    return None if cut == shift(cut, 1) or window in halves else halves
+    inside = sorted(each[: 20 if seconds else 10] for each in datestamps if holds(window, each))
+    cuts = set()
+    for stamp in {inside[len(inside) * n // parts] for n in range(1, parts) if inside}:
+        cut = as_time(stamp, end=True)
+        cuts.add(shift(as_time(stamp), -1) if window.end and cut >= window.end else cut)
+    return sorted(cuts)
+
+
+def middle(start: str, end: str, seconds: bool) -> str:
+    """A cut halfway between two times, for a window of which no record is known."""
+    length = datetime.fromisoformat(end) - datetime.fromisoformat(start)
+    return as_time(shift(start, length.total_seconds() // 2)[: 20 if seconds else 10], end=True)
+
+
+def divide(window: Window, cuts: Iterable[str], datestamps: Sequence[str]) -> list[Window]:
+    """Windows that cover `window` and end at those of `cuts` that lie in it; none if none does.
+
+    The outer bounds stay open, because ``earliestDatestamp`` is often untrue.
+    """
+    inside = sorted(
+        cut
+        for cut in set(cuts)
+        if (window.start or "") <= cut < (window.end or "~") and shift(cut, 1) != cut
+    )
+    starts = [window.start, *(shift(cut, 1) for cut in inside)]
+    times = [each for each in datestamps if len(each) > 10]
+    days = [each for each in datestamps if len(each) == 10]
+    parts = []
+    for start, end in zip(starts, [*inside, window.end], strict=True):
+        low, high = start or "", end or "~"
+        known = any(low <= t <= high for t in times) or any(low[:10] <= d <= high for d in days)
+        parts.append(window._replace(start=start, end=end, split=True, inhabited=known))
+    return parts if inside else []

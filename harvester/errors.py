@@ -45,6 +45,10 @@ class ProtocolError(HarvestError):
         return self.code in ("badResumptionToken", "badArgument")
 
 
+class TooLarge(HarvestError):
+    """The answer is over the limit on a response's size. A narrower question may do."""
+
+
 class Deferred(HarvestError):
     """The server asked to be left alone for longer than is worth waiting."""
 
@@ -65,3 +69,12 @@ class Stopped(HarvestError):
 
 FAULTS = (ProtocolError, BadResponse, Unreachable)
 """The failures of one request, after which another may still be made."""
+
+
+def code_of(error: HarvestError | None) -> str | None:
+    return error.code if isinstance(error, ProtocolError) else None
+
+
+def turns_us_away(error: HarvestError) -> bool:
+    """Whether the server does not want our requests, so that asking another way would be rude."""
+    return isinstance(error, BadResponse) and error.status in (401, 403, 407, 429)

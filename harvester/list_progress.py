@@ -1,10 +1,11 @@
 """Tracking progress through a list, to detect repeats, token loops and changes to the list."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from harvester.response import Response
 from harvester.state import Seam, State, Window
-from schemas import Header
+from schemas import Item
 
 _GENERATION = 100_000
 _MOST_DATESTAMPS = 2000
@@ -31,34 +32,45 @@ class ListProgress:
     def __init__(self, empty_pages: int) -> None:
         self.datestamps: list[str] = []
         """A sample from the whole pass."""
+        self.oldest, self.newest = "~", ""
         self.repeats = 0
+        """Rows that an earlier page had already given, each perhaps in place of another."""
         self.twins = 0
-        """Repeats within a page or across its edge: rows that a join has doubled."""
+        """Further rows of one record: doubled on a page by a join, or an outdated version."""
         self.steady_token = False
         """Whether a token came back as it was sent, so that the server keeps our place."""
         self.disturbed = False
         """Whether a request with a token was made again, in this run or by an earlier one."""
         self.pages = 0
+        self.first_page = self.last_page = 0
+        """How many rows they had."""
         self.circle: str | None = None
         """Why following the tokens any further is useless."""
         self._most_empty = empty_pages
-        self._records, self._pages, self._tokens = _Recent(), _Recent(), _Recent()
+        self._records, self._rows = _Recent(), _Recent()
+        self._pages, self._tokens = _Recent(), _Recent()
         self._empty = self._stale = 0
-        self._last: list[Header] = []
 
-    def see(self, response: Response) -> int:
+    def see(self, response: Response, started: str | None = None) -> int:
         """Take in a page, and count the records in it that had not come before."""
         headers = [item.header for item in response.items if item.header]
-        keys = {hash(header.identifier) for header in headers}
-        keys.update(hash(item.original) for item in response.items if not item.header)
+        keys = keys_of(response.items)
         new = self._records.add(keys) if self._pages.add({hash(frozenset(keys))}) else 0
-        self.repeats += len(response.items) - new
-        if new < len(headers):
-            rows = [(h.identifier, h.datestamp) for h in (*self._last, *headers)]
-            self.twins += len(rows) - len(set(rows))
-        self._last = headers[-1:]
+        stamps = [header.datestamp for header in headers if header.datestamp]
+        if stamps:
+            self.oldest, self.newest = min(self.oldest, *stamps), max(self.newest, *stamps)
+        rows = {hash((h.identifier, h.datestamp, h.deleted)) for h in headers}
+        new_rows = self._rows.add(rows)
+        if extra := len(response.items) - new:
+            # A record that is edited meanwhile comes again too, but has left a hole behind.
+            edited = sum(is_late(stamp, started) for stamp in stamps)
+            twins = len(headers) - len(rows) + max(new_rows - new - edited, 0)
+            self.twins += min(twins, extra)
+            self.repeats += max(extra - twins, 0)
         self.pages += 1
-        self.datestamps += [h.datestamp for h in headers[:: len(headers) // 9 + 1] if h.datestamp]
+        self.last_page = len(response.items)
+        self.first_page = self.first_page or self.last_page
+        self.datestamps += stamps[:: len(stamps) // 9 + 1]
         if len(self.datestamps) > _MOST_DATESTAMPS:
             del self.datestamps[::2]
         self._empty = 0 if keys else self._empty + 1
@@ -71,6 +83,15 @@ class ListProgress:
         elif response.token and self._empty > self._most_empty:
             self.circle = f"it gave {self._empty} pages in a row with a token and no record"
         return new
+
+
+def keys_of(items: Sequence[Item]) -> set[int]:
+    return {hash(item.header.identifier if item.header else item.original) for item in items}
+
+
+def is_late(datestamp: str | None, started: str | None) -> bool:
+    """Whether a record may have changed after the harvest began."""
+    return bool(datestamp and started and datestamp >= started[: len(datestamp)])
 
 
 def advance(state: State, response: Response, new: int, breaks: tuple[Seam, ...]) -> State:
@@ -87,20 +108,23 @@ def advance(state: State, response: Response, new: int, breaks: tuple[Seam, ...]
         list_announced=state.list_announced or response.size or None,
         list_size=response.size or state.list_size,
         list_shrank=state.list_shrank or _shrinks(state, response),
-        list_changed=state.list_changed or (bool(newest) and newest >= started[: len(newest)]),
+        list_changed=state.list_changed or is_late(newest, started),
         seams=(*breaks, Seam(state.token, last)) if last else state.seams,
     )
 
 
 def rewound(state: State, windows: tuple[Window, ...]) -> State:
     """The state at the start of the first of `windows`."""
-    return State(
-        windows,
-        started=state.started,
-        days=state.days,
-        received=state.received,
-        announced=state.announced,
-        doubts=state.doubts,
+    return replace(
+        state,
+        windows=windows,
+        token=None,
+        list_received=0,
+        list_announced=None,
+        list_size=None,
+        list_shrank=False,
+        list_changed=False,
+        seams=(),
     )
 
 

@@ -55,6 +55,8 @@ class Limits:
     """How often a list is begun again after a refused token, before date windows are tried."""
     empty_pages: int = 2000
     """The longest run of pages that hold only a token."""
+    single_requests: int = 10_000
+    """How many records one run fetches by GetRecord before it leaves the rest to the next."""
 
     def brief(self) -> Self:
         """These limits for a request that is not worth a long struggle."""

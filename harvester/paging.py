@@ -1,269 +1,267 @@
-"""Paging through a list by resumption tokens, with restarts and date ranges as fallbacks."""
+"""Reading one list by its resumption tokens, and judging how it ended."""
 
 from collections.abc import Generator, Iterator
-from dataclasses import replace
-from functools import cached_property
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Literal
 
 from harvester import date_ranges
-from harvester.client import Client
-from harvester.errors import FAULTS, BadResponse, HarvestError, ProtocolError, Stopped
-from harvester.list_progress import ListProgress, advance, last_identifier, rewound
+from harvester.errors import BadResponse, HarvestError, ProtocolError, code_of, turns_us_away
+from harvester.journal import EMPTY, SETBACKS, Journal
+from harvester.list_progress import ListProgress, advance, is_late, keys_of, last_identifier
 from harvester.record_versions import Versions
 from harvester.response import Response
-from harvester.state import Page, Seam, State, Window
-from schemas import Item
+from harvester.single_records import SingleRecords, is_outside
+from harvester.state import Page, Seam, Window
+from schemas import Header, Item
 
-_EMPTY = "noRecordsMatch"
-_MOST_SPLITS = 20_000
+Kind = Literal["whole", "short", "repeats", "shifted", "strayed", "capped", "circle", "broken"]
+
 _MOST_SEAMS = 20
+_SINGLES_A_PAGE = 100
+_STRAYED = "The list's later pages hold records from outside the set or dates that were asked for."
+_BESIDE_TOKEN = ((), ("metadataPrefix",), ("metadataPrefix", "set", "from", "until"))
+
+
+@dataclass(slots=True)
+class Ending:
+    """How one reading of a list ended."""
+
+    kind: Kind
+    progress: ListProgress
+    problem: str = ""
+    error: HarvestError | None = None
+    items: list[Item] | None = None
+    """The last page, which is stored with the state that follows from this ending."""
 
 
 class Pager:
-    """Works through the windows of a `State`. What it cannot get goes into the state's doubts."""
+    def __init__(self, journal: Journal, singles: SingleRecords) -> None:
+        self.versions = Versions(journal)
+        self._journal = journal
+        self._singles = singles
+        self._page_number = 0
+        self._last_try: str | None = None
 
-    def __init__(self, client: Client, prefix: str, state: State, accept_short: bool) -> None:
-        self.state = state
-        self.warnings: dict[str, None] = {}
-        self._client = client
-        self._prefix = prefix
-        self._accept_short = accept_short
-        self._restarts = self._splits = self._page_number = 0
-        self._read_again = False
-        self._versions = Versions()
-
-    def pages(self) -> Iterator[Page]:
-        while self.state.windows:
-            progress = ListProgress(self._client.limits.empty_pages)
-            resumed = self.state.token is not None
-            arguments = self._arguments(self.state.token)
+    def read(self, *, first_page_only: bool = False) -> Generator[Page, None, Ending]:
+        """The pages of the current window, from the state's token if it has one."""
+        journal = self._journal
+        window, breaks = journal.window, journal.state.seams[-_MOST_SEAMS:]
+        progress = ListProgress(journal.client.limits.empty_pages)
+        progress.disturbed = bool(journal.state.token)
+        selective, strayed = False, False
+        while True:
             try:
-                yield from self._follow(arguments, progress)
-            except (ProtocolError, BadResponse) as error:
-                if resumed and not progress.pages and not self._is_whole(error):
-                    # A token kept from an earlier run can have died in any manner.
-                    self._rewind()
-                elif self.state.token:
-                    self._after_token(error, progress)
-                else:
-                    self._after_first_request(error, arguments)
+                response = self._next_page(window, progress)
+            except SETBACKS as error:
+                if self._was_outage(error, progress):
+                    continue
+                return self._after_error(error, progress)
+            if journal.state.started is None:
+                journal.update(started=response.date)
+            strays = self._strays(response, window) if selective or not progress.pages else set()
+            if not progress.pages:
+                selective, strays = not strays, set()
+            elif strays and not (response.size and response.size == journal.state.list_size):
+                if window.split or (response.size and journal.state.list_size):
+                    return Ending("strayed", progress, _STRAYED)
+                strayed = True
+            new = progress.see(response, journal.state.started)
+            items = yield from self._take(response, window, strays if strayed else set())
+            journal.state = advance(journal.state, response, new, breaks)
+            if progress.circle:
+                problem = f"The list never ends: {progress.circle}."
+                return Ending("circle", progress, problem, items=items)
+            if not response.token:
+                if strayed:
+                    return Ending("strayed", progress, _STRAYED, items=items)
+                kind, problem = self._judge(progress, breaks)
+                return Ending(kind, progress, problem, items=items)
+            if first_page_only:
+                problem = "The list could not be read in one piece before."
+                return Ending("capped", progress, problem, items=items)
+            yield Page(items, journal.state)
 
-    @property
-    def seconds(self) -> bool:
-        return not self.state.days and self._claims_seconds
+    def _was_outage(self, error: HarvestError, progress: ListProgress) -> bool:
+        """Whether a page deserves a last try. Raises while the whole server is down.
 
-    @cached_property
-    def _claims_seconds(self) -> bool:
-        try:
-            with self._client.briefly():
-                return self._client.identify().seconds
-        except FAULTS as error:
-            self._warn(f"{error.problem} Dates are sent as days, which every repository takes.")
+        Falling back means reading everything again, which a short outage does not merit.
+        """
+        journal, token = self._journal, self._journal.state.token
+        if turns_us_away(error):
+            raise error
+        if not token or code_of(error) or journal.window.split or token == self._last_try:
             return False
+        journal.stop_if_down(error)
+        self._last_try, progress.disturbed = token, True
+        return True
 
-    @property
-    def _window(self) -> Window:
-        return self.state.windows[0]
+    def _next_page(self, window: Window, progress: ListProgress) -> Response:
+        journal, client, sent = self._journal, self._journal.client, self._journal.state.token
+        if window.headers_only and self._singles.requests >= client.limits.single_requests:
+            raise HarvestError(
+                f"{self._singles.requests:,} records had to be fetched one by one, which is "
+                "enough for one run.",
+                "The next harvest goes on from there.",
+            )
+        arguments, retries = journal.arguments(window, sent), client.retries
+        try:
+            brief = window.split or (sent == self._last_try if sent else journal.memory.rung)
+            response = journal.ask_briefly(arguments) if brief else client.request(**arguments)
+        except SETBACKS as error:
+            if not sent or code_of(error) == EMPTY:
+                raise
+            response = self._second_chance(error, window, progress)
+            progress.disturbed = True
+        if sent:
+            progress.steady_token |= response.token == sent
+            progress.disturbed |= client.retries > retries
+        else:
+            journal.last_good = arguments
+        return response
 
-    def _arguments(self, token: str | None) -> dict[str, str]:
-        if token:
-            return {"verb": "ListRecords", "resumptionToken": token}
-        arguments = {"verb": "ListRecords", "metadataPrefix": self._prefix}
-        if self._window.set:
-            arguments["set"] = self._window.set
-        if self._window.start or self._window.end:
-            arguments |= date_ranges.bounds(self._window, self.seconds)
-        return arguments
+    def _second_chance(
+        self, error: HarvestError, window: Window, progress: ListProgress
+    ) -> Response:
+        """Some servers want the list's arguments again beside its token."""
+        journal = self._journal
+        token, needs = journal.state.token, journal.memory.token_needs
+        refused = isinstance(error, BadResponse) and error.status in (400, 422)
+        if progress.pages <= 1 and (refused or code_of(error) not in (None, "badResumptionToken")):
+            tried = [journal.arguments(window, token)]
+            for others in _BESIDE_TOKEN:
+                journal.learn(token_needs=others)
+                if (arguments := journal.arguments(window, token)) not in tried:
+                    tried.append(arguments)
+                    with suppress(*SETBACKS):
+                        response = journal.ask_briefly(arguments)
+                        seams = journal.state.seams
+                        if not seams or last_identifier(response) != seams[-1].identifier:
+                            journal.warn(f"{error.problem} Asked another way, it answered.")
+                            return response
+            journal.learn(token_needs=needs)
+        raise error
 
-    def _follow(
-        self, arguments: dict[str, str], progress: ListProgress
-    ) -> Generator[Page, None, None]:
-        breaks = self.state.seams[-_MOST_SEAMS:]
-        progress.disturbed, retries = bool(self.state.token), self._client.retries
-        for response in self._client.responses(arguments):
-            if sent := self.state.token:
-                progress.steady_token |= response.token == sent
-                progress.disturbed |= self._client.retries > retries
-            retries = self._client.retries
-            items = self._placed(response)
-            self.state = advance(self.state, response, progress.see(response), breaks)
-            if progress.circle:
-                self._give_up(f"The list never ends: {progress.circle}.")
-            elif not response.token:
-                self._after_last_page(progress, breaks)
-            yield Page(items, self.state)
-            if progress.circle:
-                return
+    def _take(
+        self, response: Response, window: Window, strays: set[int]
+    ) -> Generator[Page, None, list[Item]]:
+        """A page's items. Records that are fetched singly are given out a few at a time."""
+        journal, items = self._journal, response.items
+        ledger, started = journal.ledger, journal.state.started
+        if window.headers_only or window.prefix:
+            lacking = journal.state.lacking if window.prefix else {}
+            items = [
+                item
+                for item in items
+                if (header := item.header)
+                and (hash(header.identifier) not in ledger.keys or header.identifier in lacking)
+            ]
+        headers = [item.header for item in items if item.header]
+        if is_late(max((h.datestamp or "" for h in headers), default=""), started):
+            ledger.late.update(hash(h.identifier) for h in headers if is_late(h.datestamp, started))
+        ledger.add(keys_of(items) - strays)
+        if window.prefix:
+            self._singles.substituted(h.identifier for h in headers if not h.deleted)
+        if not window.headers_only:
+            return self._placed(items, window)
+        fetched: list[Item] = []
+        for item in self._fetched(headers):
+            if len(fetched) == _SINGLES_A_PAGE:
+                yield Page(self._placed(fetched, window), journal.state)
+                fetched = []
+            fetched.append(item)
+        return self._placed(fetched, window)
 
-    def _placed(self, response: Response) -> list[Item]:
+    def _fetched(self, headers: list[Header]) -> Iterator[Item]:
+        live = {header.identifier for header in headers if not header.deleted}
+        for header in {each.identifier: each for each in headers}.values():
+            if header.identifier not in live:
+                yield Item(None, "", header)
+            elif item := self._singles.fetch(header.identifier):
+                yield item
+
+    def _placed(self, items: list[Item], window: Window) -> list[Item]:
+        journal = self._journal
         self._page_number += 1
-        page = f"{self._client.url}, page {self._page_number}, record "
-        admit, spec = self._versions.admit, self._window.set
-        items = [
-            Item(original, f"{page}{number}", header, repairs, problem)
-            for number, (original, _, header, repairs, problem) in enumerate(response.items, 1)
-            if header is None or admit(header, spec)
+        page = f"{journal.client.url}, page {self._page_number}, record "
+        climb = journal.state.climb
+        admit, spec = self.versions.admit, (climb.root if climb else window).set
+        placed = [
+            Item(item.original, item.position or f"{page}{n}", item.header, *item[3:])
+            for n, item in enumerate(items, 1)
+            if item.header is None or admit(item, item.header, spec)
         ]
-        if len(items) < len(response.items):
-            self._warn("Some records were listed twice; the outdated entries were passed over.")
-        return items
+        self._singles.arrived(items, substitutes=bool(window.prefix))
+        ends = (*placed[:1], *placed[len(placed) // 2 :][:1], *placed[-1:])
+        live = [item.header.identifier for item in ends if item.header and item.original]
+        if live and not window.prefix:
+            journal.learn(live=tuple(dict.fromkeys((*live, *journal.memory.live)))[:3])
+        return placed
 
-    def _after_last_page(self, progress: ListProgress, breaks: tuple[Seam, ...]) -> None:
+    def _strays(self, response: Response, window: Window) -> set[int]:
+        """Records that the list should not hold. A token that forgets its list's arguments goes
+        on in another list, at an offset that means nothing there."""
+        if not (window.set or window.start or window.end):
+            return set()
+        sets, started = [window.set] if window.set else [], self._journal.state.started
+        slack = 2 * date_ranges.DAY
+        low = date_ranges.shift(window.start, -slack)[:10] if window.start else ""
+        high = date_ranges.shift(window.end, slack) if window.end else "~"
+        return {
+            hash(header.identifier)
+            for item in response.items
+            if (header := item.header)
+            and not header.deleted
+            and (
+                (sets and is_outside(header, sets))
+                or not (low <= (header.datestamp or low) <= high)
+            )
+            and not is_late(header.datestamp, started)
+        }
+
+    def _judge(self, progress: ListProgress, breaks: tuple[Seam, ...]) -> tuple[Kind, str]:
         """A list may grow while it is read: what joined it comes with the next harvest. But if a
         record leaves or moves, a server that pages by offset skips another."""
-        received, announced = self.state.list_received, self.state.list_announced or 0
-        shifted = self.state.list_shrank or (
-            self.state.list_changed and any(map(self._moved, breaks))
-        )
+        state = self._journal.state
+        received, announced = state.list_received, state.list_announced or 0
+        size = max(announced, state.list_size or 0)
+        exact = size in (received, received + progress.twins)
         # A server that keeps our place moves on even if its answer never reached us.
-        lost_a_page = progress.steady_token and progress.disturbed
-        if not announced:
-            moved = self.state.list_changed and progress.repeats > progress.twins
-            shifted = shifted or moved or lost_a_page
-        whole = received >= announced or received + progress.twins == announced
-        if whole and not shifted:
-            self._next_window()
-        elif (progress.repeats or shifted or lost_a_page) and self._may_reread():
-            self._warn("The list changed while it was being read, so it was read again.")
-            self._rewind()
-        elif whole:
-            self._fall_short("The list shifted while it was read, and may have skipped records.")
-        else:
-            twice = f", and repeated {progress.repeats}" if progress.repeats else ""
-            self._fall_short(
-                f"The list ended after {received} of the {announced} records announced{twice}."
-            )
+        lost_a_page = progress.steady_token and progress.disturbed and not exact
+        moved = state.list_changed and progress.repeats and not exact
+        shrank = state.list_shrank or (state.list_changed and any(map(self._moved, breaks)))
+        if shrank or moved or lost_a_page:
+            return "shifted", "The list shifted while it was read, and may have skipped records."
+        of = f"of the {announced} records announced" if announced > received else "records"
+        if progress.repeats and not exact:
+            return "repeats", f"The list gave {received} {of}, and repeated {progress.repeats}."
+        if received < announced != received + progress.twins:
+            return "short", f"The list ended after {received} {of}."
+        return "whole", ""
 
     def _moved(self, seam: Seam) -> bool:
         """Whether the page at which an earlier run stopped now ends elsewhere.
 
         In a long break one record can leave and another join, so that the size shows nothing.
         """
+        journal = self._journal
         try:
-            page = self._client.request(**self._arguments(seam.token))
+            page = journal.client.request(**journal.arguments(journal.window, seam.token))
         except (ProtocolError, BadResponse):
             return False
         return last_identifier(page) != seam.identifier
 
-    def _may_reread(self) -> bool:
-        first_time, self._read_again = not self._read_again, True
-        return first_time and not self._accept_short
-
-    def _is_whole(self, error: HarvestError) -> bool:
-        """Whether `error` only says that a list which has all arrived has no more."""
-        state = self.state
-        reached = 0 < (state.list_announced or 0) <= state.list_received and not state.list_shrank
-        return reached and _code(error) == _EMPTY
-
-    def _after_token(self, error: ProtocolError | BadResponse, progress: ListProgress) -> None:
-        if self._is_whole(error):
-            self._next_window()
-        elif _code(error) == _EMPTY:
-            size = self.state.list_announced
-            of = f"of the {size} records announced" if size else "records, with no size announced"
-            self._fall_short(f"The list ended in {_EMPTY} after {self.state.list_received} {of}.")
-        elif isinstance(error, ProtocolError) and error.refuses_token:
-            self._after_refused_token(progress)
-        else:
-            raise error
-
-    def _after_refused_token(self, progress: ListProgress) -> None:
-        may_restart = self._restarts < self._client.limits.restarts
-        halves = None
-        if (self._window.split or not may_restart) and self._splits < _MOST_SPLITS:
-            halves = date_ranges.split(self._window, progress.datestamps, self.seconds)
-        if halves:
-            self._warn("Resumption tokens kept expiring, so the list was read in date windows.")
-            self._splits += 1
-            self._count_announced()
-            self._rewind(*halves)
-        elif may_restart:
-            self._warn("A resumption token was refused, so the list was begun again.")
-            self._restarts += 1
-            self._rewind()
-        else:
-            self._give_up("Resumption tokens keep expiring, even in the shortest date window.")
-
-    def _after_first_request(
-        self, error: ProtocolError | BadResponse, arguments: dict[str, str]
-    ) -> None:
-        window = self._window
-        refused = _code(error) == "badArgument" or getattr(error, "status", 0) in (400, 422, 500)
-        if isinstance(error, ProtocolError) and error.code == _EMPTY:
-            self.state = replace(self.state, started=self.state.started or error.date)
-            self._next_window()
-        elif refused and "T" in arguments.get("from", "") + arguments.get("until", ""):
-            self._warn("The repository claims to take times but refuses them; days were used.")
-            self.state = replace(self.state, days=True)
-        elif _code(error) == "badArgument" and window.start and not (window.split or window.end):
-            self._warn("The repository refuses the from argument, so everything was asked for.")
-            self._rewind(window._replace(start=None))
-        elif window.set and _code(error) == "badArgument":
-            self._give_up(error.problem)
-        else:
-            raise error
-
-    def _rewind(self, *instead: Window) -> None:
-        """Begin the current list again, or these lists in its place."""
-        remaining = (*instead, *self.state.windows[1:]) if instead else self.state.windows
-        self.state = rewound(self.state, remaining)
-
-    def _count_announced(self) -> None:
-        if not self._window.split and self.state.list_announced:
-            total = (self.state.announced or 0) + self.state.list_announced
-            self.state = replace(self.state, announced=total)
-
-    def _next_window(self) -> None:
-        window, received = self._window, self.state.list_received
-        self._count_announced()
-        self.state = replace(
-            self.state, windows=self.state.windows[1:], received=self.state.received + received
-        )
-        self._rewind()
-        self._restarts, self._read_again = 0, False
-        if window.set and not window.split and not received:
-            self._check_set(window.set)
-        announced, received = self.state.announced or 0, self.state.received
-        last_part = window.split and not any(other.split for other in self.state.windows)
-        if last_part and received < announced and not self.state.doubts:
-            self._short(f"The date windows held {received} of the {announced} records announced.")
-
-    def _check_set(self, spec: str) -> None:
-        try:
-            if not any(f"{known}:".startswith(f"{spec}:") for known in self._sets):
-                self._warn(f"The repository no longer lists the set {spec!r}.")
-        except Stopped:
-            raise
-        except HarvestError as error:
-            self._warn(f"Could not tell whether the set {spec!r} still exists. {error.problem}")
-
-    @cached_property
-    def _sets(self) -> dict[str, str]:
-        with self._client.briefly():
-            return self._client.sets()
-
-    def _fall_short(self, problem: str) -> None:
-        self._short(problem)
-        self._next_window()
-
-    def _short(self, problem: str) -> None:
-        if self._accept_short:
-            self._warn(problem)
-        else:
-            self._doubt(problem)
-
-    def _give_up(self, problem: str) -> None:
-        self._doubt(problem)
-        self._next_window()
-
-    def _doubt(self, problem: str) -> None:
-        if self.state.windows and self._window.set:
-            problem = f"Set {self._window.set!r}: {problem}"
-        if problem not in self.state.doubts:
-            self.state = replace(self.state, doubts=(*self.state.doubts[:9], problem))
-
-    def _warn(self, warning: str) -> None:
-        self.warnings[warning] = None
-
-
-def _code(error: HarvestError) -> str | None:
-    return error.code if isinstance(error, ProtocolError) else None
+    def _after_error(self, error: HarvestError, progress: ListProgress) -> Ending:
+        journal = self._journal
+        state = journal.state
+        if not (isinstance(error, ProtocolError) and error.code == EMPTY):
+            return Ending("broken", progress, error.problem, error)
+        if not state.token:
+            journal.update(started=state.started or error.date)
+            return Ending("whole", progress)
+        size = max(state.list_announced or 0, state.list_size or 0)
+        if 0 < size <= state.list_received and not state.list_shrank and not progress.repeats:
+            return Ending("whole", progress)
+        of = f"of the {size} records announced" if size else "records, with no size announced"
+        problem = f"The list ended after {state.list_received} {of}: {error.problem}"
+        return Ending("repeats" if progress.repeats else "short", progress, problem, error)

@@ -30,7 +30,7 @@ from harvester.addresses import (
     resolve,
 )
 from harvester.compression import decompress
-from harvester.errors import HarvestError, Stopped, Unreachable
+from harvester.errors import HarvestError, Stopped, TooLarge, Unreachable
 from harvester.options import Access, Limits
 from harvester.session import Session, netrc_login
 
@@ -224,7 +224,7 @@ class Transport:
         declared = response.headers.get("Content-Encoding", "")
         body, mislabelled = decompress(b"".join(chunks), declared, limit)
         if len(body) > limit:
-            raise HarvestError(
+            raise TooLarge(
                 f"The response from {url} is larger than the limit of {limit:,} bytes.",
                 "Raise the limit on a response's size, or ask for smaller pages.",
             )

@@ -14,6 +14,7 @@ from lxml import etree
 
 from schemas import namespaces
 from schemas.errors import GatewayError
+from schemas.stray_html import drop_stray_html
 from schemas.xml_encoding import mend_utf8, to_utf8
 
 _NAME = rb"[A-Za-z_\x80-\xff][\w.\-\x80-\xff]*+"
@@ -32,6 +33,9 @@ VERBATIM = (
 )
 _VERBATIM = re.compile(rb"(" + VERBATIM + rb"|" + DOCTYPE.pattern + rb")")
 _MARKUP = re.compile(START_TAG.pattern + rb"|</" + _QNAME + rb"\s*>|<\?[^<>]*\?>|<|\]\]>")
+_TAG = re.compile(
+    VERBATIM + rb"|<(?P<slash>/?)(?P<name>" + _QNAME + rb""")(?:[^<>"']++|"[^"<]*+"|'[^'<]*+')*+>"""
+)
 
 _CONTROL = re.compile(rb"[\x00-\x08\x0b\x0c\x0e-\x1f]|\xef\xbf[\xbe\xbf]")
 _NUMBER = rb"&#(?:[0-9]{1,10}|[xX][0-9A-Fa-f]{1,8});"
@@ -106,6 +110,9 @@ def parse_repaired(
         try:
             return parse_strict(data), tuple(dict.fromkeys(repairs))
         except XmlError as error:
+            if "tag mismatch" in str(error) and (whole := drop_stray_html(data, _TAG)) != data:
+                data, repairs = whole, (*repairs, "stray-html")
+                continue
             undeclared = _UNDECLARED.search(str(error))
             if not undeclared:
                 raise

@@ -7,6 +7,7 @@ from crosswalks.mapping.syntax import Hit
 from crosswalks.mapping.transforms import Edit
 from crosswalks.memo import Memo
 from crosswalks.normalisers import language_tag
+from crosswalks.normalisers.markup import decode_entities
 from crosswalks.normalisers.roles import normaliser_for
 from schemas import ROLES, Value, clean_text
 from schemas.kinds import known_kind
@@ -52,7 +53,10 @@ class Maker(NamedTuple):
                     kind = fixed_kind or (kind and _KNOWN[kind])
                     if normal and is_title and edit:
                         normal = edit(normal) or None
-                if edit and text:
+                if "&" in text and ";" in text:
+                    text = decode_entities(text, brackets=False)
+                    text = decode_entities(edit(text) if edit and text else text)
+                elif edit and text:
                     text = edit(text)
                 if text:
                     if normalise and not normal:

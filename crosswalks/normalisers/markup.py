@@ -40,6 +40,20 @@ def strip_evident_html(text: str) -> str:
     return clean_text(text)
 
 
+def decode_entities(text: str, *, brackets: bool = True) -> str:
+    """Clean text less the entities that were escaped once or twice too often.
+
+    Only those with a semicolon count, so a link's ``&copy=1`` stays. Without `brackets`, ``&lt;``
+    and ``&gt;`` stay too, for a step that strips HTML and must not take them for tags.
+    """
+
+    def character(entity: re.Match[str]) -> str:
+        found = _character(entity)
+        return found if brackets or found not in "<>" else entity[0]
+
+    return clean_text(_ENTITY.sub(character, _ENTITY.sub(character, text)))
+
+
 def _with_indexes(text: str) -> str:
     """Without its tags, ten to the fifth would read as 105."""
     return _INDEX.sub(lambda index: index[2].translate(_FIGURES[index[1].lower()]), text)

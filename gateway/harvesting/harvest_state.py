@@ -7,8 +7,10 @@ import msgspec
 from gateway.harvesting.options import Options
 from gateway.harvesting.schedules import parse_schedule
 from gateway.store.sources import Source
+from harvester import Memory
 
 _FIRST_RETRY = 900
+_FULL_RETRY = 86_000
 
 
 class Sweep(msgspec.Struct, frozen=True):
@@ -43,6 +45,19 @@ class HarvestState(msgspec.Struct, kw_only=True, omit_defaults=True):
     """Deletions that wait for confirmation."""
     held_examples: tuple[str, ...] = ()
     harvests_us: bool = False
+    static: bool = False
+    """Whether the repository is one file, so that a full harvest costs no more than another."""
+    sets_surveyed: int = 0
+    unlisted_sets: tuple[str, ...] = ()
+    """Sets that records name and ListSets does not."""
+    memory: Memory = msgspec.field(default_factory=Memory)
+    memory_since: int = 0
+    """When the repository was last asked with no regard to its habits."""
+    doubt: str = ""
+    """Why the last full harvest was not complete."""
+    full_failures: int = 0
+    """Full harvests in a row that were not complete."""
+    last_full: int = 0
 
     @classmethod
     def of(cls, source: Source) -> Self:
@@ -67,8 +82,14 @@ def next_run(source: Source) -> int | None:
 
 
 def sweep_is_due(options: Options, standing: HarvestState, now: int) -> bool:
+    if standing.full_failures:
+        # Once more at once, and then daily: the runs in between bring the changes.
+        return standing.full_failures == 1 or standing.last_full + _FULL_RETRY <= now
+    if standing.static and not options.sweep:
+        return True
     # A record that leaves a set vanishes from it silently, whatever the deletion policy.
     silent = standing.deletions != "persistent" or options.sets
-    usual = "daily" if standing.held else "weekly" if silent else "never"
+    # Even then a record can be backdated, and so be in no list of changes.
+    usual = "daily" if standing.held else "weekly" if silent else "monthly"
     schedule = parse_schedule(options.sweep or usual)
     return schedule is not None and schedule.after(standing.last_sweep) <= now

@@ -23,6 +23,7 @@ from gateway.records.sync import following
 from gateway.store import StoreError
 from gateway.store.leases import Claim, ClaimError
 from gateway.store.sources import Source
+from harvester.addresses import endpoint
 from schemas import GatewayError
 
 if TYPE_CHECKING:
@@ -106,9 +107,9 @@ def harvest_sources(
     With `due`, only those whose schedules call for it. At KeyboardInterrupt the runs stop after
     the page in hand, and are still reported.
     """
-    chosen = [harvested_source(gateway, name).name for name in dict.fromkeys(names)]
-    chosen = chosen or [source.name for source in _harvested(gateway)]
-    stop = threading.Event()
+    waiting = [harvested_source(gateway, name) for name in dict.fromkeys(names)]
+    waiting = waiting or _harvested(gateway)
+    most, stop = gateway.settings.harvest_concurrency, threading.Event()
 
     def harvest(name: str) -> HarvestReport | None:
         if due and not _is_due(gateway, gateway.store.sources.find(name)):
@@ -126,17 +127,20 @@ def harvest_sources(
             on_progress=on_progress,
         )
 
-    with ThreadPoolExecutor(gateway.settings.harvest_concurrency, "harvest") as threads:
+    with ThreadPoolExecutor(most, "harvest") as threads:
         try:
-            pending = [threads.submit(harvest, name) for name in chosen]
-            while pending:
+            pending: dict[Future[HarvestReport | None], Source] = {}
+            while pending or waiting:
                 try:
+                    for source in _to_start(waiting, [*pending.values()], most):
+                        waiting.remove(source)
+                        pending[threads.submit(harvest, source.name)] = source
                     # With no timeout, Windows would not deliver Ctrl-C.
                     wait(pending, 0.5, FIRST_COMPLETED)
                 except KeyboardInterrupt:
                     stop.set()
                 for future in [each for each in pending if each.done()]:
-                    pending.remove(future)
+                    del pending[future]
                     if report := future.result():
                         yield report
         finally:
@@ -152,24 +156,43 @@ def due_sources(gateway: "Gateway") -> list[Source]:
 def keep_schedules(gateway: "Gateway", stop: threading.Event) -> None:
     """Start each source as it falls due, until `stop` is set. A long run holds up no other."""
     most = gateway.settings.harvest_concurrency
-    active: dict[str, Future[None]] = {}
+    active: dict[Future[None], Source] = {}
     with ThreadPoolExecutor(most, "harvest") as threads:
         while not stop.is_set():
-            active = {name: future for name, future in active.items() if not future.done()}
+            active = {future: source for future, source in active.items() if not future.done()}
+            names = {source.name for source in active.values()}
             try:
-                names = [each.name for each in due_sources(gateway) if each.name not in active]
+                waiting = [each for each in due_sources(gateway) if each.name not in names]
             except StoreError as error:
                 log.error("Schedules cannot be read: %s", error)
-                names = []
-            for name in names[: most - len(active)]:
-                active[name] = threads.submit(_scheduled, gateway, name, stop)
+                waiting = []
+            for source in _to_start(waiting, [*active.values()], most):
+                active[threads.submit(_scheduled, gateway, source.name, stop)] = source
             stop.wait(_LOOK_EVERY)
+
+
+def _to_start(waiting: Sequence[Source], running: Sequence[Source], most: int) -> list[Source]:
+    """The sources to start now. A host takes one request at a time, so a source on a busy host
+    goes last, and never gets the last free worker."""
+    busy = {endpoint(source.url)[1:] for source in running}
+    first, second = [], []
+    for source in waiting:
+        if (host := endpoint(source.url)[1:]) in busy:
+            second.append(source)
+        else:
+            first.append(source)
+        busy.add(host)
+    free = most - len(running)
+    return first[:free] + second[: max(free - len(first) - 1, 0)]
 
 
 def _scheduled(gateway: "Gateway", name: str, stop: threading.Event) -> None:
     report = harvest_source(gateway, name, actor="schedule", stop=stop)
-    level = logging.INFO if report.status == "complete" else logging.WARNING
-    log.log(level, "Harvest of %s: %s. %s. %s", name, report.status, report.counts, report.error)
+    level = (
+        logging.INFO if report.status == "complete" and not report.surprises else logging.WARNING
+    )
+    told = " ".join((report.error, *report.surprises))
+    log.log(level, "Harvest of %s: %s. %s. %s", name, report.status, report.counts, told)
 
 
 def _harvested(gateway: "Gateway") -> list[Source]:

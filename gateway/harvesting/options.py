@@ -32,7 +32,7 @@ class Options(msgspec.Struct, frozen=True, kw_only=True):
     sets: tuple[str, ...] = ()
     schedule: str = ""
     sweep: str = ""
-    """How often to sweep. If empty: weekly where deletions can go unreported, else never."""
+    """How often to sweep. If empty: weekly where deletions can go unreported, else monthly."""
     delay: Annotated[float, msgspec.Meta(ge=0, le=86_400)] = 0
     contact: str = ""
     headers: dict[str, str] = {}

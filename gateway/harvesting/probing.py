@@ -4,13 +4,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 
+from lxml.etree import QName
+
 from crosswalks import Crosswalk
+from crosswalks.formats.xml.kinds import kind_of
+from crosswalks.outcome import Outcome
 from gateway.catalogue.links import content_url
 from harvester import Client, Format, HarvestError, ProtocolError, Survey
 from harvester.errors import FAULTS
 from schemas import Item, Record
+from schemas.envelope import local_name
 from schemas.errors import nearest
 from schemas.namespaces import OAI_DC, QDC, RDF
+from schemas.xml_repair import XmlError, parse_strict
 
 _BASIC = "oai_dc"
 # Richest first, each known by a part of its namespace or prefix. DSpace derives its MARC and MODS
@@ -34,6 +40,7 @@ _RICHNESS = (
 _MOST_TRIED = 6
 _MOST_PAGES = 20
 _ENOUGH = 50
+_FEW = 5
 _GOOD_SHARE = 0.9
 # One format splits what another joins, so only a clear lead in values counts.
 _FAIR_SHARE = 0.8
@@ -123,6 +130,48 @@ def vet_choice(client: Client, found: Survey, prefix: str, sets: Sequence[str]) 
         for spec in sets
         if found.sets is not None and spec not in found.sets
     ]
+
+
+def vet_mapping(
+    client: Client, prefix: str, sets: Sequence[str], crosswalk: Crosswalk
+) -> list[str]:
+    """A warning if the chosen format's first records cannot be mapped."""
+    if prefix == _BASIC:
+        return []
+    try:
+        with client.briefly():
+            return mapping_warnings(prefix, take_sample(client, prefix, sets).live, crosswalk)
+    except FAULTS:
+        return []
+
+
+def mapping_warnings(prefix: str, items: Sequence[Item], crosswalk: Crosswalk) -> list[str]:
+    """A warning if no mapping is made for these records, or none that finds anything in them."""
+    readable = [item for item in items if item.original and not item.problem][:_FEW]
+    outcomes = [crosswalk.apply(item) for item in readable]
+    if outcomes and all(each.status == "quarantined" for each in outcomes):
+        effect = "its records go to the quarantine"
+    elif any(map(_is_guessed, outcomes)):
+        effect = "only its Dublin Core elements are read, and their parts may be run together"
+    else:
+        return []
+    return [
+        f"There is no mapping for the format {prefix}, so {effect}. Choose another format with "
+        "--prefix, or draft a mapping with `gateway mapping start`."
+    ]
+
+
+def _is_guessed(outcome: Outcome) -> bool:
+    """Whether a record of an unknown, nested format was taken for Dublin Core."""
+    original = outcome.record.original
+    if outcome.mapping not in ("dc", "qdc") or original is None:
+        return False
+    try:
+        root = parse_strict(original.data)
+    except XmlError:
+        return False
+    name, first = QName(root), local_name(root[0].tag) if len(root) else ""
+    return not kind_of(name.localname, name.namespace or "", first) and any(map(len, root))
 
 
 def _gateway_format(found: Survey) -> str | None:

@@ -1,6 +1,6 @@
 """Reports on runs and sources, as text and as JSON."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Any
@@ -37,6 +37,10 @@ class HarvestReport:
     advice: str = ""
     warnings: Sequence[str] = ()
     rejections: Sequence[str] = ()
+    surprises: Sequence[str] = ()
+    """What the partner did that somebody should look at. Each is among the warnings too."""
+    lacking: Mapping[str, str] = field(default_factory=dict)
+    """Why each listed record could not be had, by identifier."""
 
     @property
     def details(self) -> dict[str, Any]:
@@ -49,8 +53,8 @@ class HarvestReport:
 
 
 def overall_status(reports: Sequence[HarvestReport]) -> str:
-    """``complete`` only if every run was, with nothing quarantined; ``failed`` if all failed."""
-    if all(each.status == "complete" and not each.counts.quarantined for each in reports):
+    """``complete`` only if every run was, with no quarantine or surprise; ``failed`` if all."""
+    if all(r.status == "complete" and not (r.counts.quarantined or r.surprises) for r in reports):
         return "complete"
     return "failed" if all(each.status == "failed" for each in reports) else "partial"
 
@@ -109,6 +113,8 @@ def describe_source(gateway: "Gateway", source: Source, *, runs: int = 1) -> dic
             "not_before": iso_time_if_any(standing.not_before),
             "held": standing.held,
             "held_examples": list(standing.held_examples),
+            "doubt": standing.doubt,
+            "lacking": standing.memory.retry,
         }
     latest = store.runs.latest(source=source.name, limit=runs)
     return described | {"runs": [describe_run(gateway, run) for run in latest]}

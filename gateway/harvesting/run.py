@@ -1,6 +1,5 @@
-"""One harvest run of one source: listing, sweeping for deletions, and saving its state."""
+"""One harvest run of one source: reading its lists, saving its state, and reporting."""
 
-import time
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -10,36 +9,27 @@ from gateway.harvesting.harvest_state import HarvestState, Sweep, sweep_is_due
 from gateway.harvesting.loop_detection import Echoes
 from gateway.harvesting.options import Options
 from gateway.harvesting.reports import HarvestReport
-from gateway.harvesting.sources import keep_survey, partner_sets, probe
-from gateway.harvesting.units import Units, wholes
-from gateway.ingest.batches import Batch, batched
+from gateway.harvesting.sources import keep_survey, probe
+from gateway.harvesting.surprises import Surprises
+from gateway.harvesting.surveys import Resurvey
+from gateway.harvesting.sweeping import how_to_confirm, sweep
+from gateway.harvesting.units import Units
+from gateway.ingest.batches import Batch
 from gateway.ingest.pipeline import Ingest
 from gateway.model.counts import Counts
 from gateway.model.times import iso_time_if_any
 from gateway.store.leases import Claim
 from gateway.store.runs import Run
 from gateway.store.sources import Source
-from harvester import (
-    Client,
-    Deferred,
-    Harvest,
-    HarvestError,
-    Page,
-    State,
-    Verdict,
-    recheck,
-    survey,
-)
-from schemas import Item
+from harvester import Client, Deferred, Harvest, HarvestError, Page, State, Verdict
+from harvester.date_ranges import as_time, shift
 
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
 
-_SURVEY_LASTS = 86_400
-# So few deletions are believed even in a small source, unless they would empty it.
-_FEW = 5
-_EXAMPLES = 5
+_HABITS_LAST = 90 * 86_400
+_FALLBACK = "oai_dc"
 _SEE_QUARANTINE = "`gateway quarantine list` shows the records that were kept back."
 
 
@@ -66,9 +56,9 @@ class SourceRun:
         self._seen = gateway.store.seen_records(source.name)
         self._echoes = Echoes(gateway, source.name, self._standing.harvests_us)
         self._units = Units(gateway, source)
-        self._since: str | None = None
+        self._surprises = Surprises(gateway, source, run)
+        self._resurvey = Resurvey(gateway, source.name)
         self._skipped = 0
-        self._sets_met: set[str] = set()
         self._warnings: list[str] = []
 
     def perform(self, *, full: bool, confirm_deletions: bool) -> HarvestReport:
@@ -78,31 +68,28 @@ class SourceRun:
         try:
             if not self._options.prefix:
                 self._choose_prefix()
-            verdict = self._read_list()
-            if resumed and verdict.status == "complete":
-                # What changed since the list was begun, perhaps days ago.
-                latest = self._read_list()
-                verdict = replace(latest, received=verdict.received, announced=verdict.announced)
-            if verdict.status == "complete":
+            verdict = self._read_lists(full, resumed)
+            self._surprises.count_tombstones(self._ingest.counts)
+            if verdict.next_since and full:
                 verdict = self._sweep(verdict, confirm_deletions)
         except HarvestError as error:
             verdict = _cut_short(verdict, error)
-        if verdict.status == "complete":
+        if verdict.next_since and not verdict.not_before:
             self._refresh_survey()
         return self._end(verdict, full, resumed)
 
     def _begin(self, full: bool) -> None:
-        standing, store = self._standing, self._gateway.store
-        due = standing.since is None or sweep_is_due(self._options, standing, self._run.started)
-        unfinished = standing.resume is not None
+        standing, store, now = self._standing, self._gateway.store, self._run.started
+        due = standing.since is None or sweep_is_due(self._options, standing, now)
         with store.transaction():
-            if full or (not unfinished and (due or standing.sweep)):
+            if full or (standing.resume is None and (due or standing.sweep)):
                 self._seen.clear()
                 standing.sweep = Sweep(store.changes.state().change, self._seen.count_live())
                 standing.resume = None
+                if standing.memory_since + _HABITS_LAST < now:
+                    standing.memory, standing.memory_since = standing.memory.without_habits(), now
             standing.last_run = standing.not_before = 0
             self._save()
-        self._since = None if standing.sweep else standing.since
 
     def _choose_prefix(self) -> None:
         source, found, warnings = probe(self._gateway, self._client, self._source)
@@ -114,96 +101,121 @@ class SourceRun:
             sources.update(source.name, options=options)
             self._standing = HarvestState.of(keep_survey(self._gateway, source.name, found))
 
-    def _read_list(self) -> Verdict:
+    def _read_lists(self, full: bool, resumed: bool) -> Verdict:
+        """The run's own list, and then the changes, if that list is stuck or was begun earlier."""
+        standing = self._standing
+        resume = State.from_json(standing.resume) if standing.resume else None
+        verdict = self._read(None if full else standing.since, resume, keep_place=True)
+        if not verdict.resumable:
+            standing.resume = None
+        if verdict.next_since:
+            standing.since = verdict.next_since
+            if not resumed:
+                return verdict
+            latest = self._read(standing.since, keep_place=False)
+            standing.since = latest.next_since or standing.since
+            return replace(latest, received=verdict.received, announced=verdict.announced)
+        if verdict.not_before or self._client.stop.is_set():
+            return verdict
+        if full and not verdict.resumable:
+            standing.sweep, standing.doubt = None, verdict.problem
+            standing.full_failures += 1
+            standing.last_full = self._run.started
+        since = standing.since if full else None
+        if not since and resume and resume.started and verdict.resumable:
+            since = shift(as_time(resume.started), -self._gateway.settings.harvest_overlap)
+        if not since:
+            return verdict
+        changes = self._read(since, keep_place=False)
+        if full and standing.since and changes.next_since:
+            standing.since = changes.next_since
+        if changes.not_before:
+            return replace(verdict, status="deferred", not_before=changes.not_before)
+        return replace(verdict, status="partial") if changes.received else verdict
+
+    def _read(self, since: str | None, resume: State | None = None, *, keep_place: bool) -> Verdict:
         standing, options = self._standing, self._options
+        # A library's own mapping may leave out what must not be shown, and fits one format only.
+        may_fall_back = _FALLBACK in standing.formats and not self._source.mapping
         harvest = Harvest(
             self._client,
             options.prefix,
             sets=options.sets,
-            since=self._since,
-            resume=State.from_json(standing.resume) if standing.resume else None,
+            since=since,
+            resume=resume,
             accept_short=options.accept_short,
             overlap=self._gateway.settings.harvest_overlap,
+            memory=replace(standing.memory, many_sets=self._resurvey.many_sets),
+            fallbacks=[_FALLBACK] if may_fall_back else [],
         )
-        self._ingest.feed(self._batches(harvest))
+        self._ingest.feed(self._batches(harvest, keep_place))
         verdict = harvest.verdict
         self._warnings += verdict.warnings
-        if not verdict.resumable:
-            standing.resume = None
-        if verdict.status == "complete":
-            standing.since = self._since = verdict.next_since
+        self._surprises.rivals += verdict.rivals
+        standing.memory, standing.static = verdict.memory, self._client.is_static
         return verdict
 
-    def _batches(self, pages: Iterable[Page]) -> Iterator[Batch]:
+    def _batches(self, pages: Iterable[Page], keep_place: bool) -> Iterator[Batch]:
         for page in pages:
             page = page._replace(items=self._units.of(page.items))
             kept = self._echoes.without(page.items)
-            yield Batch(kept, partial(self._checkpoint, page, len(page.items) - len(kept)))
+            skipped = len(page.items) - len(kept)
+            yield Batch(kept, partial(self._checkpoint, page, skipped, keep_place))
 
-    def _checkpoint(self, page: Page, skipped: int) -> None:
+    def _checkpoint(self, page: Page, skipped: int, keep_place: bool) -> None:
         headers = [item.header for item in page.items if item.header]
         if self._standing.sweep and self._standing.sweep.live:
             self._seen.add(header.identifier for header in headers)
-        self._sets_met.update(*(header.sets for header in headers))
-        self._standing.resume = page.state.to_json()
+        self._resurvey.sets_met.update(*(header.sets for header in headers))
+        self._surprises.see(page.items)
+        if keep_place:
+            self._standing.resume = page.state.to_json()
         self._standing.harvests_us = self._echoes.heard
         self._save()
         self._skipped += skipped
 
     def _sweep(self, verdict: Verdict, confirmed: bool) -> Verdict:
         standing = self._standing
-        if (sweep := standing.sweep) is None:
-            return verdict
-        missing = self._seen.count_unseen(sweep.change) if sweep.live else 0
-        # A confirmation is of the number that was shown, not of whatever has gone since.
-        allowed = (standing.held or missing) if confirmed else 0
-        held = missing if self._is_mass(missing - allowed, sweep.live - allowed) else 0
-        if missing and not held:
-            unseen = wholes(self._seen.unseen(sweep.change, missing))
-            found = recheck(self._client, unseen, self._options.prefix, sets=self._options.sets)
-            self._ingest.feed(self._checked(found))
-        examples = self._seen.unseen(sweep.change, _EXAMPLES) if held else []
-        standing.held, standing.held_examples = held, tuple(examples)
+        self._seen.add(verdict.lacking)
+        try:
+            held = sweep(
+                self._gateway,
+                self._source.name,
+                self._client,
+                standing,
+                self._options,
+                confirmed=confirmed,
+                store=self._store,
+                warn=self._warnings.append,
+            )
+        except HarvestError as error:
+            standing.sweep, standing.doubt = None, f"The sweep is unfinished. {error.problem}"
+            standing.full_failures += 1
+            standing.last_full = self._run.started
+            raise
         standing.sweep, standing.last_sweep = None, self._run.started
+        standing.doubt, standing.full_failures = "", 0
         with self._gateway.store.transaction():
             self._seen.clear()
             self._save()
         if not held:
             return verdict
-        problem = (
-            f"{held} of the {sweep.live} stored records are no longer listed, such as "
-            f"{examples[0]}. Their deletion is held."
+        problem = f"{verdict.problem} {held}".strip()
+        return replace(
+            verdict, status="partial", problem=problem, advice=how_to_confirm(self._source.name)
         )
-        return replace(verdict, status="partial", problem=problem, advice=self._how_to_confirm)
 
-    def _is_mass(self, missing: int, live: int) -> bool:
-        share = self._gateway.settings.sweep_hold_share
-        return missing > share * live and (missing > _FEW or missing == live > 1)
-
-    def _checked(self, items: Iterable[Item]) -> Iterator[Batch]:
-        for batch in batched(items):
-            yield Batch(self._echoes.without(self._units.of(batch.items)), self._claim.check)
-
-    @property
-    def _how_to_confirm(self) -> str:
-        command = f"gateway harvest {self._source.name} --confirm-deletions"
-        return f"Ask the partner whether they are really gone; if so, run `{command}`."
+    def _store(self, batches: Iterable[Batch]) -> None:
+        kept = (self._echoes.without(self._units.of(batch.items)) for batch in batches)
+        self._ingest.feed(Batch(items, self._claim.check) for items in kept)
 
     def _refresh_survey(self) -> None:
-        """Learn the names of new sets, and any new deletion policy."""
-        name, standing = self._source.name, self._standing
-        unnamed = self._sets_met.difference(partner_sets(self._gateway, name))
-        if not unnamed and time.time() < standing.surveyed + _SURVEY_LASTS:
-            return
-        try:
-            with self._client.briefly():
-                found = survey(self._client)
-        except HarvestError as error:
-            self._warnings.append(f"The names of sets were not brought up to date. {error.problem}")
-            return
-        with self._gateway.store.transaction():
-            self._save()
-            self._standing = HarvestState.of(keep_survey(self._gateway, name, found))
+        found = self._resurvey.ask(self._client, self._standing, self._options, self._warnings)
+        if found:
+            with self._gateway.store.transaction():
+                self._save()
+                source = keep_survey(self._gateway, self._source.name, found)
+                self._standing = HarvestState.of(source)
 
     def _end(self, verdict: Verdict, full: bool, resumed: bool) -> HarvestReport:
         standing, run, store = self._standing, self._run, self._gateway.store
@@ -213,8 +225,10 @@ class SourceRun:
             standing.last_run = run.started
         if complete:
             standing.last_complete = run.started
-        only_held = full and standing.sweep is None
-        standing.failures = 0 if complete or only_held else standing.failures + 1
+        # An early retry brings neither held deletions nor records that are known to fail.
+        settled = verdict.next_since and not (full and standing.full_failures)
+        standing.failures = 0 if complete or settled else standing.failures + 1
+        surprises = self._surprises.sentences(counts)
         standing.not_before = int(verdict.not_before.timestamp()) + 1 if verdict.not_before else 0
         report = HarvestReport(
             self._source.name,
@@ -229,8 +243,10 @@ class SourceRun:
             not_before=iso_time_if_any(standing.not_before),
             error=verdict.problem,
             advice=verdict.advice or (_SEE_QUARANTINE if counts.quarantined else ""),
-            warnings=self._all_warnings(complete),
+            warnings=[*surprises, *self._all_warnings(verdict, counts, full)],
             rejections=[str(rejection) for rejection in self._ingest.rejections],
+            surprises=surprises,
+            lacking=standing.memory.retry,
         )
         with store.transaction():
             self._save()
@@ -238,11 +254,19 @@ class SourceRun:
             store.runs.finish(run.id, report.status, **report.details)
         return report
 
-    def _all_warnings(self, complete: bool) -> Sequence[str]:
-        warnings = list(dict.fromkeys([*self._warnings, *self._ingest.warnings]))
-        if complete and self._standing.held:
-            warnings.append(f"{self._standing.held} deletions are held. {self._how_to_confirm}")
-        return warnings
+    def _all_warnings(self, verdict: Verdict, counts: Counts, full: bool) -> Sequence[str]:
+        standing = self._standing
+        warnings = [*self._warnings, *self._ingest.warnings]
+        warnings += self._surprises.warnings(counts, self._options.prefix, verdict)
+        if standing.held and (not full or verdict.status == "complete"):
+            warnings.append(
+                f"{standing.held} deletions are held. {how_to_confirm(self._source.name)}"
+            )
+        if standing.doubt and not full:
+            warnings.append(
+                f"The copy may not be exact, as the last full harvest was not. {standing.doubt}"
+            )
+        return list(dict.fromkeys(warnings))
 
     def _save(self) -> None:
         store = self._gateway.store
@@ -256,7 +280,7 @@ def _cut_short(verdict: Verdict, error: HarvestError) -> Verdict:
     verdict = replace(verdict, problem=error.problem, advice=error.advice)
     if isinstance(error, Deferred):
         return replace(verdict, status="deferred", not_before=error.not_before)
-    if verdict.status == "complete":
+    if verdict.next_since:
         return replace(
             verdict, status="partial", problem=f"The sweep is unfinished. {error.problem}"
         )

@@ -14,7 +14,7 @@ from gateway.catalogue.mappings import mapping_named
 from gateway.catalogue.revisions import revise_set
 from gateway.harvesting.harvest_state import HarvestState
 from gateway.harvesting.options import KIND, Options, client_for
-from gateway.harvesting.probing import choose_format, vet_choice
+from gateway.harvesting.probing import choose_format, vet_choice, vet_mapping
 from gateway.model.sets import source_set
 from gateway.records.sync import catch_up
 from gateway.store.leases import Claim, ClaimError
@@ -27,6 +27,9 @@ from schemas.envelope import legal_set_spec
 if TYPE_CHECKING:
     from gateway.application import Gateway
 
+
+REMOVAL = "source removed"
+"""The reason that is kept with the tombstones of a removed source."""
 
 _PARTNER_SETS = "partner-sets"
 
@@ -113,7 +116,7 @@ def remove_source(
             return 0
         # First, so that a harvest after an interrupted removal brings every record back.
         store.sources.update(name, state={})
-        author = Author(actor, "source removed")
+        author = Author(actor, REMOVAL)
         deleted = revise_set(gateway, source_set(name), StoredRecord.tombstone, author)
         while entries := store.quarantine.entries(source=name):
             store.quarantine.discard([entry.id for entry in entries])
@@ -145,11 +148,13 @@ def probe(gateway: "Gateway", client: Client, source: Source) -> tuple[Source, S
     """The source with a prefix, what its repository offers, and warnings. Nothing is stored."""
     options, found = Options.of(source), survey(client)
     warnings = [*found.faults, *vet_choice(client, found, options.prefix, options.sets)]
-    if not options.prefix:
-        crosswalk = Crosswalk(gateway.attributes, mapping_named(gateway, source.mapping))
+    prefix = options.prefix
+    crosswalk = Crosswalk(gateway.attributes, mapping_named(gateway, source.mapping))
+    if not prefix:
         prefix, notes = choose_format(client, found, options.sets, crosswalk)
         source = replace(source, options={"prefix": prefix, **source.options})
         warnings += notes
+    warnings += vet_mapping(client, prefix, options.sets, crosswalk)
     if client.redirected_to:
         warnings.append(f"{client.url} redirects to {client.redirected_to}.")
     return source, found, warnings
@@ -164,6 +169,8 @@ def keep_survey(gateway: "Gateway", name: str, found: Survey) -> Source:
         standing.deletions, standing.seconds = found.identity.deletions, found.identity.seconds
         standing.formats = tuple(entry.prefix for entry in found.formats) or standing.formats
         standing.surveyed = int(time.time())
+        if found.sets is not None:
+            standing.sets_surveyed = standing.surveyed
         named = {legal_set_spec(spec): label for spec, label in (found.sets or {}).items()}
         store.documents.put(_PARTNER_SETS, name, json.dumps(partner_sets(gateway, name) | named))
         title = source.title or found.identity.name

@@ -173,11 +173,13 @@ class Ingest:
                 arrivals.append(_Arrival(public_id(source, each.identifier), item, each))
                 continue
             step.counts.note_repairs(each.repairs)
-            if each.status == "skipped" or self._is_erased(each.identifier):
+            rejection = Rejection(item, each.reason, each.identifier)
+            unwanted = each.status == "skipped" or self._is_erased(each.identifier)
+            if unwanted or self._was_dismissed(rejection):
                 step.counts.skipped += 1
             else:
                 step.counts.quarantined += 1
-                rejections.append(Rejection(item, each.reason, each.identifier))
+                rejections.append(rejection)
         step.known = self._sink.known(arrival.id for arrival in arrivals)
         for arrival in arrivals:
             self._take(arrival, step, last)
@@ -186,6 +188,11 @@ class Ingest:
         counts = self.counts + step.counts
         self._sink.account([arrival.id for arrival in arrivals], rejections, counts)
         return counts
+
+    def _was_dismissed(self, rejection: Rejection) -> bool:
+        """A partner sends a bad record again and again; somebody who imports a file chose to."""
+        quarantine, run = self._gateway.store.quarantine, self._run
+        return run.kind == "harvest" and quarantine.was_dismissed(run.source, rejection)
 
     def _is_erased(self, identifier: str) -> bool:
         """A damaged copy of an erased record must not be kept in the quarantine either."""

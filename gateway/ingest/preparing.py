@@ -8,6 +8,7 @@ import msgspec
 
 from crosswalks import Crosswalk, Mapping
 from crosswalks.formats.xml.writers.openaire import OpenAireWriter
+from crosswalks.normalisers.header_link import with_header_link
 from crosswalks.outcome import Outcome, Status
 from crosswalks.writers import writer_for
 from gateway.ingest.batches import handfuls
@@ -45,10 +46,10 @@ class Preparer:
     def __call__(self, items: Sequence[Item]) -> list[Prepared]:
         prepared = Parcel(Prepared)
         for handful in handfuls(items):
-            prepared += map(self._prepare, self.crosswalk.apply_all(handful))
+            prepared += map(self._prepare, handful, self.crosswalk.apply_all(handful))
         return prepared
 
-    def _prepare(self, outcome: Outcome) -> Prepared:
+    def _prepare(self, item: Item, outcome: Outcome) -> Prepared:
         status, record, reason, repairs, _, chosen = outcome
         values, identifier, original, _ = record
         if status in ("skipped", "quarantined"):
@@ -57,6 +58,10 @@ class Preparer:
         head = (status, identifier or f"sha256:{checksum}", "", repairs, checksum)
         if status == "deleted":
             return Prepared(*head)
+        if item.header:
+            linked = with_header_link(values, item.header.identifier, self.attributes)
+            if linked is not values:
+                record = record._replace(values=(values := tuple(linked)))
         openaire = int(self._openaire.accepts(record))
         stored = _encode(values), self._oai_dc.write(record), openaire
         return Prepared(*head, *stored, chosen, self.attributes.has_title(record))

@@ -53,7 +53,7 @@ def discard(gateway: "Gateway", ids: Sequence[int] = (), source: str | None = No
     chosen = [entry(gateway, each) for each in set(ids)] if ids else entries(gateway, source)
     numbers, dropped = (each.id for each in chosen), 0
     while page := list(islice(numbers, _PAGE)):
-        gateway.store.quarantine.discard(page)
+        gateway.store.quarantine.dismiss(page)
         dropped += len(page)
     return dropped
 

@@ -20,6 +20,11 @@ _KEEP = (
     " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT (source, fingerprint) DO UPDATE SET"
     " position = excluded.position, reason = excluded.reason, run = excluded.run"
 )
+_DISMISS = (
+    "INSERT INTO documents (kind, name, body)"
+    " SELECT 'dismissed', source || ' ' || fingerprint, '' FROM quarantine WHERE id = ?"
+    " ON CONFLICT (kind, name) DO NOTHING"
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -101,6 +106,15 @@ class Quarantine:
     def discard(self, entry_ids: Sequence[int]) -> None:
         rows = [(entry_id,) for entry_id in entry_ids]
         self._database.execute_many("DELETE FROM quarantine WHERE id = ?", rows)
+
+    def dismiss(self, entry_ids: Sequence[int]) -> None:
+        """Discard entries, and keep their fingerprints to know them if they come again."""
+        self._database.execute_many(_DISMISS, [(entry_id,) for entry_id in entry_ids])
+        self.discard(entry_ids)
+
+    def was_dismissed(self, source: str, rejection: Rejection) -> bool:
+        query = "SELECT 1 FROM documents WHERE kind = 'dismissed' AND name = ?"
+        return bool(self._database.fetch(query, (f"{source} {rejection.fingerprint}",)))
 
     def release(self, source: str, run: int, record_ids: Sequence[str]) -> None:
         """Drop what earlier runs rejected of these records, now that a sound version has come."""

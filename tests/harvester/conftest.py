@@ -5,7 +5,7 @@ import pytest
 
 from harvester import Client, Harvest, Limits
 from schemas.xml_repair import parse_strict
-from tests.oai_server import OaiServer
+from tests.oai_server import OaiServer, error
 
 QUICK = Limits(backoff=0, retries=2, timeout=10)
 
@@ -15,6 +15,10 @@ def server():
     """Ten records in four pages."""
     with OaiServer(10) as running:
         yield running
+
+
+def without_identifiers(server):
+    server.fault(error("badVerb"), verb="ListIdentifiers", times=None)
 
 
 def harvest(server, url=None, access=None, limits=None, **options):

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from harvester import Client, Harvest, HarvestError, State, recheck
-from tests.harvester.conftest import QUICK, harvest
+from tests.harvester.conftest import QUICK, harvest, without_identifiers
 from tests.oai_server import Answer, OaiServer, answer, envelope, error, identifier, rewrite
 
 
@@ -70,7 +70,7 @@ def test_a_harvest_goes_on_from_a_stored_state(server):
 @pytest.mark.parametrize("refusal", [error("noRecordsMatch"), answer(b"gone", 404)])
 def test_a_stored_token_that_has_died_restarts_the_list(server, refusal):
     state = harvest(server).pages[1].state
-    server.fault(refusal, page=3)
+    server.fault(refusal, page=3, times=2)
     run = harvest(server, resume=state)
     assert (run.status, run.titles) == ("complete", server.live())
 
@@ -79,13 +79,14 @@ def test_a_stored_token_that_has_died_restarts_the_list(server, refusal):
 def test_a_list_that_goes_in_circles_is_partial(server, fresh_tokens):
     page = server.respond({"verb": "ListRecords", "metadataPrefix": "oai_dc"}, {}).body
     tokens = itertools.count(step=fresh_tokens)
+    without_identifiers(server)
     server.fault(
         lambda _: Answer(re.sub(rb"[\w=-]+(?=</resum)", b"t%d" % next(tokens), page)), times=None
     )
     run = harvest(server)
     assert (run.status, len(run.titles), run.verdict.resumable) == ("partial", 3, False)
     assert "never ends" in run.verdict.problem
-    assert len(server.requests) < 7
+    assert len(server.requests) < 40
 
 
 def test_a_cursor_that_keeps_its_token_is_followed_while_it_advances(server):
@@ -110,6 +111,7 @@ def test_pages_with_only_a_token_are_followed(server):
 
 def test_endless_empty_pages_are_partial(server):
     pages = map(token_page, itertools.count())
+    without_identifiers(server)
     server.fault(lambda _: next(pages), times=None)
     assert harvest(server, limits={"empty_pages": 5}).status == "partial"
 
@@ -139,7 +141,7 @@ def test_a_list_that_skips_a_record_as_it_shifts_is_read_again(server, by_date):
 def test_days_are_used_where_times_are_not_taken(server, claims, sent):
     server.seconds, server.takes_seconds = claims, False
     run = harvest(server, since="2024-01-01T13:00:00Z")
-    assert [request["from"] for request in server.requests if "from" in request] == sent
+    assert [*dict.fromkeys(each["from"] for each in server.requests if "from" in each)] == sent
     assert (run.status, len(run.titles)) == ("complete", 10)
 
 
@@ -173,15 +175,19 @@ def test_an_empty_list_is_complete_and_a_lost_set_is_noticed(server, empty):
 )
 def test_no_records_match_later_in_the_list(server, announced, accept, status):
     server.fault(rewrite(b'Size="10"', b'Size="%b"' % announced), times=None)
-    server.fault(error("noRecordsMatch"), page=3)
+    server.fault(error("noRecordsMatch"), page=3, times=None)
+    server.obeys_dates = False
+    without_identifiers(server)
     assert harvest(server, accept_short=accept).status == status
 
 
-def test_a_list_that_ends_short_of_its_announced_size_is_partial(server):
-    server.fault(rewrite(b'Size="10"', b'Size="25"'), times=None)
+@pytest.mark.parametrize(("checkable", "status"), [(True, "complete"), (False, "partial")])
+def test_a_size_is_taken_to_be_wrong_only_if_other_ways_agree(server, checkable, status):
+    server.fault(rewrite(b'Size="10"', b'Size="25"'), verb=None, times=None)
+    server.obeys_dates = checkable
     verdict = harvest(server).verdict
-    assert (verdict.status, verdict.received, verdict.announced) == ("partial", 10, 25)
-    assert "accept short lists" in verdict.advice
+    assert (verdict.status, verdict.received, verdict.announced) == (status, 10, 25)
+    assert "accept" not in verdict.advice
 
 
 def test_a_list_that_shrinks_and_grows_back_is_read_again(server):

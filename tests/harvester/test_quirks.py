@@ -6,7 +6,7 @@ from urllib.parse import unquote
 import pytest
 
 from harvester import State
-from tests.harvester.conftest import harvest
+from tests.harvester.conftest import harvest, without_identifiers
 from tests.oai_server import Answer, cut, envelope, error, identifier, rewrite
 
 OLD = "2020-01-01T00:00:00Z"
@@ -67,13 +67,14 @@ def test_the_size_of_each_page_announced_as_the_size_of_the_list(server):
     ("pages", "status"),
     [
         ([[1, 2, 1], [3, 4]], "complete"),
-        ([[1, 2, 3], [3, 4]], "complete"),
         # An unstable order repeats one record in place of another.
+        ([[1, 2, 3], [3, 4]], "partial"),
         ([[1, 2, 3], [4, 1]], "partial"),
     ],
 )
 def test_repeats_that_are_counted_in_the_announced_size(server, pages, status):
     serve_pages(server, [[record(server, number) for number in page] for page in pages], size=5)
+    without_identifiers(server)
     run = harvest(server)
     assert (run.status, len(run.titles)) == (status, 4)
 
@@ -84,9 +85,10 @@ def test_an_outdated_entry_does_not_replace_the_current_one(server, deleted):
     server.put(1, "Outdated", deleted=deleted)
     server.entries[identifier(1)].datestamp = OLD
     serve_pages(server, [[current], [record(server, 1), record(server, 2)]])
+    server.fault(error("badVerb"), verb="GetRecord", times=None)
     run = harvest(server)
     assert (run.status, len(run.items), run.titles[identifier(1)]) == ("complete", 2, "Title 1")
-    assert "outdated" in run.verdict.warnings[0]
+    assert ("newest entries" if deleted else "outdated") in run.verdict.warnings[0]
 
 
 @pytest.mark.parametrize(("sets", "deleted"), [(["a", "b"], False), (["a"], True)])

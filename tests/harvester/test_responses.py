@@ -39,7 +39,9 @@ def test_bad_xml_in_a_record_is_repaired(server, title, mended):
 
 
 @pytest.mark.parametrize("prefix", ["oai_dc", "marc21"])
-@pytest.mark.parametrize("title", ["<b>Open", "</i>", "<![CDATA[Open", "<!-- Open", ""])
+@pytest.mark.parametrize(
+    "title", ["<unclosed>Open", "</unopened>", "<![CDATA[Open", "<!-- Open", ""]
+)
 @pytest.mark.parametrize("number", [5, 6])
 def test_a_record_beyond_repair_costs_only_itself(server, prefix, title, number):
     server.put(number, title)

@@ -48,7 +48,10 @@ def test_a_passing_fault_is_retried(server, fault):
 
 @pytest.mark.parametrize("fault", PASSING)
 def test_a_lasting_fault_is_never_the_end_of_the_list(server, fault):
-    server.fault(PASSING[fault], page=2, times=None)
+    def lasting(right):
+        return PASSING[fault](right) if server.requests[1:] else right
+
+    server.fault(lasting, times=None)
     run = harvest(server)
     assert (run.status, len(run.items), run.verdict.next_since) == ("partial", 3, None)
     assert server.url in run.verdict.problem and run.verdict.resumable
@@ -114,14 +117,14 @@ def test_compression_is_told_from_the_bytes(server, pack, label, mislabelled):
 
 @pytest.mark.parametrize("pack", [bytes, gzip.compress])
 def test_a_response_has_a_limit_of_size(server, pack):
-    server.fault(answer(pack(b" " * 1_000_000)))
+    server.fault(answer(pack(b" " * 1_000_000)), verb=None, times=None)
     run = harvest(server, limits={"response_bytes": 50_000})
-    assert (run.status, len(server.requests)) == ("failed", 1)
+    assert (run.status, len(server.requests)) == ("failed", 2)
     assert "larger than the limit of 50,000 bytes" in run.verdict.problem
 
 
 def test_a_response_has_a_limit_of_time(server):
-    server.fault(lambda right: replace(right, drip=0.05))
+    server.fault(lambda right: replace(right, drip=0.05), verb=None, times=None)
     run = harvest(server, limits={"response_time": 0.1, "retries": 0})
     assert run.status == "failed" and "more than 0.1 s" in run.verdict.problem
 

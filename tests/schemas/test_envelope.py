@@ -56,7 +56,7 @@ def test_provenance_is_kept():
 
 
 def test_a_record_beyond_repair_keeps_its_header():
-    data = f"<record>{HEADER}<metadata><a></b></metadata></record>".encode()
+    data = f"<record>{HEADER}<metadata><x></y></metadata></record>".encode()
     found = read_piece(salvage(data, "record", "header").pieces[0])
     assert (found.header.identifier, found.original.data) == ("id:1", data)
     assert "mismatch" in found.problem

@@ -74,7 +74,7 @@ def test_the_real_encoding_wins(declared, actual, repairs):
     assert (root.text, made) == ("Les Misérables – I", repairs)
 
 
-@pytest.mark.parametrize("data", [b"", b"<r><a></r>", b"<r><a>cut", b"<a>" * 300 + b"</a>" * 300])
+@pytest.mark.parametrize("data", [b"", b"<r><x></r>", b"<r><a>cut", b"<a>" * 300 + b"</a>" * 300])
 def test_what_cannot_be_mended_is_refused(data):
     with pytest.raises(XmlError):
         parse_repaired(data)

@@ -11,6 +11,11 @@ from tests.gateway.stocking import on_both_databases
 from tests.oai_server import OaiServer, answer, error, identifier
 
 
+def cut_every_list(partner):
+    partner.obeys_dates = False
+    partner.fault(error("noRecordsMatch"), page=2, verb=None, times=None)
+
+
 @on_both_databases
 def test_a_source_is_harvested_in_full_and_then_for_its_changes(gateway, partner, cli):
     (first,) = lines(cli("harvest", "--json"))
@@ -36,7 +41,7 @@ def test_a_server_that_ignores_from_moves_no_datestamp(gateway, partner):
 
 @on_both_databases
 def test_a_broken_run_goes_on_from_its_token_and_then_catches_up(gateway, partner, cli):
-    partner.fault(answer(b"Down", 502), page=3, times=None)
+    partner.fault(lambda right: partner.requests[2:] and answer(b"Down", 502)(right), times=None)
     assert "HTTP 502" in cli("harvest", status=3).stderr
     partner.heal()
     partner.put(1, "Edited meanwhile")
@@ -49,8 +54,10 @@ def test_a_broken_run_goes_on_from_its_token_and_then_catches_up(gateway, partne
 
 @on_both_databases
 def test_the_next_from_is_kept_only_after_a_complete_run(gateway, partner):
-    partner.fault(error("noRecordsMatch"), page=2)
+    cut_every_list(partner)
     assert harvest_source(gateway, "partner").status == "partial"
+    partner.heal()
+    partner.requests.clear()
     assert harvest_source(gateway, "partner").counts.added == 7
     assert not any("from" in request for request in partner.requests)
 
@@ -71,7 +78,7 @@ def test_a_long_wait_is_kept_between_runs(gateway, partner, cli):
 def test_bad_records_are_repaired_or_quarantined_and_the_rest_go_in(gateway, partner, cli):
     partner.put(1, "One\x0btwo")
     partner.put(2, "")
-    partner.put(3, "<b>Open")
+    partner.put(3, "<unclosed>Open")
     (report,) = lines(cli("harvest", "--json", status=3))
     assert (report["status"], report["added"], report["quarantined"]) == ("complete", 8, 2)
     assert report["repairs"] == {"control-character": 1}
@@ -155,8 +162,9 @@ def test_a_sweep_finds_silent_deletions_but_only_after_a_complete_list(gateway, 
     partner.vanish(1, 2)
     partner.put(3, "")
     assert harvest_source(gateway, "partner").counts.deleted == 0
-    partner.fault(error("noRecordsMatch"), page=2)
+    cut_every_list(partner)
     assert harvest_source(gateway, "partner", full=True).counts.deleted == 0
+    partner.heal()
     assert harvest_source(gateway, "partner", full=True).counts.deleted == 2
     assert mirror(gateway).keys() == partner.live().keys()
 
