@@ -86,7 +86,7 @@ def _export(gateway: "Gateway", work: Work) -> dict[str, Any]:
     to = next(each for each in formats() if each.name == job.arguments["to"])
     with TemporaryFile() as file:
         done = export_records(
-            gateway, to.name, file, ids=ids, audience=audience, on_progress=work.advance
+            gateway, to.output_name, file, ids=ids, audience=audience, on_progress=work.advance
         )
         file.seek(0)
         kept = keep_upload(gateway, file, "records", job.actor) if done.counts.added else None

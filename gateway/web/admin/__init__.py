@@ -8,6 +8,11 @@ from flask import Blueprint, Flask
 
 from gateway.web.admin import (
     accounts,
+    activity,
+    batches,
+    first_run,
+    help,
+    site_pages,
     attributes,
     audit_log,
     collections,
@@ -41,10 +46,10 @@ _IN_MENU = (
     dashboard,
     imports,
     sources,
-    runs,
-    jobs,
+    activity,
     quarantine,
     records,
+    batches,
     quality,
     collections,
     mappings,
@@ -57,10 +62,11 @@ _IN_MENU = (
     tokens,
     ranges,
     settings,
+    site_pages,
     audit_log,
     own_account,
 )
-_NOT_IN_MENU = (session, undo, wording)
+_NOT_IN_MENU = (first_run, help, jobs, runs, session, undo, wording)
 
 
 def register(app: Flask) -> None:

@@ -9,7 +9,6 @@ from flask import Blueprint, abort, render_template, request
 from werkzeug import Response
 
 from crosswalks.registry import formats
-from crosswalks.writers import writer_for
 from gateway.catalogue.collections import Collections
 from gateway.editing.batch.actions import Action, Verb, revision_for
 from gateway.editing.batch.selection import Permissions, Selection
@@ -58,12 +57,11 @@ def choose() -> str:
 @needs("edit")
 @unaudited
 def preview() -> Response | tuple[str, int]:
-    gateway, form = current_gateway(), request.form
+    form = request.form
     with noticing():
         selection = _selection()
         if form.get("verb") == "export":
-            to = form.get("to", "")
-            writer_for(to, gateway.attributes)
+            to = form["to"] if form.get("to") in dict(_formats()) else abort(400)
             return start_job("export-trial", selection=_as_json(selection), to=to)
         return _try(selection, _action())
     return _form(), 400
@@ -108,11 +106,11 @@ def export(trial_id: int) -> Response:
 @blueprint.get("/<int:job_id>/file")
 @needs("edit")
 def download(job_id: int) -> Response:
-    job, gateway = _finished(job_id, "export"), current_gateway()
-    stream = open_upload(gateway, own_upload(job.result["file"] or abort(404)))
-    writer = writer_for(job.arguments["to"], gateway.attributes)
+    job = _finished(job_id, "export")
+    stream = open_upload(current_gateway(), own_upload(job.result["file"] or abort(404)))
+    to = next(each for each in formats() if each.name == job.arguments["to"])
     content = iter(lambda: stream.read(CHUNK_BYTES), b"")
-    return attachment(content, writer.media_type, f"records.{writer.extension.lstrip('.')}")
+    return attachment(content, to.media_type, f"records.{to.suffix or to.name}")
 
 
 @blueprint.get("/values")
@@ -164,6 +162,7 @@ def attribute_choices() -> list[tuple[str, str]]:
 
 
 @blueprint.app_template_global()
+@blueprint.app_template_filter()
 def attribute_label(attribute_id: str) -> str:
     names = Names()
     attribute = names.attributes.get(attribute_id)
@@ -243,6 +242,10 @@ def _action() -> Action:
     return Action(verb)
 
 
+def _formats() -> list[tuple[str, str]]:
+    return [(each.name, each.label) for each in formats() if each.writer]
+
+
 def _form() -> str:
     gateway, given, permissions = current_gateway(), request.values, _permissions()
     ids = [] if "all" in given else given.getlist("record")
@@ -256,5 +259,5 @@ def _form() -> str:
         ids=ids,
         given=given,
         collections=collections,
-        formats=[(each.name, each.label) for each in formats() if each.writer],
+        formats=_formats(),
     )

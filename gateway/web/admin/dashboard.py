@@ -4,6 +4,7 @@ from flask import Blueprint, render_template
 
 from gateway.jobs import open_jobs
 from gateway.operations.source_status import health_of, recent_failures
+from gateway.web.admin.first_run import tasks_before_going_public
 from gateway.web.admin.navigation import WORK, Link
 from gateway.web.context import current_audience, current_gateway
 from gateway.web.guard import needs
@@ -18,9 +19,11 @@ NAVIGATION = [Link(N_("Dashboard"), "admin.dashboard.show", WORK, order=0, about
 @needs("edit")
 def show() -> str:
     gateway = current_gateway()
+    sources = health_of(gateway, sources_for("edit", stored=True), current_audience())
     return render_template(
         "admin/dashboard.html",
-        sources=health_of(gateway, sources_for("edit", stored=True), current_audience()),
+        sources=sources,
+        tasks=tasks_before_going_public(any(each.records != 0 for each in sources)),
         jobs=list(filter(may_follow, open_jobs(gateway))),
         failed_jobs=list(filter(may_follow, recent_failures(gateway))),
     )

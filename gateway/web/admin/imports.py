@@ -1,5 +1,6 @@
 """Importing a file: upload it, see what it would do, and confirm."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -8,10 +9,11 @@ from werkzeug import Response
 
 from crosswalks.readers import reader_for
 from crosswalks.registry import formats
+from gateway.access.names import checked_label
 from gateway.catalogue.collections import Collections
 from gateway.catalogue.mappings import mapping_named
 from gateway.ingest.uploads import find_upload, keep_upload, remove_upload
-from gateway.jobs import cancel_job
+from gateway.jobs import Job, cancel_job
 from gateway.store.sources import check_source_name
 from gateway.store.uploads import Upload
 from gateway.web.admin.forms import done, noticing
@@ -34,6 +36,12 @@ def own_upload(upload_id: str) -> Upload:
     return upload if upload.actor == actor() else abort(404)
 
 
+def try_again(trial: Job, **changes: str) -> Response:
+    """End a POST: try the same upload with other choices."""
+    _require_rights(trial.source, trial.arguments["collections"])
+    return start_job("import-trial", trial.source, **{**trial.arguments, **changes})
+
+
 @blueprint.get("/")
 @needs("edit")
 def start() -> str:
@@ -52,7 +60,9 @@ def start() -> str:
 def upload() -> Response | tuple[str, int]:
     gateway, form, kept = current_gateway(), request.form, None
     with noticing():
-        source = form.get("new_source", "").strip() or form.get("source", "")
+        title = checked_label(form.get("title", ""))
+        new_source = form.get("new_source", "").strip() or _short_name(title)
+        source = new_source or form.get("source", "")
         collections = _require_rights(source, filter(None, form.getlist("collection")))
         if "upload" in form:
             kept = own_upload(form["upload"])
@@ -62,10 +72,18 @@ def upload() -> Response | tuple[str, int]:
             raise GatewayError(gettext("Choose a file first."))
         # Checked after the upload is kept, so that a slip does not mean sending the file again.
         check_source_name(source)
+        if title and (known := gateway.store.sources.find(source)) and known.label != title:
+            raise GatewayError(
+                gettext(
+                    "There is already a source %(name)s. Choose it, or give another short name.",
+                    name=source,
+                )
+            )
         mapping_named(gateway, form.get("mapping", ""))
         if form.get("format"):
             reader_for(form["format"])
         how = {name: form.get(name, "").strip() for name in ("mapping", "format", "encoding")}
+        how |= {"title": title} if title else {}
         return start_job(
             "import-trial", source, upload=kept.id, name=kept.name, collections=collections, **how
         )
@@ -100,6 +118,10 @@ def format_name(name: str) -> str | None:
     return next((each.label for each in formats() if each.name == name), None)
 
 
+def _short_name(title: str) -> str:
+    return re.sub(r"\W+", "-", title.casefold()).strip("-")[:60]
+
+
 def _require_rights(source: str, collections: Iterable[str]) -> list[str]:
     specs = require_home(source, collections)
     require_whole(source)
@@ -109,7 +131,7 @@ def _require_rights(source: str, collections: Iterable[str]) -> list[str]:
 def _form(kept: Upload | None, chosen: Mapping[str, Any]) -> str:
     gateway, sources = current_gateway(), own_sources()
     if chosen.get("source") and may("edit", source=chosen["source"]):
-        sources.setdefault(chosen["source"], chosen["source"])
+        sources.setdefault(chosen["source"], chosen.get("title") or chosen["source"])
     collections = Collections(gateway.store).all()
     return render_template(
         "admin/import.html",

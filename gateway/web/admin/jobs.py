@@ -1,4 +1,4 @@
-"""Jobs: their list, and the page that follows one to its report.
+"""The page that follows a job to its report.
 
 A kind of job is worded by the template ``admin/jobs/KIND.html``, or by that of the part of its
 name before the first hyphen. It may define these macros, which each take the job: ``title``,
@@ -12,18 +12,15 @@ from flask import Blueprint, abort, current_app, redirect, render_template, url_
 from jinja2 import Template
 from werkzeug import Response
 
-from gateway.jobs import Job, cancel_job, find_job, latest_jobs, submit_job
+from gateway.jobs import Job, cancel_job, find_job, submit_job
 from gateway.store.runs import Run
-from gateway.web.admin.navigation import WORK, Link
+from gateway.web.admin import activity
 from gateway.web.context import current_gateway
 from gateway.web.guard import actor, needs
 from gateway.web.permissions import may_follow
-from gateway.web.translations import N_
 
 blueprint = Blueprint("jobs", __name__, url_prefix="/jobs")
-NAVIGATION = [Link(N_("Jobs"), "admin.jobs.index", WORK, order=40, can_be_first=False)]
 
-_LISTED = 200
 _SECONDS_BEFORE_DOUBT = 10
 
 
@@ -42,8 +39,7 @@ def own_job(job_id: int, kind: str) -> Job:
 @blueprint.get("/")
 @needs("edit", "mappings")
 def index() -> str:
-    jobs = filter(may_follow, latest_jobs(current_gateway(), limit=_LISTED))
-    return render_template("admin/jobs.html", jobs=list(jobs))
+    return activity.index()
 
 
 @blueprint.get("/<int:job_id>")

@@ -1,31 +1,34 @@
-"""Editing a mapping beside a preview on real records, and applying it."""
+"""Editing a mapping, by menus or as TOML, beside a preview on real records; and applying it."""
 
+import re
 from dataclasses import dataclass, replace
+from itertools import count as numbers
+from itertools import islice
 from typing import Any
 
 from flask import Blueprint, abort, render_template, request
 from werkzeug import Response
 
 from crosswalks import Crosswalk
+from crosswalks.choosing.warnings import LOOKED_AT, shortcomings
 from gateway.access.errors import DeniedError
 from gateway.catalogue.mappings import list_mappings, mapping_named, remove_mapping
 from gateway.ingest import mapping_preview
 from gateway.ingest.remapping import usual_mapping
-from gateway.web.admin.forms import done, noticing
-from gateway.web.admin.imports import own_upload
+from gateway.web.admin.forms import done, noticing, notify
+from gateway.web.admin.imports import own_upload, try_again
 from gateway.web.admin.jobs import own_job, start_job
+from gateway.web.admin.mapping_controls import controls_for, with_chosen, with_proposals
 from gateway.web.admin.navigation import CATALOGUE, Link
 from gateway.web.context import current_gateway
 from gateway.web.guard import audit, may, needs, require, unaudited
-from gateway.web.permissions import may_inspect, require_whole, sources_for
+from gateway.web.permissions import may_inspect, require_whole, sees_whole, sources_for
 from gateway.web.site.code_labels import Names
 from gateway.web.translations import N_, gettext
-from schemas import GatewayError
+from schemas import GatewayError, Item
 
 blueprint = Blueprint("mappings", __name__, url_prefix="/mappings")
 NAVIGATION = [Link(N_("Mappings"), "admin.mappings.index", CATALOGUE, order=50)]
-
-_EXAMPLE = '\n# [[rule]]\n# role = "description"\n# from = "..."\n'
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,19 +43,37 @@ class _Desk:
     trial: int = 0
     """The trial of an import, whose upload is previewed in place of a source."""
     number: int = 1
+    proposed: tuple[str, ...] = ()
+    """The fields whose choice is the draft's guess."""
+    mistake: str = ""
+    """Why what was chosen in the controls could not be written into `text`."""
 
     @classmethod
     def sent(cls) -> "_Desk":
         values = request.values
         number = values.get("go", type=int) or values.get("number", 1, type=int)
+        text, mistake = values.get("text", ""), ""
+        try:
+            text = with_chosen(text)
+        except GatewayError as error:
+            mistake = str(error)
         return cls(
             values.get("name", "").strip(),
-            values.get("text", ""),
+            text,
             values.get("edition", ""),
             values.get("source", ""),
             values.get("trial", 0, type=int),
             min(max(number, 1), mapping_preview.FURTHEST_PREVIEW),
+            mistake=mistake,
         )
+
+    def check(self) -> None:
+        if self.mistake:
+            raise GatewayError(self.mistake)
+
+    def items(self, record_path: str | None) -> list[Item]:
+        sample = self.sample()
+        return list(islice(sample(record_path), LOOKED_AT)) if sample else []
 
     def sample(self) -> mapping_preview.Sample | None:
         gateway = current_gateway()
@@ -91,9 +112,14 @@ def edit() -> str:
 @blueprint.post("/editor")
 @needs("mappings")
 @unaudited
-def preview() -> str:
-    """The script asks for the pane alone."""
+def preview() -> str | dict[str, str]:
+    """The script asks for ``parts`` of the page: the pane, and perhaps the controls too."""
     desk = _Desk.sent()
+    if parts := request.form.getlist("parts"):
+        shown = _pane(desk, with_controls="controls" in parts)
+        names = [name for name in ("pane", "controls") if name in parts]
+        answer = {name: render_template(f"admin/mappings/{name}.html", **shown) for name in names}
+        return answer if shown["mistake"] else answer | {"text": desk.text}
     if "pane" in request.form:
         return render_template("admin/mappings/pane.html", **_pane(desk))
     return _editor(desk)
@@ -105,29 +131,34 @@ def preview() -> str:
 def count() -> Response | tuple[str, int]:
     desk = _Desk.sent()
     with noticing():
+        desk.check()
         _require_source(desk, "view")
         Crosswalk(current_gateway().attributes, mapping_preview.tried_mapping(desk.name, desk.text))
-        return start_job(
-            "remap-trial", desk.source, mapping=desk.name, text=desk.text, edition=desk.edition
-        )
+        return _count(desk)
     return _editor(desk), 400
 
 
 @blueprint.post("/save")
 @needs("mappings")
 def save() -> Response | tuple[str, int]:
-    """With ``remap``, the source's records are then mapped by it."""
-    desk = _Desk.sent()
+    """With ``remap``, the source's records, quarantined ones too, are then mapped by it."""
+    desk, gateway = _Desk.sent(), current_gateway()
     with noticing():
+        desk.check()
         if "remap" in request.form:
             _require_source(desk, "edit")
-        mapping_preview.save_mapping(current_gateway(), desk.name, desk.text, desk.edition)
+        stored = mapping_preview.save_mapping(gateway, desk.name, desk.text, desk.edition)
         audit("mappings save", desk.name, remap=desk.source if "remap" in request.form else "")
         if "remap" in request.form:
-            return start_job("remap", desk.source, mapping=desk.name)
+            return start_job("remap", desk.source, mapping=desk.name, retry=True)
         if desk.trial:
-            saved = gettext("Saved. Now try the file with it.")
-            return done(saved, "admin.imports.start", trial=desk.trial, mapping=desk.name)
+            trial = own_job(desk.trial, "import-trial")
+            notify(gettext("Saved. The file is now tried with it."))
+            return try_again(trial, mapping=desk.name)
+        waiting = desk.source in gateway.store.quarantine.sizes()
+        if waiting and may("edit", source=desk.source) and sees_whole(desk.source):
+            notify(gettext("Saved. One step is left to take the quarantined records in."))
+            return _count(replace(desk, edition=mapping_preview.edition_of(stored.text)))
         saved = gettext("Saved. Stored records keep their values until you remap them.")
         return done(saved, ".edit", name=desk.name, source=desk.source, number=desk.number)
     return _editor(desk), 400
@@ -138,6 +169,12 @@ def save() -> Response | tuple[str, int]:
 def remove(name: str) -> Response:
     remove_mapping(current_gateway(), name)
     return done(gettext("The mapping is removed."), ".index")
+
+
+def _count(desk: _Desk) -> Response:
+    return start_job(
+        "remap-trial", desk.source, mapping=desk.name, text=desk.text, edition=desk.edition
+    )
 
 
 def _require_source(desk: _Desk, right: str) -> None:
@@ -160,10 +197,25 @@ def _opened(desk: _Desk) -> _Desk:
         return replace(desk, name=mapping.name, text=mapping.text, edition=edition, source=source)
     base = mapping.name if mapping else "marc21"
     text = f'extends = "{base}"\n'
+    desk = replace(desk, name=_free_name(desk), text=text, edition="")
     if mapping is None and (sample := desk.sample()):
         with noticing():
             text = mapping_preview.draft_for(gateway, sample)
-    return replace(desk, name="", text=text if "[[rule]]" in text else text + _EXAMPLE, edition="")
+            items = desk.items(mapping_preview.tried_mapping("", text).record_path)
+            # The controls list the unread fields, which a draft lists in comments.
+            text, proposed = with_proposals(re.sub(r"(?m)^\n?#.*\n", "", text), items)
+            return replace(desk, text=text, proposed=proposed)
+    return desk
+
+
+def _free_name(desk: _Desk) -> str:
+    """A name for a new mapping, after the source that it is for."""
+    source = own_job(desk.trial, "import-trial").source if desk.trial else desk.source
+    if not (stem := re.sub(r"[\W_]+", "-", source).strip("-")[:50]):
+        return ""
+    taken = {each.name for each in list_mappings(current_gateway())}
+    names = (stem if number == 1 else f"{stem}-{number}" for number in numbers(1))
+    return next(name for name in names if name not in taken)
 
 
 @blueprint.get("/built-in/<name>")
@@ -175,12 +227,16 @@ def built_in(name: str) -> str:
     return render_template("admin/mappings/built_in.html", mapping=mapping)
 
 
-def _pane(desk: _Desk) -> dict[str, Any]:
-    pane = {"desk": desk, "names": Names(), "shown": None, "mistake": ""}
+def _pane(desk: _Desk, *, with_controls: bool = False) -> dict[str, Any]:
+    pane = {"desk": desk, "names": Names(), "shown": None, "mistake": desk.mistake}
     try:
         mapping = mapping_preview.tried_mapping(desk.name, desk.text)
-        Crosswalk(current_gateway().attributes, mapping)
+        crosswalk = Crosswalk(current_gateway().attributes, mapping)
+        items = desk.items(mapping.record_path)
+        if with_controls:
+            pane["controls"] = controls_for(mapping, items, desk.proposed)
         if sample := desk.sample():
+            pane["faults"] = shortcomings(crosswalk, items)
             pane["shown"] = mapping_preview.preview_in(
                 current_gateway(), sample, mapping, desk.number
             )
@@ -193,4 +249,5 @@ def _pane(desk: _Desk) -> dict[str, Any]:
 
 def _editor(desk: _Desk) -> str:
     sources = [(each.name, each.label) for each in sources_for("view", stored=True)]
-    return render_template("admin/mappings/editor.html", sources=sources, **_pane(desk))
+    shown = _pane(desk, with_controls=True)
+    return render_template("admin/mappings/editor.html", sources=sources, **shown)

@@ -28,13 +28,17 @@ class Link:
     about: str = ""
     """``source`` or ``collection``, if the page is empty without the right on one of those."""
     can_be_first: bool = True
+    also: tuple[str, ...] = ()
+    """Other blueprints whose pages count as lying beneath this link."""
 
 
 def menu() -> list[tuple[str, list[tuple[Link, bool]]]]:
     """The sections that have something to offer, and whether each link leads to where we are."""
     links = _offered()
     here = [link for link in links if link.endpoint == request.endpoint] or [
-        link for link in links if link.endpoint.rpartition(".")[0] in request.blueprints[:-1]
+        link
+        for link in links
+        if {link.endpoint.rpartition(".")[0], *link.also}.intersection(request.blueprints[:-1])
     ]
     sections = (
         (section, [(link, link in here[:1]) for link in links if link.section == section])
