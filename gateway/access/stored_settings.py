@@ -3,15 +3,16 @@
 import base64
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from hashlib import sha256
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from gateway.access.errors import AccessError
 from gateway.access.identity import Identity
 from gateway.access.names import checked_label
 from gateway.access.policy import change_policy, current_policy
-from gateway.settings import SettingsError, load_settings
+from gateway.settings import Settings, SettingsError, load_settings
 from gateway.system.atomic_files import replacing
 
 if TYPE_CHECKING:
@@ -24,6 +25,7 @@ _CHANGEABLE = {
     "name": "a name",
     "tagline": "a line of text",
     "colour": "a colour such as #17565c",
+    "repository_identifier": "a domain name such as library.example.org",
     "admin_email": "an e-mail address",
 }
 _LOGO = "logo"
@@ -46,6 +48,13 @@ def change_settings(gateway: "Gateway", given: Mapping[str, str], *, by: Identit
         except SettingsError:
             raise AccessError(f"{value!r} is not {_CHANGEABLE[name]}. Nothing was saved.") from None
     _keep(gateway, changes)
+
+
+def settings_in_force(gateway: "Gateway") -> Settings:
+    """The gateway's settings under those that were changed in the browser, but for the logo."""
+    stored = current_policy(gateway).settings
+    changes: dict[str, Any] = {name: stored[name] for name in _CHANGEABLE if name in stored}
+    return replace(gateway.settings, **changes)
 
 
 def set_logo(gateway: "Gateway", image: bytes | None, *, by: Identity) -> None:

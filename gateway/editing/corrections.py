@@ -1,6 +1,7 @@
 """Corrections: values set by hand, which replace those from the record's source."""
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import msgspec
@@ -16,10 +17,14 @@ if TYPE_CHECKING:
     from gateway.application import Gateway
 
 
+# Compiling a mapping takes far longer than applying it, and a batch edit asks for every record.
+_compiled = lru_cache(maxsize=8)(Crosswalk)
+
+
 def crosswalk_of(gateway: "Gateway", stored: StoredRecord) -> Crosswalk:
     """What a remap would apply to the record."""
     source = gateway.store.sources.get(stored.source)
-    return Crosswalk(gateway.attributes, mapping_for(gateway, source, stored.mapping))
+    return _compiled(gateway.attributes, mapping_for(gateway, source, stored.mapping))
 
 
 def source_values(gateway: "Gateway", stored: StoredRecord) -> tuple[Value, ...] | None:

@@ -1,9 +1,11 @@
 """Importing files."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from crosswalks import Crosswalk
+from crosswalks.choosing.warnings import LOOKED_AT, shortcomings
 from gateway.catalogue.collections import ensure_collection
 from gateway.catalogue.mappings import choose_mapping, mapping_named
 from gateway.ingest.inputs import Inputs, Progress
@@ -12,6 +14,7 @@ from gateway.ingest.run_log import running
 from gateway.model.counts import Counts
 from gateway.records.sync import following
 from gateway.store.sources import Source, SourceError, check_source_name
+from schemas import Item
 
 if TYPE_CHECKING:
     from gateway.application import Gateway
@@ -83,14 +86,16 @@ def import_files(
         running(gateway, "import", source, actor, dry=dry_run, **details) as run,
         Ingest(gateway, run, mapping=chosen, collections=specs, on_progress=advance) as ingest,
     ):
-        ingest.add(items)
+        first: list[Item] = []
+        ingest.add(_keeping_first(items, first) if dry_run else items)
+        faults = shortcomings(Crosswalk(gateway.attributes, chosen), first).warnings() if first else []
         report = ImportReport(
             source,
             run.id or None,
             inputs.verdict(ingest.counts),
             ingest.counts,
             inputs.errors,
-            [*inputs.notes, *ingest.warnings, *_collision_warnings(ingest, source)],
+            [*inputs.notes, *ingest.warnings, *_collision_warnings(ingest, source), *faults],
             [str(rejection) for rejection in ingest.rejections],
         )
         if run.id:
@@ -102,6 +107,13 @@ def import_files(
                 rejections=report.rejections,
             )
     return report
+
+
+def _keeping_first(items: Iterator[Item], first: list[Item]) -> Iterator[Item]:
+    for item in items:
+        if len(first) < LOOKED_AT:
+            first.append(item)
+        yield item
 
 
 def _source_for_files(gateway: "Gateway", name: str) -> Source | None:

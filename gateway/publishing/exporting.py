@@ -1,6 +1,6 @@
 """Writing stored records out as one document."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 from typing import TYPE_CHECKING, BinaryIO
 
@@ -24,10 +24,11 @@ def export_records(
     *,
     query: str | None = None,
     spec: str | None = None,
+    ids: Iterable[str] | None = None,
     audience: Audience = _PUBLIC,
     on_progress: Callable[[int], None] | None = None,
 ) -> Conversion:
-    """Write the live records, or those that match `query` and lie in the set `spec`.
+    """Write the live records, or `ids`, or those that match `query` and lie in the set `spec`.
 
     The document shows the store at one moment, whatever is imported meanwhile.
     """
@@ -35,7 +36,9 @@ def export_records(
     base_url = gateway.settings.base_url.rstrip("/")
     if query:
         gateway.index.catch_up()
-        batches = _matching(gateway, query, spec, audience, original=writer.uses_original)
+        ids = gateway.index.matching_ids(query, audience, spec=spec)
+    if ids is not None:
+        batches = _named(gateway, iter(ids), original=writer.uses_original)
     else:
         batches = gateway.store.records.batches(spec=spec, original=writer.uses_original)
     with gateway.store.snapshot():
@@ -56,10 +59,9 @@ def export_records(
     return account
 
 
-def _matching(
-    gateway: "Gateway", query: str, spec: str | None, audience: Audience, *, original: bool
+def _named(
+    gateway: "Gateway", ids: Iterator[str], *, original: bool
 ) -> Iterator[list[StoredRecord]]:
-    ids = gateway.index.matching_ids(query, audience, spec=spec)
     while chunk := list(islice(ids, 500)):
         found = gateway.store.records.many(chunk, original=original)
         yield [found[record_id] for record_id in chunk if record_id in found]

@@ -58,6 +58,7 @@ def _parts() -> list[ModuleType]:
         monitoring,
         oai,
         opensearch,
+        own_pages,
         site,
         sitemaps,
         sru,
@@ -69,6 +70,6 @@ def _parts() -> list[ModuleType]:
     # first, and has the last word on who may cache the response.
     around_every_request = [guard, headers, monitoring, translations]
     frame = [errors, layout, theme]
-    for_readers = [site, opensearch, links, downloads, files, sitemaps, feeds]
+    for_readers = [site, own_pages, opensearch, links, downloads, files, sitemaps, feeds]
     for_programs = [oai, sru, api]
     return [*around_every_request, *frame, *for_readers, *for_programs, admin]

@@ -1,4 +1,4 @@
-"""Commands that keep running: serve, worker and demo."""
+"""Commands that keep running: serve, worker and demo; and init, which prepares for them."""
 
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
@@ -26,6 +26,18 @@ port_option = click.option(
 
 
 @click.command()
+@click.option("--name", help="What the gateway calls itself.")
+@click.option("--repository-identifier", metavar="DOMAIN", help="The domain in OAI identifiers.")
+@click.option("--admin-email", metavar="ADDRESS", help="Where harvesters' owners can write.")
+def init(**settings: str | None) -> None:
+    """Write a short, commented gateway.toml in the home."""
+    from gateway.settings.first_file import write_first_file
+
+    click.echo(write_first_file(kit.home(), **_given(**settings)))
+    kit.say("Next, `gateway serve` prints a link to the set-up page.")
+
+
+@click.command()
 @host_option
 @port_option
 @click.option("--no-worker", is_flag=True, help="Leave schedules and jobs to `gateway worker`.")
@@ -35,6 +47,8 @@ def serve(host: str | None, port: int | None, no_worker: bool) -> None:
     It also runs schedules and jobs.
     """
     from gateway.access.accounts import first_account_advice
+    from gateway.access.first_run import new_setup_key
+    from gateway.access.stored_settings import settings_in_force
     from gateway.operations.node_consistency import disagreement
     from gateway.publishing.identity import warnings
     from gateway.server.http_server import serving
@@ -42,13 +56,16 @@ def serve(host: str | None, port: int | None, no_worker: bool) -> None:
     from gateway.server.worker import working
 
     gateway, tell = _start(**_given(host=host, port=port))
-    for warning in filter(None, (*warnings(gateway.settings), disagreement(gateway))):
+    for warning in filter(None, (*warnings(settings_in_force(gateway)), disagreement(gateway))):
         tell(warning, warning=True)
-    if advice := first_account_advice(gateway):
-        tell(advice)
+    advice, key = first_account_advice(gateway), new_setup_key(gateway)
     tasks = [task for task in TASKS if task.local or not no_worker]
     with working(gateway, tasks), serving(gateway) as address:
         tell(f"Serving {gateway.home} at {address}/ (Ctrl-C stops it)")
+        if advice and key:
+            site = gateway.settings.base_url.rstrip("/") or address
+            tell(advice)
+            tell(f"Or set up in a browser. This link works once: {site}/admin/set-up?key={key}")
         kit.wait_for_stop(tell)
 
 
@@ -88,7 +105,7 @@ def _start(**settings: Any) -> tuple["Gateway", Callable[..., None]]:
     from gateway.operations.logs import logging_to_stderr
     from gateway.operations.schedule import verify_schedule
 
-    gateway = kit.open_gateway(**settings)
+    gateway = kit.open_gateway(serving=True, **settings)
     verify_schedule(gateway.settings)  # A slip is refused now, not logged later.
     click.get_current_context().with_resource(logging_to_stderr(gateway.settings))
 
@@ -107,4 +124,4 @@ def _given(**options: object) -> dict[str, Any]:
     return {name: value for name, value in options.items() if value is not None}
 
 
-COMMANDS = [serve, worker, demo]
+COMMANDS = [init, serve, worker, demo]

@@ -21,10 +21,12 @@ OAI = "/oai?metadataPrefix=oai_dc&verb="
 
 # The public routes that show nothing of a stored record or collection, but for how many there are.
 WITHOUT_RECORDS = {
+    "admin.first_run.setup",
     "api.openapi",
     "files.download",  # Walked in test_closed_files.py.
     "monitoring.metrics",
     "opensearch.description",
+    "own_pages.show",
     "sitemaps.index",
     "site.partner",
     "theme.logo",
