@@ -47,7 +47,7 @@ def test_an_unknown_address_of_the_api_points_to_its_description(client):
 @pytest.mark.parametrize(
     ("right", "first", "absent"),
     [
-        ("edit maps", "Records", {"Dashboard", "Import a file", "Sources", "Runs", "Quality"}),
+        ("edit maps", "Records", {"Dashboard", "Import a file", "Sources", "Quality"}),
         ("edit source:town", "Dashboard", {"Collections"}),
         ("mappings", "Mappings", {"Records"}),
     ],

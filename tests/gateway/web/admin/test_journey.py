@@ -63,6 +63,7 @@ def test_a_librarian_does_the_whole_job_in_a_browser(
         follow("Go to the source")
         follow("Adjust the mapping")
         page.get_by_label("Name of the mapping").fill("bequest")
+        page.get_by_text("The same rules as TOML").click()
         page.get_by_label("Rules").fill(RULES)
         expect(page.locator("#pane")).to_contain_text("Town library bequest")
         press("Next record")

@@ -20,14 +20,14 @@ def records(gateway):
 
 def test_a_mapping_is_drafted_previewed_counted_and_applied(gateway, librarian):
     page = librarian.open("/admin/mappings/").press("New mapping")
-    assert '# from = "991a"' in page.texts("textarea")[0]
+    assert page.texts(".source-field")[0].startswith("991a In 1 of 2: Attic Not used")
     assert page.texts(".unread") == ["991a Attic"]
     assert "Subject Attic" in page.press("Preview", text=RULES, name="ours").texts("#pane td")
     assert "Title Persuasion" in page.press("Next record").texts("#pane td")
     assert "would change: 1 of 2" in page.press("See what would change").text
     assert not gateway.store.documents.all("mapping")
     trial = page.url
-    assert "991a" in page.follow("Back to the editor").texts("textarea")[0]
+    assert "991a" in page.follow("Back to the editor").texts("#text")[0]
     assert page.open(trial).press("Save and remap").tally == {"Replaced": 1, "Unchanged": 1}
     assert gateway.index.search(Search("subject:attic")).total == 1
     assert mapping_named(gateway, "ours").text == RULES.replace("\r", "")
@@ -38,7 +38,7 @@ def test_a_mistake_is_named_and_the_text_is_kept(librarian):
     page, wrong = librarian.open("/admin/mappings/editor?source=local"), RULES.replace("ect", "ekt")
     assert "subject" in page.press("Preview", text=wrong).texts("#pane .notice-danger")[0]
     for button in ("Save", "See what would change"):
-        assert "subjekt" in page.press(button, 400, name="ours").texts("textarea")[0]
+        assert "subjekt" in page.press(button, 400, name="ours").texts("#text")[0]
 
 
 def test_two_editors_do_not_overwrite_each_other(gateway, librarian):
