@@ -58,7 +58,9 @@ def read_choices(text: str, attributes: AttributeSchema) -> Choices:
         else:
             fields[path] = choice
     key = data.get("identifier", ())
-    return Choices(fields, tuple(constants), (key,) if isinstance(key, str) else tuple(key), (*kept,))
+    return Choices(
+        fields, tuple(constants), (key,) if isinstance(key, str) else tuple(key), (*kept,)
+    )
 
 
 def write_choices(text: str, before: Choices, after: Choices, attributes: AttributeSchema) -> str:
@@ -134,7 +136,11 @@ def _choice(rule: Table, attributes: AttributeSchema) -> Choice | None:
         return None
     # A table is shown as lines of "old = new", and a separator in a box of one line.
     texts = (*lookup, *filter(None, lookup.values()))
-    if not split.isprintable() or any("=" in old for old in lookup) or not all(map(_is_line, texts)):
+    if (
+        not split.isprintable()
+        or any("=" in old for old in lookup)
+        or not all(map(_is_line, texts))
+    ):
         return None
     return Choice(attribute.id, split, tuple(lookup.items()))
 

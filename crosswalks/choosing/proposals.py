@@ -29,7 +29,9 @@ _BY_CONTENT: tuple[tuple[str, Callable[[str], object]], ...] = (
 def propose(fields: Sequence[SourceField], attributes: AttributeSchema) -> dict[str, Choice]:
     """A choice for each unread field that suggests one, by path."""
     roles = {
-        each.path: _by_name(each.path) or _by_content(each.texts) for each in fields if not each.read
+        each.path: _by_name(each.path) or _by_content(each.texts)
+        for each in fields
+        if not each.read
     }
     title = attributes.for_role("title")
     has_title = "title" in roles.values() or any(title and title.id in f.becomes for f in fields)
@@ -47,7 +49,10 @@ def propose_key(fields: Sequence[SourceField], records: int) -> str | None:
     """A field that is named like a number, and differs in every record."""
     for each in fields:
         words = set(re.findall(r"[^\W\d_]+", each.path.casefold()))
-        if each.records == len(each.texts) == len(set(each.texts)) == records and words & _KEY_WORDS:
+        if (
+            each.records == len(each.texts) == len(set(each.texts)) == records
+            and words & _KEY_WORDS
+        ):
             return each.path
     return None
 

@@ -58,4 +58,7 @@ def same_field(mapping: Mapping, one: str, other: str) -> bool:
     """Whether two paths are one. A column's heading may be written in any letter case."""
     if mapping.syntax != "table":
         return one == other
-    return (heading_key(one), heading_language(one)) == (heading_key(other), heading_language(other))
+    return (heading_key(one), heading_language(one)) == (
+        heading_key(other),
+        heading_language(other),
+    )

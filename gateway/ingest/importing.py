@@ -88,7 +88,9 @@ def import_files(
     ):
         first: list[Item] = []
         ingest.add(_keeping_first(items, first) if dry_run else items)
-        faults = shortcomings(Crosswalk(gateway.attributes, chosen), first).warnings() if first else []
+        faults = (
+            shortcomings(Crosswalk(gateway.attributes, chosen), first).warnings() if first else []
+        )
         report = ImportReport(
             source,
             run.id or None,

@@ -194,7 +194,9 @@ def export(chosen: _Batch, to: str, output: Path) -> None:
         click.echo(f"{len(ids):,} chosen")
         return
     with replacing(output) as file:
-        done = export_records(chosen.gateway, to, file, ids=ids, audience=Audience(sees_hidden=True))
+        done = export_records(
+            chosen.gateway, to, file, ids=ids, audience=Audience(sees_hidden=True)
+        )
     for reason in done.rejections:
         kit.say(f"Not written: {reason}")
     kit.say(f"{done.counts.added:,} of {len(ids):,} written")

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 from uuid import uuid4
 
 from gateway.catalogue.revisions import Revision
+from gateway.editing.batch import BATCH
 from gateway.editing.batch.actions import Action, revision_for
 from gateway.editing.batch.selection import Selection, chunks
-from gateway.editing.undo_plan import BATCH
 from gateway.editing.undoing import UndoReport, undo_run
 from gateway.ingest.run_log import running
 from gateway.model.audience import Audience

@@ -75,7 +75,9 @@ class Selection:
         """The live records that the asker may see, some at a time and without their originals."""
         for ids in chunks(self.record_ids(gateway)):
             found = gateway.store.records.many(ids, original=False)
-            yield [row for each in ids if (row := found.get(each)) and self.permissions.may_see(row)]
+            yield [
+                row for each in ids if (row := found.get(each)) and self.permissions.may_see(row)
+            ]
 
 
 def chunks(ids: list[str]) -> Iterator[list[str]]:

@@ -102,7 +102,9 @@ def _values(gateway: "Gateway", work: Work) -> dict[str, Any]:
     job = work.job
     counts = count_values(gateway, selection_of(job), job.arguments["attribute"], work.advance)
     groups = clusters(counts)
-    listed = sorted((text for text in counts if len(text) <= LONGEST), key=lambda t: (-counts[t], t))
+    listed = sorted(
+        (text for text in counts if len(text) <= LONGEST), key=lambda t: (-counts[t], t)
+    )
     return {
         "distinct": len(counts),
         "groups": len(groups),

@@ -14,7 +14,7 @@ from gateway.catalogue.collections import Collections
 from gateway.catalogue.mappings import mapping_named
 from gateway.ingest.uploads import find_upload, keep_upload, remove_upload
 from gateway.jobs import Job, cancel_job
-from gateway.store.sources import check_source_name
+from gateway.store.sources import Source, check_source_name
 from gateway.store.uploads import Upload
 from gateway.web.admin.forms import done, noticing
 from gateway.web.admin.jobs import own_job, start_job
@@ -97,6 +97,7 @@ def confirm(trial_id: int) -> Response:
     _require_rights(trial.source, trial.arguments["collections"])
     own_upload(trial.arguments["upload"])
     cancel_job(current_gateway(), trial.id)
+    _make_source(trial)
     audit("imports confirm", trial.source, **trial.arguments)
     return start_job("import", trial.source, **trial.arguments)
 
@@ -116,6 +117,15 @@ def sample_entries(values: Sequence[Sequence[Any]]) -> list[Entry]:
 @blueprint.app_template_global()
 def format_name(name: str) -> str | None:
     return next((each.label for each in formats() if each.name == name), None)
+
+
+def _make_source(trial: Job) -> None:
+    """A new source gets the name that readers see, and keeps the mapping for its later files."""
+    store, given = current_gateway().store, trial.arguments
+    with store.transaction():
+        if store.sources.find(trial.source) is None:
+            title, mapping = given.get("title", ""), given.get("mapping", "")
+            store.sources.add(Source(trial.source, title=title, mapping=mapping))
 
 
 def _short_name(title: str) -> str:

@@ -58,7 +58,8 @@ def controls_for(mapping: Mapping, items: Sequence[Item], proposed: Sequence[str
         Row(
             each,
             choices.fields.get(each.path, Choice()),
-            sum(same_field(mapping, each.path, path) for path in own) > (each.path in choices.fields),
+            sum(same_field(mapping, each.path, path) for path in own)
+            > (each.path in choices.fields),
             each.path in proposed,
         )
         for each in fields

@@ -12,7 +12,7 @@ from gateway.web.own_pages import TITLES
 from gateway.web.translations import N_, gettext, offered_languages
 
 blueprint = Blueprint("site_pages", __name__, url_prefix="/pages")
-NAVIGATION = [Link(N_("Pages"), "admin.site_pages.edit", GATEWAY, 15)]
+NAVIGATION = [Link(N_("Site pages"), "admin.site_pages.edit", GATEWAY, 15)]
 
 
 @blueprint.get("")

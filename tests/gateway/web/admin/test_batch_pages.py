@@ -41,7 +41,11 @@ def test_ticked_records_are_exported(librarian, ids):
 
 def test_a_colleague_changes_only_their_own_and_can_undo_it(gateway, colleague, librarian):
     page = colleague("edit maps").open("/admin/records").press("Change all")
-    assert page.press("See what", verb="delete").tally == {"Chosen": 3, "To delete": 1, "To skip": 2}
+    assert page.press("See what", verb="delete").tally == {
+        "Chosen": 3,
+        "To delete": 1,
+        "To skip": 2,
+    }
     assert "do not have permission" in page.notices
     librarian.post("/admin/batch/1/confirm", 404)
     page.press("Make these changes")

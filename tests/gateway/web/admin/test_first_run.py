@@ -44,7 +44,9 @@ def test_the_link_sets_up_once(gateway, client, cli):
     assert new_setup_key(gateway) is None
     (key,) = stock(gateway, item("1", title="Atlas"))
     name = f"oai:town.example.org:{key}"
-    assert "Atlas" in client.get(f"/oai?verb=GetRecord&metadataPrefix=oai_dc&identifier={name}").text
+    assert (
+        "Atlas" in client.get(f"/oai?verb=GetRecord&metadataPrefix=oai_dc&identifier={name}").text
+    )
     assert "Atlas" in cli("record", "show", name).stdout
 
 
