@@ -64,7 +64,7 @@ def read_choices(text: str, attributes: AttributeSchema) -> Choices:
 
 
 def write_choices(text: str, before: Choices, after: Choices, attributes: AttributeSchema) -> str:
-    """`text` with what differs from `before` to `after`. A field that `after` lacks is untouched."""
+    """`text` with what differs from `before` to `after`. Fields that `after` lacks stay."""
     changed = {
         path: choice
         for path, choice in after.fields.items()
@@ -96,11 +96,16 @@ def write_choices(text: str, before: Choices, after: Choices, attributes: Attrib
     for attribute, value in wanted:
         if (attribute, value) not in before.constants:
             rules.append(tomlkit.item({**_target(attribute, attributes), "value": value}))
-    if before.key != after.key and after.key:
-        document["identifier"] = after.key[0] if len(after.key) == 1 else list(after.key)
-    elif before.key != after.key:
-        document.pop("identifier", None)
+    if before.key != after.key:
+        _set_key(document, after.key)
     return tomlkit.dumps(document)
+
+
+def _set_key(document: tomlkit.TOMLDocument, paths: tuple[str, ...]) -> None:
+    if paths:
+        document["identifier"] = paths[0] if len(paths) == 1 else list(paths)
+    else:
+        document.pop("identifier", None)
 
 
 def _classified(
