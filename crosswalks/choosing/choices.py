@@ -162,7 +162,7 @@ def _rule_list(document: tomlkit.TOMLDocument) -> AoT:
         for rule in [written] if isinstance(written, dict) else written:
             rules.append(tomlkit.item(rule))
         document["rule"] = rules
-    listed: AoT = document["rule"]  # type: ignore[assignment]
+    listed: AoT = document["rule"]
     return listed
 
 

@@ -117,7 +117,7 @@ def preview() -> str | dict[str, str]:
     desk = _Desk.sent()
     if parts := request.form.getlist("parts"):
         shown = _pane(desk, with_controls="controls" in parts)
-        names = [name for name in ("pane", "controls") if name in parts]
+        names: list[str] = [name for name in ("pane", "controls") if name in parts]
         answer = {name: render_template(f"admin/mappings/{name}.html", **shown) for name in names}
         return answer if shown["mistake"] else answer | {"text": desk.text}
     if "pane" in request.form:

@@ -1,7 +1,5 @@
 import pytest
 
-from gateway.access.identity import OPERATOR
-from gateway.access.restrictions import restrict
 from gateway.records.membership import add_collection
 from gateway.search import Search
 from tests.gateway.stocking import item, stock
@@ -54,8 +52,8 @@ def test_a_colleague_changes_only_their_own_and_can_undo_it(gateway, colleague, 
     assert found(gateway) == 3
 
 
-def test_a_restricted_record_is_neither_shown_nor_changed(gateway, colleague, ids):
-    restrict(gateway, "maps", by=OPERATOR)
+def test_a_restricted_record_is_neither_shown_nor_changed(cli, colleague, ids):
+    cli("restrict", "--collection", "maps")
     page = colleague("sources").open("/admin/batch/values").press("List the values")
     assert "Geograhpy" not in page.text
     for verb in ("export", "delete"):
