@@ -77,11 +77,14 @@ def home() -> Path:
     return Path(chosen or os.environ.get("GATEWAY_HOME") or DEFAULT_HOME).expanduser()
 
 
-def open_gateway(*, create: bool = True, **settings: Any) -> "Gateway":
+def open_gateway(*, create: bool = True, as_configured: bool = False, **settings: Any) -> "Gateway":
     """The gateway of this command's home, closed when the command ends.
 
     A command that only reads passes ``create=False``; a home not yet made is then seen as empty.
+    Settings that were changed in the browser apply, unless it asks for them `as_configured`, as a
+    server does, which follows such changes itself.
     """
+    from gateway.access.stored_settings import settings_in_force
     from gateway.application import Gateway
     from gateway.cli.auditing import auditing
     from gateway.settings import load_settings
@@ -92,6 +95,10 @@ def open_gateway(*, create: bool = True, **settings: Any) -> "Gateway":
         settings = vars(load_settings(folder, os.environ, **settings))
         folder = Path(ctx.with_resource(TemporaryDirectory(prefix="gateway-")))
     gateway = ctx.with_resource(Gateway(folder, **settings))
+    if not as_configured:
+        # A damaged store must still open for the commands that check and mend it.
+        with suppress(GatewayError, ValueError):
+            gateway.settings = settings_in_force(gateway)
     ctx.with_resource(auditing(ctx, gateway, actor()))
     return gateway
 

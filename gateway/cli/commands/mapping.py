@@ -1,6 +1,7 @@
 """`gateway mapping`: writing, trying and keeping mappings."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from functools import wraps
 from itertools import islice, zip_longest
@@ -11,7 +12,7 @@ import click
 
 from gateway.cli import kit
 from gateway.cli.choices import INPUT_FORMAT
-from schemas import DEFAULT_ATTRIBUTES, AttributeSchema, Item, Value
+from schemas import DEFAULT_ATTRIBUTES, AttributeSchema, GatewayError, Item, Value
 from schemas.text import legal_xml
 
 if TYPE_CHECKING:
@@ -101,10 +102,14 @@ def mapping() -> None:
 def preview(sample: _Sample, mapping: str | None, limit: int, skip: int, as_json: bool) -> None:
     """Show source fields beside the values that they become. Nothing is stored."""
     from crosswalks import inspection
+    from crosswalks.choosing.warnings import LOOKED_AT, shortcomings
 
     crosswalk = sample.crosswalk(mapping)
-    shown = 0
-    for item in islice(sample.items(_record_path(crosswalk.mapping)), skip, skip + limit):
+    items = islice(sample.items(_record_path(crosswalk.mapping)), skip, None)
+    shown, looked_at = 0, []
+    for item in islice(items, limit):
+        if shown < LOOKED_AT:
+            looked_at.append(item)
         seen = inspection.preview(crosswalk, item)
         if as_json:
             kit.print_json(_preview_json(seen, crosswalk.attributes))
@@ -113,6 +118,11 @@ def preview(sample: _Sample, mapping: str | None, limit: int, skip: int, as_json
         shown += 1
     if not shown:
         kit.say("There are no records to show.")
+    # A fault further on in the file is no reason to fail a preview of its beginning.
+    with suppress(GatewayError):
+        looked_at.extend(islice(items, LOOKED_AT - len(looked_at)))
+    for warning in shortcomings(crosswalk, looked_at).warnings():
+        kit.say(f"Warning: {warning}")
 
 
 def _named(value: Value, attributes: AttributeSchema) -> Value:

@@ -105,7 +105,7 @@ def _start(**settings: Any) -> tuple["Gateway", Callable[..., None]]:
     from gateway.operations.logs import logging_to_stderr
     from gateway.operations.schedule import verify_schedule
 
-    gateway = kit.open_gateway(**settings)
+    gateway = kit.open_gateway(as_configured=True, **settings)
     verify_schedule(gateway.settings)  # A slip is refused now, not logged later.
     click.get_current_context().with_resource(logging_to_stderr(gateway.settings))
 

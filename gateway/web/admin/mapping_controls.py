@@ -76,7 +76,8 @@ def with_proposals(text: str, items: Sequence[Item]) -> tuple[str, tuple[str, ..
     before, fields = read_choices(text, attributes), survey(items, mapping, attributes)
     likely = {**propose(fields, attributes), **before.fields}
     after = replace(before, fields=likely)
-    unkeyed = shortcomings(Crosswalk(attributes, mapping), items).unkeyed
+    proposed = tried_mapping("", write_choices(text, before, after, attributes))
+    unkeyed = shortcomings(Crosswalk(attributes, proposed), items).unkeyed
     if unkeyed and (key := propose_key(fields, len(items))):
         after = replace(after, key=(key,))
     return write_choices(text, before, after, attributes), tuple(likely)

@@ -51,7 +51,7 @@ def test_xml_of_no_known_kind_is_imported_through_a_drafted_mapping(librarian):
     page = upload(librarian, SHELF, "shelf.xml")
     assert "Import these records" not in page.texts("button")
     assert "Volume 0" in page.follow("Adjust the mapping").texts("#pane")[0]
-    page.press("Save", name="shelf").press("See what would happen")
+    page.press("Save", name="shelf")
     assert page.press("Import these records").tally == {"Added": 3}
 
 
