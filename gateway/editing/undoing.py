@@ -5,6 +5,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Self
 
+from gateway.editing.batch import BATCH
 from gateway.editing.undo_plan import UNDO, Reversal, Verdict
 from gateway.harvesting.harvest_state import HarvestState
 from gateway.harvesting.options import KIND as HARVEST
@@ -197,7 +198,7 @@ def _undisturbed(gateway: "Gateway", undone: Run) -> Iterator[None]:
 
 def _came_from_partner(gateway: "Gateway", undone: Run) -> bool:
     source = gateway.store.sources.find(undone.source)
-    return source is not None and source.kind == HARVEST and undone.kind != "remap"
+    return source is not None and source.kind == HARVEST and undone.kind not in ("remap", BATCH)
 
 
 def _ask_for_everything(gateway: "Gateway", name: str) -> None:

@@ -29,13 +29,13 @@ class Link:
     """``source`` or ``collection``, if the page is empty without the right on one of those."""
     can_be_first: bool = True
     also: tuple[str, ...] = ()
-    """Other blueprints whose pages count as lying beneath this link."""
+    """Other blueprints and endpoints whose pages count as lying beneath this link."""
 
 
 def menu() -> list[tuple[str, list[tuple[Link, bool]]]]:
     """The sections that have something to offer, and whether each link leads to where we are."""
     links = _offered()
-    here = [link for link in links if link.endpoint == request.endpoint] or [
+    here = [link for link in links if request.endpoint in (link.endpoint, *link.also)] or [
         link
         for link in links
         if {link.endpoint.rpartition(".")[0], *link.also}.intersection(request.blueprints[:-1])

@@ -6,7 +6,8 @@ from gateway.web.admin.navigation import CATALOGUE, Link
 from gateway.web.admin.records import availability, editor, files, finding, history
 from gateway.web.translations import N_
 
-NAVIGATION = [Link(N_("Records"), "admin.records.find", CATALOGUE, 10)]
+_BATCH_FORM = ("admin.batches.choose", "admin.batches.preview")
+NAVIGATION = [Link(N_("Records"), "admin.records.find", CATALOGUE, 10, also=_BATCH_FORM)]
 
 blueprint = Blueprint("records", __name__, url_prefix="/records")
 for _path, _view, _methods in (
