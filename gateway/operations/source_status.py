@@ -50,9 +50,9 @@ class SourceHealth:
         if self.standing.held:
             return "held"
         if last and last.status != "complete":
-            # An import is partial for its quarantined records, and those may have been dealt with.
-            settled = last.kind == "import" and not (self.quarantined or last.details.get("errors"))
-            if not (settled and last.status == "partial"):
+            # An import falls short by its quarantined records, and those may have been dealt with.
+            unread = last.details.get("errors") or last.details.get("error")
+            if last.kind != "import" or self.quarantined or unread:
                 return last.status
         if self.next_run and self.next_run < time.time() - LATE_AFTER:
             return "late"
