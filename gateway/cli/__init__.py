@@ -7,6 +7,7 @@ from gateway.cli.commands import (
     accounts,
     alerts,
     attributes,
+    batch,
     collections,
     compact,
     editions,

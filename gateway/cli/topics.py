@@ -7,12 +7,12 @@ import click
 from gateway.cli.kit import Commands
 
 TOPICS = {
-    "Start": ("demo", "serve", "worker"),
+    "Start": ("demo", "init", "serve", "worker"),
     "Files": ("import", "convert", "export"),
     "Partners": ("source", "harvest", "live"),
     "Runs and quality": ("runs", "undo", "quarantine", "report", "alerts"),
     "Mapping": ("mapping", "remap", "attributes"),
-    "Records": ("record", "collection", "hide", "reveal", "hidden"),
+    "Records": ("record", "batch", "collection", "hide", "reveal", "hidden"),
     "Deposited files": ("file", "edition"),
     "Search and the site": ("search", "browse", "synonyms", "works", "translate"),
     "Access": ("user", "group", "rights", "token", "range", "restrict", "release", "audit"),
