@@ -61,6 +61,7 @@ _MODULES = (
     attributes,
     visibility,
     record,
+    batch,
     editions,
     collections,
     search,
