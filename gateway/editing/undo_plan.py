@@ -92,7 +92,15 @@ class Reversal:
         if not all(self._audience.admits(row.sets) for row in (current, before) if row):
             return Verdict("skipped", None)
         target = self._as_before(current, before)
-        if self._content(target) == self._content(current):
+        # A run that hid or revealed the record is taken back in that too. Others leave it as it is.
+        if (
+            before
+            and not trail.interrupted
+            and before.own_visibility != rows[trail.last].own_visibility
+        ):
+            target = target._replace(own_visibility=before.own_visibility)
+        as_visible = target.own_visibility == current.own_visibility
+        if as_visible and self._content(target) == self._content(current):
             return Verdict("unchanged", current)
         if trail.interrupted or not self._as_the_run_left_it(current, rows[trail.last]):
             return Verdict("skipped", current)
