@@ -48,7 +48,6 @@ _FIGURES = {
     "^": str.maketrans("0123456789+-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻"),
     "_": str.maketrans("0123456789+-", "₀₁₂₃₄₅₆₇₈₉₊₋"),
 }
-_WEB_LINK = re.compile(r"(https?://[^\s{}\\]+)")
 
 
 def plain_text(latex: str, *, dashes: bool = True) -> str:
@@ -59,8 +58,8 @@ def plain_text(latex: str, *, dashes: bool = True) -> str:
     def replace(token: re.Match[str]) -> str:
         if token["dash"]:
             return {"--": "–", "---": "—"}[token[0]] if dashes else token[0]
-        if token[0] == "~" and _WEB_LINK.search(latex[: token.start()][-200:].rpartition(" ")[2]):
-            return "~"
+        if token[0] == "~" and latex.endswith("/", 0, token.start()):
+            return "~"  # in a web address
         return _replacement(token)
 
     return normalize("NFC", _TOKEN.sub(replace, latex))

@@ -88,7 +88,7 @@ def _cuts(lines: Iterable[str], reading: Reading, parents: dict[str, str]) -> It
                 _define(strings, entry, f"{reading.name}, line {line}")
                 continue
             text = _with_abbreviations(block[start.start() : at], strings)
-            if _PARENTS.fullmatch(entry.type) or entry.key.lower() in wanted:
+            if entry.key and (_PARENTS.fullmatch(entry.type) or entry.key.lower() in wanted):
                 parents[entry.key.lower()] = text
             if parent := dict(entry.fields).get("crossref", "").strip().lower():
                 wanted.add(parent)

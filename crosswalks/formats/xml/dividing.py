@@ -7,7 +7,7 @@ from typing import NamedTuple
 from crosswalks.formats.xml.element_values import Element
 from crosswalks.registry_entry import load
 from schemas import Item, Original
-from schemas.envelope import element_bytes
+from schemas.envelope import element_bytes, local_name
 from schemas.xml_repair import XmlError, parse_repaired
 
 UNIT_SEPARATOR = "#unit-"
@@ -20,7 +20,8 @@ _DIVIDERS = {
     **dict.fromkeys(_CROSSREF, ".xml.dialects.crossref:units"),
 }
 _ROOT = re.compile(
-    rb"(?:<!DOCTYPE.{0,66000}?)?<(?:[\w.-]++:)?(%b)[\s>]" % "|".join(_DIVIDERS).encode(), re.DOTALL
+    rb"(?:<!DOCTYPE.{0,66000}?)?<(?:[\w.-]++:)?(?:%b)[\s>]" % "|".join(_DIVIDERS).encode(),
+    re.DOTALL,
 )
 _LISTED = re.compile(rb'<[^>]*? gatewayUnits="([^"]*)"')
 
@@ -35,7 +36,7 @@ class Unit(NamedTuple):
 def divided(item: Item) -> Iterator[Item]:
     """An item for each resource that `item` describes. Most items describe one, and stay as is."""
     original, header = item.original, item.header
-    if not original or item.problem or not (found := _ROOT.match(original.data)):
+    if not original or item.problem or not _ROOT.match(original.data):
         yield item
         return
     try:
@@ -43,7 +44,8 @@ def divided(item: Item) -> Iterator[Item]:
     except XmlError:
         yield item  # Mapping it will say what is wrong.
         return
-    units: list[Unit] = list(load(_DIVIDERS[found[1].decode()])(root, header and header.identifier))
+    divider = _DIVIDERS.get(local_name(root.tag))
+    units: list[Unit] = list(load(divider)(root, header and header.identifier)) if divider else []
     if not units:
         yield item
     elif header and len(units) > 1:

@@ -21,6 +21,7 @@ _KEY_SCHEMES = {"Handle": "hdl:", "DOI": "doi:", "ARK": ""}
 _OTHER_KEY = re.compile(r"(?:oai:[^\s:]+:|uuid:|urn:(?:nbn|uuid):)\S+", re.IGNORECASE)
 _OWN_HANDLE = re.compile(r"https?://[^\s?#]+/handle/(\d[\d.]*/[\w.-]+)")
 
+_ESE_FIELD = "{http://www.europeana.eu/schemas/ese/}*"
 _ATTRIBUTES = "@"
 _ROLE_NAMES = {name.lower(): name for name in ROLES}
 _OTHER_SPELLINGS = {
@@ -107,6 +108,8 @@ class DublinCoreDocument(XmlDocument):
             mapping = "qdc"
         elif "worldcat.org/xmlschemas/qdc" in tag:
             mapping = "contentdm"
+        elif mapping == "dc" and root.find(_ESE_FIELD) is not None:
+            mapping = "ese"
         super().__init__(root, mapping)
 
     def children(self) -> list[tuple[str, Element]]:

@@ -38,7 +38,7 @@ _OAI_DC = f"{{{OAI_DC}}}dc"
 _RICHEST = ("mods", "marc21", "dspace", "datacite")
 _POOREST = ("oai_dc", "rdfxml")
 _CONTAINERS = ("mets", "foxml")
-_DUBLIN_CORE_MAPPINGS = ("dc", "qdc", "contentdm")
+_DUBLIN_CORE_MAPPINGS = ("dc", "qdc", "contentdm", "ese", "etdms")
 # The parser's own words for these name options that only a programmer could set.
 _LIMITS = {
     "Excessive depth": "its elements nest more than 256 deep, which is the limit",

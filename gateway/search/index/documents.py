@@ -131,6 +131,8 @@ class DocumentMaker:
                 entries.append(code + folded)
             if numbered and value.normal:
                 numbers.append(code + value.normal.lower())
+            elif numbered and value.uri and not value.uri.startswith("http"):
+                numbers.append(code + value.uri.lower())  # the key of a finding aid's unit
             if own:
                 marked = own.mark + folded.replace(" ", " " + own.mark)
                 document.setdefault(own.words, []).append(marked)

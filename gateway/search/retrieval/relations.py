@@ -138,5 +138,8 @@ def _referring(view: View, row: StoredRecord, role: str, limit: int) -> list[Sto
             resolved[key] = [each.id for each in found] == [row.id]
         return resolved[key]
 
-    candidates = view.records(clause, limit, order="by_year_asc")
+    # The units of a finding aid often share a title, so they name their parent's key as well.
+    keyed = all_of([term("number", slot.code + row.identifier.lower()), term("source", row.source)])
+    candidates = view.records(keyed, limit) if _is_global(row.identifier) else []
+    candidates += view.records(clause, limit, order="by_year_asc")
     return [c for c in candidates if any(names_this(c, v) for v in _stated(view, c, role))]

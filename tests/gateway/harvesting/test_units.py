@@ -6,8 +6,9 @@ import pytest
 
 from gateway.harvesting.harvests import harvest_source
 from gateway.harvesting.sources import add_source
+from gateway.model.audience import Audience
 from tests.crosswalks.formats.xml.dialects.samples import EAD
-from tests.gateway.harvesting.conftest import mirror
+from tests.gateway.harvesting.conftest import mirror, rows
 from tests.oai_server import OaiServer, identifier
 
 
@@ -50,3 +51,12 @@ def test_a_full_harvest_keeps_units_until_their_finding_aid_vanishes(gateway, ar
     archive.vanish(2)
     harvest_source(gateway, "partner", full=True, confirm_deletions=True)
     assert len(mirror(gateway)) == 6
+
+
+def test_units_link_up_and_down_though_their_titles_are_alike(gateway, archive):
+    unit = {row.identifier.partition("#unit-")[2]: row for row in rows(gateway)}
+    index, anyone = gateway.index, Audience()
+    (loose,) = index.parts(unit["b"], anyone, limit=1)
+    assert gateway.attributes.title(loose.record) == "Loose"
+    assert [row.id for row in index.parents(loose, anyone)] == [unit["b"].id]
+    assert [row.id for row in index.parts(unit[""], anyone)] == [unit["a"].id, unit["b"].id]

@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from crosswalks import writer_for
+from crosswalks import Crosswalk, coverage, writer_for
 from crosswalks.normalisers.latex import plain_text
 from crosswalks.readers import ReadError
 from schemas import DEFAULT_ATTRIBUTES, Record, Value
@@ -89,6 +89,10 @@ def test_ris_dates(tags, date):
     check(ris("JOUR", TI="Tides", **tags), issued=date)
 
 
+def test_a_chapter_in_the_older_tags():
+    check(ris("CHAP", CT="Tides", BT="Seas"), title="Tides", isPartOf="Seas")
+
+
 def test_ris_records_without_an_end_are_kept_apart():
     found = outcomes("TY - BOOK\nTI - Tides\nTY - BOOK\nTI - Sky\n")
     assert [(texts(o.record, "title"), o.repairs) for o in found] == [
@@ -118,6 +122,26 @@ def test_works_that_share_a_label_do_not_share_a_key():
 )
 def test_latex(latex, text):
     assert plain_text(latex) == text
+
+
+@pytest.mark.parametrize(
+    ("fields", "date"),
+    [
+        ("year = 2001, month = {{MAY 3}}", "2001-05"),
+        ("year = 2001, month = 5, day = 13", "2001-05-13"),
+        ("year = 2001, month = {Spring}", "2001"),
+        ("year = {2001-2003}, month = may", "2001-2003"),
+        ("date = {2001-05-03/2001-05-04}", "2001-05-03/2001-05-04"),
+        ("month = may", None),
+    ],
+)
+def test_bibtex_dates(fields, date):
+    check(f"@book{{a, title = {{Tides}}, {fields}}}", issued=date)
+
+
+def test_an_entry_with_no_key_is_no_parent():
+    _, second = records("@book{, title={Tides}, year=2001}\n@book{b, title={Sky}}")
+    assert [value.text for value in second.values] == ["Sky", "Book"]
 
 
 def test_bibtex_names():
@@ -198,3 +222,11 @@ def test_a_damaged_file_never_trips_the_parser(text):
         except ReadError:
             continue
         assert not [each.reason for each in found if "could not be read" in each.reason]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [RIS.replace("VL  -", "U1  - Odd\nVL  -"), BIBTEX.replace("volume", "u1 = {Odd}, volume")],
+)
+def test_only_a_field_that_no_rule_knows_is_unread(text):
+    assert [field.examples for field in coverage(Crosswalk(), items(text)).unread] == [("Odd",)]

@@ -3,6 +3,7 @@ import re
 
 import pytest
 
+from crosswalks import Crosswalk, coverage
 from crosswalks.meaning import links_of
 from tests.crosswalks.formats.described import check, described
 from tests.crosswalks.formats.xml.dialects import samples
@@ -45,6 +46,11 @@ CASES = {
     "etdms": (samples.ETDMS, None, THESIS | {"degree": "Ph.D."}),
     "xmetadiss": (samples.XMETADISS, "urn:nbn:de:1-2", THESIS | {"alternative": "Seas"}),
     "ese": (samples.ESE, None, {"title": "Harbour", "holding": "Town Museum"}),
+    "ese-in-dc": (
+        samples.ESE.replace("<record", "<dc:dc").replace("</record", "</dc:dc"),
+        None,
+        {"holding": "Town Museum"},
+    ),
     "lido": (
         samples.LIDO,
         "m-1",
@@ -158,3 +164,17 @@ def test_adding_a_unit_moves_no_key():
     added = samples.EAD.replace("<c02>", "<c02><did><unittitle>New</unittitle></did></c02><c02>", 1)
     before, after = ({u.identifier: u.values for u in live(t)} for t in (samples.EAD, added))
     assert before.items() < after.items()
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_text_that_no_rule_knows_is_listed_as_unread(name):
+    added = '<datafield tag="099Z"><subfield code="a">Unheard of</subfield></datafield>'
+    text = re.sub(
+        r"(</[\w:]+>)(</l:lidoWrap>|</ead>|</journal>.*)?$",
+        rf"{added}\g<0>",
+        CASES[name][0],
+        count=1,
+        flags=re.DOTALL,
+    )
+    unread = coverage(Crosswalk(), items(text)).unread
+    assert "Unheard of" in [example for field in unread for example in field.examples]
