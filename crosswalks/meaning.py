@@ -57,8 +57,8 @@ _BODY = re.compile(
     r"\b(?:univers|uniwers|institu|instytu|librar|bibliot|societ|société|sociedad|associa|"
     r"asociaci|museum|muzeum|musée|archiv|academ|akadem|minist[eè]r|ministr|department|"
     r"committee|commission|council|foundation|fundac|gesellschaft|towarzystw|verein|"
-    r"laborator|consorti|collaboration|corporation|organi[sz]ation|wydawnictw|verlag)|"
-    r"\b(?:inc|ltd|llc|gmbh|dept|company|college|school|bureau|agency|office|cent(?:er|re)|"
+    r"laborator|politechni|archiwum|museo|consorti|collaboration|corporation|organi[sz]ation|wydawnictw|verlag)|"
+    r"\b(?:inc|ltd|llc|gmbh|dept|company|college|school|bureau|agency|office|cent(?:er|re|rum)|"
     r"press|group|team|project|congress|survey|service|board|of|for|the)\b|&",
     re.IGNORECASE,
 )

@@ -223,8 +223,7 @@ def test_foxml_takes_its_richest_datastream_and_lists_the_others():
     assert [each.examples for each in coverage(DEFAULT, items(data)).unread] == [("Scanned twice",)]
 
 
-@pytest.mark.parametrize(("tag", "name"), [("021A", "PICA"), ("331", "MAB2")])
-def test_what_only_looks_like_marc_is_refused_by_name(tag, name):
-    field = f'<datafield tag="{tag}"><subfield code="a">Gezeiten</subfield></datafield>'
+def test_what_only_looks_like_marc_is_refused_by_name():
+    field = '<datafield tag="331"><subfield code="a">Gezeiten</subfield></datafield>'
     (outcome,) = outcomes(f'<record xmlns="http://www.loc.gov/MARC21/slim">{field}</record>')
-    assert (outcome.status, name in outcome.reason) == ("quarantined", True)
+    assert (outcome.status, "MAB2" in outcome.reason) == ("quarantined", True)

@@ -15,9 +15,12 @@ _TYPES = {
     "chapter": "incollection",
     "manuscript": "unpublished",
     "paper": "inproceedings",
+    "proceedings": "proceedings",
     "report": "techreport",
     "thesis": "phdthesis",
 }
+# BibTeX has two types of thesis, and prints their names unless it is given another.
+_THESIS_LABELS = {"": "Thesis", "bachelor": "Bachelor's thesis"}
 _PUBLISHER_FIELDS = {"report": "institution", "thesis": "school"}
 # BibTeX counts braces even after a backslash, so they are written as words.
 _ESCAPES = str.maketrans(
@@ -48,6 +51,7 @@ class BibtexWriter(Writer):
             "number": citation.issue,
             "pages": "--".join(filter(None, citation.page_range)),
             "edition": citation.edition,
+            "type": _THESIS_LABELS.get(citation.degree, "") if kind == "thesis" else "",
             _PUBLISHER_FIELDS.get(kind, "publisher"): citation.publisher,
             "address": citation.place,
             "isbn": citation.isbn,
@@ -57,8 +61,8 @@ class BibtexWriter(Writer):
             "keywords": "; ".join(citation.keywords),
         }
         fields = {
-            "author": " and ".join(map(_name, citation.authors)),
-            "editor": " and ".join(map(_name, citation.editors)),
+            "author": " and ".join(_name(each, citation) for each in citation.authors),
+            "editor": " and ".join(_name(each, citation) for each in citation.editors),
             **{name: _escape(text) for name, text in texts.items()},
             "doi": _verbatim(citation.doi),
             "url": _verbatim(citation.url),
@@ -67,7 +71,9 @@ class BibtexWriter(Writer):
         }
         lines = "".join(f"  {name} = {{{text}}},\n" for name, text in fields.items() if text)
         key = _key(citation, uri or record.identifier or repr(record.values))
-        return f"@{_TYPES.get(kind, 'misc')}{{{key},\n{lines}}}\n\n".encode()
+        is_lower_degree = citation.degree in ("master", "bachelor")
+        entry = "mastersthesis" if is_lower_degree else _TYPES.get(kind, "misc")
+        return f"@{entry}{{{key},\n{lines}}}\n\n".encode()
 
 
 def _escape(text: str) -> str:
@@ -79,10 +85,10 @@ def _verbatim(text: str) -> str:
     return re.sub(r"[{}\\\s]", lambda match: quote(match[0]), text)
 
 
-def _name(name: str) -> str:
+def _name(name: str, citation: Citation) -> str:
     """Braces keep a body's name whole where BibTeX would split it or read it as a person's."""
     whole = name.count(",") > 1 or re.search(r"\sand\s|\w{4}\. ", name, re.IGNORECASE)
-    return f"{{{_escape(name)}}}" if whole else _escape(name)
+    return f"{{{_escape(name)}}}" if whole or name in citation.bodies else _escape(name)
 
 
 def _key(citation: Citation, identity: str) -> str:

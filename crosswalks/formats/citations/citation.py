@@ -3,32 +3,20 @@
 import re
 from dataclasses import dataclass
 
+from crosswalks.meaning import Genre, genre_of, is_class_number, link_purpose, name_kind
 from schemas import AttributeSchema, Record, Value
 from schemas.text import is_web_link
 
-CLASSIFICATIONS = ("LCC", "DDC", "UDC", "NLM")
-"""The schemes of subjects that are class numbers rather than words."""
-
-# Tried in order on a record's types, which may be words, info:eu-repo terms or COAR URIs.
-_KIND_WORDS = {
-    "thesis": r"thesis|theses|dissertation|doktorsk|magistersk|c_(46ec|db06|bdcc|7a1f)",
-    "paper": r"conference ?(paper|object)\b|referat|c_5794",
-    "chapter": r"chapter|book ?(part|section)|rozdział|c_3248",
-    "article": r"article|artykuł|c_(6501|2df8fbb1)",
-    "report": r"report|raport|working ?paper|c_(93fc|18gh)",
-    "serial": r"periodical|newspaper|\bjournal\b|czasopismo|gazeta",
-    "map": r"\bmap[as]?\b|cartographic|c_12c[cd]",
-    "manuscript": r"manuscript|rękopis",
-    "book": r"\b(e-?)?books?\b|monograph|książka|c_2f33",
+_KIND_OF_GENRE = {
+    "conference-paper": "paper",
+    "journal": "serial",
+    "newspaper": "serial",
+    "photograph": "image",
+    "recording": "sound",
+    "artefact": "other",
+    "collection": "other",
 }
-_KIND_OF_TYPE = {
-    "Image": "image",
-    "StillImage": "image",
-    "MovingImage": "film",
-    "Sound": "sound",
-    "Dataset": "dataset",
-    "Software": "software",
-}
+"""Where a citation's kind is not the genre's own name."""
 _LIFE_DATES = re.compile(
     r",?\s*\(?(?:(?:b|d|fl|ca|active|approximately)\.? )*\d{3,4}\??"
     r"(?:\s*[-–]\s*(?:(?:ca|approximately)\.? )?[\d.?]* ?)?\)?\.?$"
@@ -37,6 +25,7 @@ _PAGE_RANGE = re.compile(r"(\w+)\s*[-–]+\s*(\w+)")
 _OTHER_SCRIPT = re.compile("[\u0370-\u1cff\u2e80-\ud7ff]")
 _LONGEST = 200
 """Longer text is neither a person's name nor a range of pages."""
+_TO_THE_WORK = ("landing-page", "object")
 _NUMBERS = ("ISBN", "ISSN", "DOI")
 
 
@@ -45,7 +34,7 @@ class Citation:
     """What is unknown is empty."""
 
     kind: str
-    """A key of `_KIND_WORDS`, a value of `_KIND_OF_TYPE`, or ``other``."""
+    """A genre, as `_KIND_OF_GENRE` renames it, or ``other``."""
     title: str
     authors: tuple[str, ...]
     editors: tuple[str, ...]
@@ -67,6 +56,10 @@ class Citation:
     language: str
     abstract: str
     keywords: tuple[str, ...]
+    degree: str = ""
+    """For a thesis: ``doctoral``, ``master`` or ``bachelor``."""
+    bodies: frozenset[str] = frozenset()
+    """Those of the names that are not people's."""
     file: str = ""
     """The address of the deposited file."""
     thumbnail: str = ""
@@ -98,23 +91,37 @@ def cite(record: Record, attributes: AttributeSchema, uri: str | None = None) ->
         # The record gives each name twice: romanised, and in its own script.
         names = [v for v in names if _is_latin(v.text)]
     by_part: dict[str, list[Value]] = {"author": [], "editor": [], "other": []}
+    # An entry under a name and a title is for some other work, or for a part of this one.
+    other_works = [value.text for value in of("relation", "hasPart")]
     for name in names:
-        usual = "author" if attributes.roles[name.attribute] == "creator" else "other"
-        by_part[name.qualifier if name.qualifier in by_part else usual].append(name)
+        role = attributes.roles[name.attribute]
+        is_of_another = (
+            role != "creator"
+            and not name.qualifier
+            and any(work.startswith(name.text) for work in other_works)
+        )
+        by_part["other" if is_of_another else _part_played(name, role)].append(name)
+    if not (by_part["author"] or by_part["editor"]):
+        # Simple Dublin Core from DSpace has its authors as contributors.
+        by_part["author"] = [name for name in by_part["other"] if not name.qualifier]
+        by_part["other"] = [name for name in by_part["other"] if name.qualifier]
     parents = [v for v in of("isPartOf") if v.scheme not in _NUMBERS and not is_web_link(v.text)]
     host = first([v for v in parents if v.qualifier != "series"])
     dates = of("issued", "date", "created", "dateCopyrighted")
-    links = [v for v in of("identifier") if is_web_link(v.text) and v.qualifier != "thumbnail"]
+    links = [v for v in of("identifier") if is_web_link(v.text) and link_purpose(v) in _TO_THE_WORK]
     isbn, issn = (number(scheme, "identifier", "isPartOf") for scheme in ("ISBN", "ISSN"))
-    paged = bool(first(notes, "pages") or first(notes, "issue"))
+    genre = genre_of(record, attributes)
+    school = first(names, "degree granting institution") if genre and genre.name == "thesis" else ""
     return Citation(
-        kind=_kind(of("type"), hosted=bool(host), paged=paged, isbn=bool(isbn), issn=bool(issn)),
+        kind=_kind(genre, of("type")),
+        degree=(genre and genre.degree) or "",
+        bodies=frozenset(v.text for v in names if _is_body(v)),
         title=attributes.title(record) or "",
         authors=_names(by_part["author"]),
         editors=_names(by_part["editor"]),
         contributors=_names(by_part["other"]),
         year=next((v.normal[:4] for v in dates if v.normal and v.normal[:4].isdigit()), ""),
-        publisher=first(of("publisher")),
+        publisher=school or first(of("publisher")),
         place=first(notes, "place"),
         edition=first(notes, "edition"),
         host=host,
@@ -130,10 +137,12 @@ def cite(record: Record, attributes: AttributeSchema, uri: str | None = None) ->
         thumbnail=next((each.text for each in record.links if each.kind == "thumbnail"), ""),
         language=next((v.normal for v in of("language") if v.normal), ""),
         abstract=first(of("abstract")),
-        keywords=tuple(
-            dict.fromkeys(v.text for v in of("subject") if v.scheme not in CLASSIFICATIONS)
-        ),
+        keywords=tuple(dict.fromkeys(v.text for v in of("subject") if not is_class_number(v))),
     )
+
+
+def _is_body(name: Value) -> bool:
+    return name_kind(name) in ("body", "meeting")
 
 
 def _is_latin(text: str) -> bool:
@@ -146,20 +155,27 @@ def _is_romanised(titles: list[Value]) -> bool:
 
 def _names(values: list[Value]) -> tuple[str, ...]:
     """Without life dates, which a reference manager would take for a forename."""
-    texts = (value.text for value in values)
-    plain = (_LIFE_DATES.sub("", t) if "," in t and len(t) < _LONGEST else t for t in texts)
+    plain = (
+        _LIFE_DATES.sub("", v.text)
+        if "," in v.text and len(v.text) < _LONGEST and not _is_body(v)
+        else v.text
+        for v in values
+    )
     return tuple(dict.fromkeys(name for name in plain if name))
 
 
-def _kind(types: list[Value], *, hosted: bool, paged: bool, isbn: bool, issn: bool) -> str:
-    said = " ".join(value.text for value in types).lower()
-    for kind, words in _KIND_WORDS.items():
-        if re.search(words, said):
-            return kind
-    terms = [value.normal or "" for value in types]
-    for term in terms:
-        if term in _KIND_OF_TYPE:
-            return _KIND_OF_TYPE[term]
-    if hosted and (paged or issn):
-        return "chapter" if isbn else "article"
-    return "book" if isbn or "Text" in terms else "other"
+def _part_played(name: Value, role: str) -> str:
+    """``author``, ``editor`` or ``other``."""
+    if name.qualifier in ("author", "editor"):
+        return name.qualifier
+    if name.qualifier == "editor of compilation":
+        return "editor"
+    # A catalogue enters every author but the first as a person with no relator.
+    is_added_entry = name.kind == "person" and not name.qualifier
+    return "author" if role == "creator" or is_added_entry else "other"
+
+
+def _kind(genre: Genre | None, types: list[Value]) -> str:
+    if genre:
+        return _KIND_OF_GENRE.get(genre.name, genre.name)
+    return "book" if any(value.normal == "Text" for value in types) else "other"

@@ -2,7 +2,7 @@
 
 from crosswalks.formats.citations.citation import cite
 from crosswalks.writers.base import Writer
-from schemas import Record, clean_text
+from schemas import GENRES, Record, clean_text
 
 _TYPES = {
     "article": "JOUR",
@@ -14,11 +14,16 @@ _TYPES = {
     "manuscript": "MANSCPT",
     "map": "MAP",
     "paper": "CPAPER",
+    "patent": "PAT",
+    "preprint": "UNPB",
+    "proceedings": "CONF",
     "report": "RPRT",
+    "score": "MUSIC",
     "serial": "JFULL",
     "software": "COMP",
     "sound": "SOUND",
     "thesis": "THES",
+    "website": "ELEC",
 }
 
 
@@ -45,6 +50,7 @@ class RisWriter(Writer):
             ("ET", citation.edition),
             ("CY", citation.place),
             ("PB", citation.publisher),
+            ("M3", GENRES.get(f"{citation.degree}-thesis", "")),
             ("SN", citation.isbn or citation.issn),
             ("DO", citation.doi),
             ("LA", citation.language),

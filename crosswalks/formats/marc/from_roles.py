@@ -8,8 +8,9 @@ from pathlib import Path
 
 from crosswalks.formats.marc.record import Field, data_field
 from crosswalks.mapping.loading import builtin_mapping
+from crosswalks.meaning import genre_of, heading_parts, holding, name_kind
 from crosswalks.normalisers import marc_language, year_range
-from schemas import ROLES, Value
+from schemas import GENRES, ROLES, Record, Value
 from schemas.text import is_web_link
 
 Spoken = tuple[str, Value]
@@ -18,13 +19,28 @@ Spoken = tuple[str, Value]
 _HOST_PARTS = {"volume": "vol. ", "issue": "no. ", "pages": "p. "}
 _LIFE_DATES = re.compile(r"(.+?,) ((?:b\. |d\. |ca\. )?\d{3,4}\??-?(?:\d{3,4}\??)?)")
 _MEDIA_TYPE = re.compile(r"(?:application|audio|font|image|model|text|video)/[\w.+-]+")
-_CORPORATE = re.compile(
-    r"\b(?:a[ck]adem|agency|archiv|archiwum|associa|bibliot|bureau|cent(?:er|re|rum)\b|college|"
-    r"commi[st]|company|council|department|dept\b|foundation|fundac|gesellschaft|gmbh|inc\b|"
-    r"inst[iy]tu|laborator|library|ltd\b|minist[er]{2}|mus[eé][eou]|muzeum|office|organi[sz]ation|"
-    r"politechni|school|soci[eé]t|towarzystwo|uni[vw]ers)",
-    re.IGNORECASE,
-)
+# Leader/06-07, where the genre says more than the DCMI type does.
+_LEADER_OF_GENRE = {
+    "article": "ab",
+    "chapter": "aa",
+    "conference-paper": "aa",
+    "journal": "as",
+    "newspaper": "as",
+    "manuscript": "tm",
+    "map": "em",
+    "score": "cm",
+}
+# By kind: the tag's last two figures, and the first indicator.
+_HEADING_TAGS = {
+    "person": ("00", "1"),
+    "family": ("00", "3"),
+    "body": ("10", "2"),
+    "meeting": ("11", "2"),
+    "title": ("30", "0"),
+    "place": ("51", " "),
+}
+_SUBDIVISIONS = {"form": "v", "time": "y", "place": "z"}
+_LINK_LABELS = {"contents": "Table of contents", "manifest": "IIIF manifest"}
 
 
 @cache
@@ -46,11 +62,16 @@ def build(
     """A leader and fields. `uri` is the record's permanent link."""
     kind = coded_type(values) or "a"
     level = "a" if any(value.qualifier in _HOST_PARTS for _, value in values) else "m"
+    genre = genre_of(Record(tuple(value._replace(attribute=role) for role, value in values)))
+    if genre and genre.name in _LEADER_OF_GENRE:
+        kind, level = _LEADER_OF_GENRE[genre.name]
     # The date of entry stays blank: the same record must give the same bytes on any day.
     fixed = f"      {coded_dates(values)}xx {'|' * 8}{kind[1:] or '|'}{'|' * 8}"
     fields = [("001", identifier)] if identifier else []
     fields.append(("008", f"{fixed}{coded_language(values)} d"))
     fields += data_fields(values)
+    if genre and genre.name == "thesis" and all(tag != "502" for tag, _ in fields):
+        fields.append(data_field("502", "  ", ("a", GENRES[genre.term])))
     if uri and all(value.text != uri for _, value in values):
         fields.append(data_field("856", "4 ", ("u", uri)))
     return f"00000n{kind[0]}{level} a22000003  4500", sorted(fields, key=field_order)
@@ -141,16 +162,17 @@ def _title(title: Value, has_main_entry: bool) -> Field:
 
 def _name(value: Value, block: str, relator_code: str | None = None) -> Field:
     name, dates = value.text, None
-    if _CORPORATE.search(name):
-        tag, indicators = block + "10", "2 "
+    if (kind := name_kind(value)) and kind != "person":
+        tag, indicators = block + _HEADING_TAGS[kind][0], _HEADING_TAGS[kind][1] + " "
     elif ", " in name:
         tag, indicators = block + "00", "1 "
         if match := _LIFE_DATES.fullmatch(name):
             name, dates = match.groups()
     else:
-        tag, indicators = ("100", "0 ") if block == "1" else ("720", "  ")
+        tag, indicators = (block + "00", "0 ") if block == "1" or kind else ("720", "  ")
     code = relator_code if len(relator_code or "") == 3 else None
-    parts = ("a", name), ("d", dates), ("e", value.qualifier), ("4", code), ("0", value.uri)
+    relator = "j" if kind == "meeting" else "e"
+    parts = ("a", name), ("d", dates), (relator, value.qualifier), ("4", code), ("0", value.uri)
     return data_field(tag, indicators, *parts)
 
 
@@ -193,7 +215,14 @@ def _fields_for(role: str, value: Value) -> Iterator[Field]:
         yield _placed(place, (is_labelled and value.normal) or text)
     elif role == "identifier":
         yield from _identifier(value)
-    elif role == "subject" and not (value.scheme or value.uri):
+    elif role == "description" and value.qualifier == "holding":
+        location, call_number = holding(value)
+        yield data_field("852", "  ", ("b", location), ("h", call_number))
+    elif value.kind in _LINK_LABELS:
+        yield data_field("856", "42", ("3", _LINK_LABELS[value.kind]), ("u", text))
+    elif role == "subject" and value.kind == "class-number":
+        yield data_field("084", "  ", ("a", text), ("2", value.scheme))
+    elif role == "subject" and not (value.scheme or value.uri or value.kind):
         yield data_field("653", "  ", ("a", text))
     elif role == "subject":
         yield _heading("650", value)
@@ -217,9 +246,10 @@ def _placed(place: str, text: str) -> Field:
 def _heading(tag: str, value: Value) -> Field:
     code = _codes("thesauri").get(value.scheme or "", value.scheme) or "*4"
     indicator, source = (code[1], None) if re.fullmatch(r"\*\d", code) else ("7", code)
-    term, *subdivisions = value.text.split(" -- ")
-    parts = [("a", term), *(("x", each) for each in subdivisions)]
-    return data_field(tag, " " + indicator, *parts, ("2", source), ("0", value.uri))
+    (kind, term), *subdivisions = heading_parts(value)
+    ending, first = _HEADING_TAGS.get(kind, (tag[1:], " ")) if tag == "650" else (tag[1:], " ")
+    parts = [("a", term), *((_SUBDIVISIONS.get(kind, "x"), text) for kind, text in subdivisions)]
+    return data_field("6" + ending, first + indicator, *parts, ("2", source), ("0", value.uri))
 
 
 def link_fields(link: Value) -> Iterator[Field]:

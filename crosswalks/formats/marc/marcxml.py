@@ -1,13 +1,10 @@
 """Parsing one MARCXML or MarcXchange record, in any namespace or none."""
 
-import re
-
 from lxml import etree
 
-from crosswalks.formats.marc.record import SUBFIELD, MarcError, MarcRecord
+from crosswalks.formats.marc.record import SUBFIELD, MarcRecord
 from crosswalks.formats.marc.repairs import from_fields
 
-_PICA_TAG = re.compile(r"[012]\d\d[A-Z@]")
 _LEADER_TYPES = {"authority": "z", "holdings": "u", "classification": "w", "community": "q"}
 
 
@@ -37,11 +34,6 @@ def parse_element(element: etree._Element) -> MarcRecord:
             leader = leader or _text(child)
         elif name == "controlfield":
             fields.append((child.get("tag", ""), _text(child)))
-    if fields and len(fields[0][0]) == 4 and all(_PICA_TAG.match(tag) for tag, _ in fields):
-        raise MarcError(
-            "This is PICA, which only looks like MARC. Export it as MARC 21, or as PICA XML in the "
-            "namespace info:srw/schema/5/picaXML-v1.0."
-        )
     marc = from_fields(leader.strip() if len(leader) > 24 else leader, fields, repairs)
     declared = _LEADER_TYPES.get(record.get("type", "").lower())
     if declared and not marc.other_kind and "245" not in marc.tags:

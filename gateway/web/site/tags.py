@@ -8,9 +8,12 @@ _ZOTERO_TYPES = {
     "image": "artwork",
     "other": "document",
     "paper": "conferencePaper",
+    "proceedings": "book",
+    "score": "book",
     "serial": "book",
     "software": "computerProgram",
     "sound": "audioRecording",
+    "website": "webpage",
 }
 """Where Zotero's name for a kind differs from ours."""
 _HOST_TAGS = {"article": "journal_title", "chapter": "inbook_title", "paper": "conference_title"}

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
+from crosswalks.meaning import Genre
 from schemas import Value
 
 
@@ -75,6 +76,14 @@ _TYPES = {
     for code, label, others in rows
     for word in (code.replace("_", ""), label.replace(" ", ""), *others.split())
 }
+_WORD_OF_GENRE = {
+    "film": "movingimage",
+    "newspaper": "periodical",
+    "photograph": "stillimage",
+    "recording": "sound",
+    "score": "musicalnotation",
+    "website": "interactiveresource",
+}
 _RANKS = {concept: rank for rank, concept in enumerate(dict.fromkeys(_TYPES.values()))}
 
 _ACCESS = {
@@ -82,24 +91,38 @@ _ACCESS = {
     for code, label, others in (
         ("c_abf2", "open access", "open unrestricted unrestrictedonlineaccess"),
         ("c_f1cf", "embargoed access", "embargoed embargo"),
-        ("c_16ec", "restricted access", "restricted"),
-        ("c_14cb", "metadata only access", "closedaccess closed metadataonly"),
+        ("c_16ec", "restricted access", "restricted onlineaccesswithauthorization"),
+        ("c_14cb", "metadata only access", "closedaccess closed metadataonly noonlineaccess"),
     )
     for word in (code.replace("_", ""), label.replace(" ", ""), *others.split())
 }
+_CLOSING_TERM = re.compile(
+    r"(?:[.;:] |\s(?=U))((?i:open access|unrestricted online access|restricted access|"
+    r"online access with authorization|no online access))\.?$"
+)
 
 
-def resource_type(values: Iterable[Value]) -> Concept:
-    """The most particular type that any of `values` names; failing that, "other"."""
+def resource_type(values: Iterable[Value], genre: Genre | None = None) -> Concept:
+    """The most particular type that `genre` or any of `values` names; failing that, "other"."""
+    values = list(values)
+    own = genre and _TYPES.get(_WORD_OF_GENRE.get(genre.term, genre.term.replace("-", "")))
+    if own and any(value.kind for value in values):
+        return own  # The words beside a coded genre may be those of what a book contains.
     words = (_word(text) for each in values for text in (each.uri, each.text, each.normal) if text)
     found = [_TYPES[word] for word in words if word in _TYPES]
-    return min(found, key=_RANKS.__getitem__, default=_TYPES["other"])
+    return min([*found, own] if own else found, key=_RANKS.__getitem__, default=_TYPES["other"])
 
 
 def access_right(values: Iterable[Value]) -> Concept | None:
     """The access that the first of `values` to name one names. A licence is not taken for one."""
-    words = (_word(text) for each in values for text in (each.uri, each.text) if text)
+    # MARC's 506 has a note for people before the term.
+    texts = (text for each in values for text in (each.uri, each.text, _term(each.text)) if text)
+    words = map(_word, texts)
     return next((_ACCESS[word] for word in words if word in _ACCESS), None)
+
+
+def _term(statement: str) -> str | None:
+    return match[1] if (match := _CLOSING_TERM.search(statement[-60:])) else None
 
 
 @lru_cache(maxsize=2048)

@@ -5,6 +5,7 @@ from collections import defaultdict
 from functools import cached_property
 
 from crosswalks.formats.xml.writers.coar import access_right, resource_type
+from crosswalks.meaning import genre_of, link_purpose, name_kind
 from crosswalks.writers.markup import CollectionWriter, is_uri, is_w3c_date, labelled, leaf, wrap
 from schemas import DETAILS, Record, Value
 from schemas.namespaces import DC, DCTERMS, XSI
@@ -48,9 +49,13 @@ _CONTRIBUTOR_TYPES = {
         )
     },
 }
+_NAME_TYPES: dict[str | None, str] = {
+    **dict.fromkeys(("person", "family"), "Personal"),
+    **dict.fromkeys(("body", "meeting"), "Organizational"),
+}
 _DUBLIN_CORE = {
     "dc:publisher": ("publisher",),
-    "dc:description": ("abstract", "description", "tableOfContents", "place"),
+    "dc:description": ("abstract", "description", "tableOfContents", "place", "degree"),
     "dc:format": ("format", "medium"),
     "dc:source": ("source", "bibliographicCitation"),
     "dc:coverage": ("coverage", "spatial", "temporal"),
@@ -90,7 +95,7 @@ class OpenAireWriter(CollectionWriter):
         values = self._by_role(record)
         if record.links:
             values["identifier"] = [v for v in values["identifier"] if v not in record.links]
-        kind = resource_type(values["type"])
+        kind = resource_type(values["type"], genre_of(record, self.attributes))
         access = access_right(values["accessRights"] + values["rights"])
         parts = [
             _titles(values),
@@ -108,7 +113,7 @@ class OpenAireWriter(CollectionWriter):
             leaf("oaire:resourceType", kind.label, resourceTypeGeneral=kind.general, uri=kind.uri),
             leaf("datacite:rights", access.label, rightsURI=access.uri) if access else "",
             *(
-                leaf(tag, labelled(each) if role == "place" else each.text, each.lang)
+                leaf(tag, labelled(each) if role in DETAILS else each.text, each.lang)
                 for tag, roles in _DUBLIN_CORE.items()
                 for role in roles
                 for each in values[role]
@@ -139,7 +144,7 @@ def _titles(values: _ByRole) -> str:
 
 
 def _agent(tag: str, value: Value, contributor_type: str | None = None) -> str:
-    content = leaf(f"datacite:{tag}Name", value.text)
+    content = leaf(f"datacite:{tag}Name", value.text, nameType=_NAME_TYPES.get(name_kind(value)))
     if value.uri:
         scheme = "ORCID" if "orcid.org/" in value.uri else "URI"
         content += leaf("datacite:nameIdentifier", value.uri, nameIdentifierScheme=scheme)
@@ -168,8 +173,13 @@ def _funding(values: _ByRole) -> str:
     )
 
 
+def _identifies(value: Value) -> bool:
+    """Whether it stands for the work, and not for its cover or its table of contents."""
+    return link_purpose(value) in ("landing-page", "object")
+
+
 def _identifiers(values: _ByRole, uri: str | None) -> str:
-    others = [each for each in values["identifier"] if each.qualifier != "thumbnail"]
+    others = [each for each in values["identifier"] if _identifies(each)]
     others += [Value("", uri, scheme="URI")] if uri else []
     ranked = (each for scheme in _PRIMARY_SCHEMES for each in others if each.scheme == scheme)
     markup = ""
