@@ -115,7 +115,10 @@ class _Counted(io.RawIOBase):
         return hasattr(self._file, "seekable") and self._file.seekable()
 
     def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
-        return self._file.seek(offset, whence)
+        try:
+            return self._file.seek(offset, whence)
+        except (ValueError, OverflowError) as error:  # A damaged archive points anywhere.
+            raise OSError(str(error)) from None
 
     def readinto(self, buffer: "WriteableBuffer") -> int:
         target = memoryview(buffer)

@@ -40,6 +40,7 @@ from gateway.web.sru.diagnostics import Diagnostic
 from harvester.response import read_response
 from schemas import DEFAULT_ATTRIBUTES, GatewayError
 from schemas.xml_repair import parse_repaired
+from tests.crosswalks.formats.tables.test_other_workbooks import cell, ods, xls
 from tests.shared import CORPUS
 
 SECONDS_A_CASE = 5
@@ -72,6 +73,12 @@ _NOT_WRITTEN = [
     b'"ind2": "0", "subfields": [{"a": "Tides"}]}}]}',
     b'@prefix dc: <http://purl.org/dc/elements/1.1/> .\n<http://e.example/1> dc:title "A"; '
     b'dc:relation <<( dc:a dc:b "c" )>>, [ dc:title ( "d" ) ] .\n',
+    b'[{"id": "a", "type": "book", "title": "Tides", "author": [{"family": "Lee", "given": "A"}], '
+    b'"issued": {"date-parts": [[1890, 5]]}, "publisher-place": "Bath", "page": "1-2"}]',
+    b'{"message-type": "work", "message": {"DOI": "10.1/a", "type": "book", "title": ["Tides"], '
+    b'"author": [{"family": "Lee"}], "issued": {"date-parts": [[1890]]}, "references-count": 0}}',
+    b'{"data": {"type": "dois", "attributes": {"doi": "10.1/a", "titles": [{"title": "Tides"}], '
+    b'"creators": [{"name": "Lee", "nameType": "Personal"}], "publicationYear": 1890}}}',
     _PAGE,
 ]
 
@@ -107,7 +114,9 @@ def damaged(data, chance):
         return mutated(data, chance)
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         parts = {name: archive.read(name) for name in archive.namelist()}
-    name = chance.choice([*parts, *[each for each in parts if "worksheets/" in each] * 8])
+    name = chance.choice(
+        [*parts, *[each for each in parts if re.search("worksheets/|content", each)] * 8]
+    )
     return _zipped(parts | {name: mutated(parts[name], chance)})
 
 
@@ -135,12 +144,22 @@ def _files():
                 yield head
 
 
-def _workbook():
+def _workbooks():
     book = openpyxl.Workbook()
     for row in (["id", "title", "date"], [1, "Tides", 1890.5], [2, "=1+1", None]):
         book.active.append(row)
     book.save(buffer := io.BytesIO())
-    return buffer.getvalue()
+    day = cell("1", 'office:value-type="date" office:date-value="1921-03-02"')
+    number = cell(
+        "1", 'office:value-type="float" office:value="2" table:number-columns-repeated="1"'
+    )
+    return {
+        reader_for("xlsx"): [buffer.getvalue()],
+        reader_for("xls"): [xls(("Tides", "@"), (1, "0000"), (7000, "mmm yyyy"))],
+        reader_for("ods"): [
+            ods(f"<table:table-row>{cell('Tides')}{number}{day}</table:table-row>")
+        ],
+    }
 
 
 def _archives():
@@ -163,7 +182,7 @@ def _of_text(parse):
 
 def targets():
     """By name, each parser with its samples. A reader that recognises none is given them all."""
-    read, by_reader = partial(_read, Crosswalk()), {reader_for("xlsx"): [_workbook()]}
+    read, by_reader = partial(_read, Crosswalk()), _workbooks()
     for data in _files():
         samples = by_reader.setdefault(detect_reader(readable_head(data)), [])
         if len(samples) < _SAMPLES_A_READER:

@@ -39,6 +39,13 @@ def test_a_json_ld_context_may_not_chain_its_terms_without_end(length, refused):
     assert ("the limit" in (item.problem or "")) == refused
 
 
+def test_an_archive_that_points_before_its_start_is_refused():
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
+        archive.writestr("a.csv", "id,title\n" + "1,One\n" * 50)
+    with pytest.raises(ReadError, match="damaged"):
+        list(read_items(io.BytesIO(buffer.getvalue().replace(b"1,One\n", b""))))
+
+
 def workbook_with(*places):
     book = openpyxl.Workbook()
     book.active.append(["id", "title"])

@@ -124,7 +124,7 @@ def _offline(value: Any, depth: int) -> Any:
     if (contexts := result.get("@context")) is not None:
         contexts = contexts if isinstance(contexts, list) else [contexts]
         result["@context"] = [_inline(each) for each in contexts]
-        for context in result["@context"]:
+        for context in contexts:
             if isinstance(context, dict) and len(context) > _LONGEST_CHAIN:
                 _check_chains(context)
     return result
