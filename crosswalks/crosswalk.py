@@ -9,6 +9,7 @@ from crosswalks.mapping.plan import Plan
 from crosswalks.mapping.rules import Mapping
 from crosswalks.mapping.syntax import Document, RecordError, XmlChoice, syntax_for_format
 from crosswalks.outcome import Outcome, Status
+from crosswalks.privacy import BUILT_IN, Privacy, mappable
 from schemas import DEFAULT_ATTRIBUTES, AttributeSchema, GatewayError, Item, Original, Record, Value
 
 _HOW_TO_START = "To draft one, run `gateway mapping start FILE`, or with `--source NAME`."
@@ -20,17 +21,20 @@ class Crosswalk:
 
     `mapping` is a `Mapping`, a file or a built-in name. It is applied to the records that it is
     meant for, and the built-in mappings to all others. A mistake in it raises `MappingError`.
+    No value is made from a field that `privacy` calls private.
     """
 
     def __init__(
         self,
         attributes: AttributeSchema = DEFAULT_ATTRIBUTES,
         mapping: Mapping | str | PathLike[str] | None = None,
+        privacy: Privacy | None = BUILT_IN,
     ) -> None:
         if mapping is not None and not isinstance(mapping, Mapping):
             mapping = load_mapping(mapping)
         self.attributes = attributes
         self.mapping = mapping
+        self.privacy = privacy
         self._chosen = Plan(mapping, attributes) if mapping else None
         self._plans: dict[tuple[str, str | None], Plan | None] = {}
         self._for_exports: Plan | None = None
@@ -39,9 +43,9 @@ class Crosswalk:
             base = mapping.name if mapping.builtin else next(iter(mapping.bases), None)
             self._xml_choice = XmlChoice(base, mapping.record_path, mapping.namespaces)
 
-    def __reduce__(self) -> tuple[type["Crosswalk"], tuple[AttributeSchema, Mapping | None]]:
+    def __reduce__(self) -> tuple[type["Crosswalk"], tuple[object, ...]]:
         # Compiled rules are closures, so another process compiles its own.
-        return type(self), (self.attributes, self.mapping)
+        return type(self), (self.attributes, self.mapping, self.privacy)
 
     def apply(self, item: Item) -> Outcome:
         """What becomes of `item`. Bad data is quarantined with a reason, and never raises."""
@@ -66,13 +70,23 @@ class Crosswalk:
         identifier = header.identifier if header else None
         if not isinstance(document, str):
             try:
-                return self._map(document, original, identifier, repairs)
+                return self._public(self._map(document, original, identifier, repairs), document)
             except Exception as error:
                 document = _problem(error)
         if header and header.deleted:
             return Outcome("deleted", Record((), identifier, original), "", repairs)
         reason = document or "The record has no metadata."
         return Outcome("quarantined", Record((), identifier, original), reason, repairs)
+
+    def _public(self, outcome: Outcome, document: Document) -> Outcome:
+        """The record's key and its fate are the whole original's, but its values are not."""
+        original = outcome.record.original
+        if original is None or self.privacy is None or outcome.status != "live":
+            return outcome
+        if (public := mappable(original, document, self.privacy, self.parse)) is document:
+            return outcome
+        values = self._map(public, original, None, ()).record.values
+        return outcome._replace(record=outcome.record._replace(values=values))
 
     def parse(self, original: Original) -> Document:
         """The document in `original`. Raises `RecordError`."""

@@ -27,13 +27,19 @@ def public_file(stored: StoredRecord, link: str) -> PublicFile | None:
 
 
 def linked_record(
-    stored: StoredRecord, link: str | None, attributes: AttributeSchema, *, page: bool = False
+    stored: StoredRecord,
+    link: str | None,
+    attributes: AttributeSchema,
+    record: Record | None = None,
+    *,
+    page: bool = False,
 ) -> Record:
     """The record as it goes out, ending in the links to its public main file and its thumbnail.
 
     `page` puts the permanent link before them, for a format that would not give it otherwise.
+    A writer that uses the original needs the `record` that `gateway.catalogue.privacy` gives.
     """
-    record = stored.record
+    record = record or stored.record._replace(original=None)
     if not (link and (found := public_file(stored, link))):
         return record
     if (attribute := attributes.for_role("identifier")) is None:

@@ -58,6 +58,15 @@ def mapping_named(catalogue: Catalogue, name: str) -> Mapping | None:
     raise MappingError(f"There is no mapping {name!r}. {nearest(name, known)}")
 
 
+def mapping_of(catalogue: Catalogue, source: str, chosen: str) -> Mapping | None:
+    """The mapping that now applies to a record of `source` that came in under `chosen`."""
+    known = catalogue.store.sources.find(source, removed=True)
+    # Each import may have had its own; a partner's records all follow their source.
+    if known is None or (chosen and known.kind == "import"):
+        return mapping_named(catalogue, chosen)
+    return mapping_named(catalogue, known.mapping)
+
+
 def choose_mapping(
     catalogue: Catalogue, reference: str | None, *, keep: bool = True, source: str | None = None
 ) -> Mapping | None:

@@ -28,6 +28,22 @@ def with_values(
     )
 
 
+def by_attribute(values: Iterable[Value]) -> dict[str, tuple[Value, ...]]:
+    grouped: dict[str, list[Value]] = {}
+    for value in values:
+        grouped.setdefault(value.attribute, []).append(value)
+    return {attribute: tuple(each) for attribute, each in grouped.items()}
+
+
+def filing_form(title: str, present: Sequence[Value]) -> str | None:
+    """`title` without the article that the cataloguer marked as non-filing in its old wording."""
+    for old in present:
+        article = old.text.removesuffix(old.normal or "")
+        if article and article != old.text and title.startswith(article):
+            return title.removeprefix(article) or None
+    return None
+
+
 def corrected(values: Iterable[Value], correction: Mapping[str, Sequence[Value]]) -> list[Value]:
     """`values` with each corrected attribute's replaced, in the place of the first of them."""
     unplaced = dict(correction)

@@ -12,7 +12,7 @@ TOPICS = {
     "Partners": ("source", "harvest", "live"),
     "Runs and quality": ("runs", "undo", "quarantine", "report", "alerts"),
     "Mapping": ("mapping", "remap", "attributes"),
-    "Records": ("record", "batch", "collection", "hide", "reveal", "hidden"),
+    "Records": ("record", "batch", "collection", "hide", "reveal", "hidden", "private"),
     "Deposited files": ("file", "edition"),
     "Search and the site": ("search", "browse", "synonyms", "works", "translate"),
     "Access": ("user", "group", "rights", "token", "range", "restrict", "release", "audit"),

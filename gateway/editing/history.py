@@ -10,11 +10,12 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from gateway.catalogue.identifiers import live_record, one_record
 from gateway.catalogue.revisions import with_values
-from gateway.editing.corrections import with_correction
 from gateway.editing.edition_history import FileChange, file_changes, with_editions_of
 from gateway.editing.values import by_attribute
 from gateway.model.audience import Access, Audience
+from gateway.records.corrections import with_correction
 from gateway.records.errors import EditError
+from gateway.records.privacy import without_private_values
 from gateway.records.versioning import Change, authored, change_record
 from gateway.store.stored import StoredRecord
 from gateway.store.versions import Versions
@@ -161,7 +162,8 @@ def restore_version(
         earlier = version_of(gateway, record_id, restored)
         if not earlier.deleted:
             current = with_editions_of(earlier, current, access=False)
-        return with_content_of(earlier, current, gateway.attributes)
+        brought_back = with_content_of(earlier, current, gateway.attributes)
+        return without_private_values(gateway, brought_back)
 
     author = authored(actor, f"restored version {restored}", note)
     return change_record(gateway, record_id, Change(revision, author), version)

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING
 
 from gateway.catalogue.collections import Collections
 from gateway.catalogue.revisions import with_values
-from gateway.editing.corrections import source_values, with_changes, with_correction
 from gateway.editing.edition_history import with_editions_of
 from gateway.editing.values import Draft, by_attribute, settle
 from gateway.model.audience import Audience, Visibility
 from gateway.model.sets import source_set
+from gateway.records.corrections import source_values, with_changes, with_correction
 from gateway.records.errors import ConflictError, EditError
 from gateway.records.sync import catch_up
 from gateway.records.versioning import Change, authored, change_record, current_record

@@ -12,6 +12,7 @@ from gateway.editing.edition_history import standing_editions, with_editions_of
 from gateway.editing.history import with_content_of
 from gateway.model.audience import Audience
 from gateway.model.sets import SOURCES, within
+from gateway.records.privacy import without_private_values
 from gateway.store.stored import StoredRecord
 from gateway.store.versions import Stamp
 
@@ -113,6 +114,7 @@ class Reversal:
             return current.tombstone()
         followed = set(current.sets) - self._chosen_sets(current)
         restored = with_content_of(before, current, self._gateway.attributes)
+        restored = without_private_values(self._gateway, restored)
         return restored.in_sets(
             self._chosen_sets(before) | (set() if current.deleted else followed)
         )

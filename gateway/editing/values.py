@@ -6,6 +6,8 @@ from typing import NamedTuple, Self
 
 from crosswalks.normalisers import language_tag
 from crosswalks.normalisers.roles import normaliser_for
+from gateway.catalogue.revisions import by_attribute as by_attribute
+from gateway.catalogue.revisions import filing_form
 from gateway.records.errors import EditError
 from schemas import AttributeSchema, Value, clean_text
 
@@ -43,13 +45,6 @@ class DraftError(EditError):
         self.attribute = attribute
         self.position = position
         self.part = part
-
-
-def by_attribute(values: Iterable[Value]) -> dict[str, tuple[Value, ...]]:
-    grouped: dict[str, list[Value]] = {}
-    for value in values:
-        grouped.setdefault(value.attribute, []).append(value)
-    return {attribute: tuple(each) for attribute, each in grouped.items()}
 
 
 def drafts_of(values: Iterable[Value]) -> list[Draft]:
@@ -115,15 +110,6 @@ def _normalised(
                 uri = None
         scheme, normal = normalise(text, scheme, uri)
     elif element == "title":
-        normal = _filing_form(text, present)
+        normal = filing_form(text, present)
     lang = language_tag(draft.lang) if draft.lang else None
     return Value(attribute, text, lang, scheme, uri, normal, draft.qualifier or None)
-
-
-def _filing_form(title: str, present: Sequence[Value]) -> str | None:
-    """`title` without the article that the cataloguer marked as non-filing in its old wording."""
-    for old in present:
-        article = old.text.removesuffix(old.normal or "")
-        if article and article != old.text and title.startswith(article):
-            return title.removeprefix(article) or None
-    return None

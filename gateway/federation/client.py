@@ -9,6 +9,7 @@ from lxml import etree
 
 from crosswalks import Crosswalk
 from gateway.catalogue.mappings import mapping_named
+from gateway.catalogue.privacy import privacy_of
 from gateway.federation.cql import Difference, Translation, after_refusal, translate
 from gateway.federation.partners import VERSIONS, Target
 from gateway.search import Query
@@ -154,7 +155,7 @@ def _read(
         return Answer(target, "failed" if number in _OUTAGES else "refused", problem=said)
     if local_name(root.tag) != "searchRetrieveResponse":
         return Answer(target, "refused", problem="The server described itself instead.")
-    crosswalk = Crosswalk(gateway.attributes, mapping_named(gateway, mapping))
+    crosswalk = Crosswalk(gateway.attributes, mapping_named(gateway, mapping), privacy_of(gateway))
     outcomes = [(crosswalk.apply(_item(each)), each) for each in records]
     found = (Found(o.record, _link(each)) for o, each in outcomes if o.status == "live")
     unreadable = [

@@ -125,7 +125,7 @@ class Merger:
             )
         elif new.set_list != old.set_list:
             ours = [spec for spec in old.sets if not within(spec, self._source_set)]
-            new = new.in_sets([*ours, *new.sets])
+            new = new._replace(set_list=old.set_list).in_sets([*ours, *new.sets])
         if old.correction_json:
             new = with_values(new, corrected(new.values, old.correction), self._attributes)
         return new

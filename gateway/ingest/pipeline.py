@@ -6,12 +6,14 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
 from crosswalks.crosswalk import unused_mapping
+from gateway.catalogue.privacy import privacy_of
 from gateway.ingest import collisions, remap_due
 from gateway.ingest.batches import Batch, batched, joined
 from gateway.ingest.cautions import Cautions
 from gateway.ingest.collisions import Collisions
 from gateway.ingest.merging import Merger
 from gateway.ingest.preparing import Prepared, Preparer
+from gateway.ingest.returning import Returns
 from gateway.ingest.sinks import DrySink, StoreSink
 from gateway.ingest.workers import in_groups
 from gateway.model.counts import Counts
@@ -125,7 +127,8 @@ class Ingest:
 
     def _adopt_attributes(self) -> None:
         attributes, mapping = self._gateway.attributes, self._mapping
-        self._preparer = Preparer(attributes, mapping)
+        self._preparer = Preparer(attributes, mapping, privacy_of(self._gateway))
+        self._returns = Returns(self._gateway, tuple(self._collections))
         self._merger = Merger(
             self._run.source,
             attributes,
@@ -140,10 +143,12 @@ class Ingest:
         self, batch: Batch, prepared: list[Prepared], preparer: Preparer, *, last: bool = False
     ) -> None:
         with self._sink.transaction():
-            if self._gateway.attributes is not self._preparer.attributes:
+            used = self._preparer.crosswalk
+            is_current = self._gateway.attributes is used.attributes
+            if not is_current or privacy_of(self._gateway) != used.privacy:
                 self._adopt_attributes()
             if preparer is not self._preparer:
-                # Someone changed the attributes while the workers were mapping.
+                # The attributes or the private fields changed while the workers were mapping.
                 prepared = self._preparer(batch.items)
             counts = self._store(batch.items, prepared, last)
             if batch.checkpoint:
@@ -204,9 +209,11 @@ class Ingest:
         if old and old.erased:
             step.counts.skipped += 1
             return
-        merged = self._merger.merge(*arrival, old)
+        is_from_file = arrival.item.header is None
+        returned = self._returns.merge(*arrival[1:], old) if old and is_from_file else None
+        merged = returned or self._merger.merge(*arrival, old)
         # An identifier in an envelope is the repository's word; one in a file may be a slip.
-        if old and merged.row and merged.fate != "unchanged" and arrival.item.header is None:
+        if old and merged.row and merged.fate != "unchanged" and is_from_file and not returned:
             if merged.fate == "updated" and (apart := self._apart(arrival, old, merged.row, step)):
                 self._take(apart, step, last)
                 return

@@ -10,6 +10,7 @@ from crosswalks import Crosswalk, Mapping
 from crosswalks.formats.xml.writers.openaire import OpenAireWriter
 from crosswalks.normalisers.header_link import with_header_link
 from crosswalks.outcome import Outcome, Status
+from crosswalks.privacy import BUILT_IN, Privacy
 from crosswalks.writers import writer_for
 from gateway.ingest.batches import handfuls
 from gateway.system.pickling import Parcel
@@ -37,9 +38,11 @@ class Prepared(NamedTuple):
 class Preparer:
     """A task for `workers.in_groups`."""
 
-    def __init__(self, attributes: AttributeSchema, mapping: Mapping | None) -> None:
+    def __init__(
+        self, attributes: AttributeSchema, mapping: Mapping | None, privacy: Privacy = BUILT_IN
+    ) -> None:
         self.attributes = attributes
-        self.crosswalk = Crosswalk(attributes, mapping)
+        self.crosswalk = Crosswalk(attributes, mapping, privacy)
         self._oai_dc = writer_for("oai_dc", attributes)
         self._openaire = OpenAireWriter(attributes)
 

@@ -7,7 +7,7 @@ from itertools import chain, islice
 from typing import TYPE_CHECKING
 
 from crosswalks import Crosswalk, Mapping
-from gateway.catalogue.mappings import mapping_named
+from gateway.catalogue.mappings import mapping_of
 from gateway.catalogue.revisions import corrected
 from gateway.ingest import remap_due
 from gateway.ingest.pipeline import Ingest
@@ -117,8 +117,7 @@ def _improves(gateway: "Gateway", name: str) -> bool:
 
 def mapping_for(gateway: "Gateway", source: Source, chosen: str) -> Mapping | None:
     """The mapping that now applies to a record of `source` that came in under `chosen`."""
-    # Each import may have had its own; a partner's records all follow their source.
-    return mapping_named(gateway, chosen if chosen and source.kind == "import" else source.mapping)
+    return mapping_of(gateway, source.name, chosen)
 
 
 def usual_mapping(gateway: "Gateway", name: str) -> Mapping | None:

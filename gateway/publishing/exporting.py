@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, BinaryIO
 
 from crosswalks.writers import WriteError, writer_for
 from gateway.catalogue.file_links import linked_record
+from gateway.catalogue.privacy import whole_record
 from gateway.ingest.converting import Conversion
 from gateway.model.audience import Audience
 from gateway.store.stored import StoredRecord
@@ -47,7 +48,8 @@ def export_records(
             for row in (row for row in rows if row.shown_to(audience)):
                 uri = f"{base_url}/record/{row.id}" if base_url else None
                 try:
-                    written = writer.write(linked_record(row, uri, writer.attributes), uri)
+                    record = linked_record(row, uri, writer.attributes, whole_record(gateway, row))
+                    written = writer.write(record, uri)
                 except WriteError as error:
                     account.reject(f"record {row.id}", str(error))
                     continue

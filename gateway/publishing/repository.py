@@ -8,11 +8,22 @@ from typing import TYPE_CHECKING, Any
 from crosswalks.registry import formats
 from gateway.catalogue.file_links import linked_record
 from gateway.catalogue.identifiers import oai_prefix
+from gateway.catalogue.mappings import mapping_of
+from gateway.catalogue.privacy import privacy_of, public_record
 from gateway.model.audience import Audience
+from gateway.model.set_marks import CLOSED, HIDDEN, marked_set
 from gateway.model.sets import OPENAIRE
 from gateway.publishing.identity import identity_of, public_address
 from gateway.publishing.read_ahead import ReadAhead
-from gateway.publishing.rendering import CONTENT, ORIGINAL, Renderers, Work, render, xml_writer
+from gateway.publishing.rendering import (
+    CONTENT,
+    ORIGINAL,
+    Renderers,
+    Work,
+    corrected_under,
+    render,
+    xml_writer,
+)
 from gateway.publishing.set_names import public_sets
 from gateway.store import Store
 from gateway.store.listings import Span, listed, read_heading, read_origin
@@ -72,7 +83,9 @@ class StoreRepository(ColumnRepository):
         return public_sets(self._gateway, self._audience)
 
     def count(self, selection: Selection) -> int:
-        return _count(self._store, self._store.changes.state().change, *_bounds(selection))
+        return _count(
+            self._store, self._store.changes.state().change, *_bounds(selection), self._audience
+        )
 
     def entries(self, selection: Selection, after: int, limit: int) -> Iterator[Entry]:
         if not selection.headers_only or selection.prefix == "oai_openaire":
@@ -96,8 +109,9 @@ class StoreRepository(ColumnRepository):
             self._read_ahead.start(self._state, self._key(selection, after, limit), make)
 
     def _key(self, selection: Selection, after: int, limit: int) -> Hashable:
-        attributes = None if selection.prefix == "oai_dc" else self._attributes
-        return selection, after, limit, self._audience, attributes, self._record_url
+        written = None if selection.prefix == "oai_dc" else self._attributes
+        privacy = written and privacy_of(self._gateway)
+        return selection, after, limit, self._audience, written, privacy, self._record_url
 
     @cached_property
     def _attributes(self) -> AttributeSchema:
@@ -124,7 +138,7 @@ class StoreRepository(ColumnRepository):
 
     def _span(self, selection: Selection, after: int) -> Span:
         span = self._listings.span(*_bounds(selection))
-        return span._replace(after=max(span.after, after))
+        return span._replace(after=max(span.after, after), audience=self._audience)
 
     def _headers(self, rows: list[Any]) -> Iterator[Entry]:
         for change, id_, key, _ in rows:
@@ -139,6 +153,11 @@ class StoreRepository(ColumnRepository):
         if prefix != "oai_dc":
             contents = list(zip(*content, strict=True))
             work = Work(prefix, self._attributes, self._record_url, contents)
+            if xml_writer(prefix, self._attributes).uses_original:
+                mappings = {
+                    key: mapping_of(self._gateway, *key) for key in corrected_under(contents)
+                }
+                work = work._replace(privacy=privacy_of(self._gateway), mappings=mappings)
             metadata = render(work, self._renderers)
         if with_files := self._store.files.changes(changes[0] - 1, changes[-1]):
             metadata = self._with_links(metadata, changes, set(with_files), prefix)
@@ -162,7 +181,8 @@ class StoreRepository(ColumnRepository):
         page = prefix in ("oai_dc", "qdc")
         for change, row in self._store.versions.by_change(list(places)).items():
             link = self._record_url + row.id
-            record = linked_record(row, link, self._attributes, page=page)
+            public = public_record(self._gateway, row, writer)
+            record = linked_record(row, link, self._attributes, public, page=page)
             if record.links:
                 linked[places[change]] = writer.element(record, link)
         return linked
@@ -196,9 +216,13 @@ def _heading(key: str, barred: frozenset[str]) -> Heading:
 @lru_cache(maxsize=4096)
 def _view(set_list: str, barred: frozenset[str]) -> tuple[tuple[str, ...], bool]:
     """The sets that a header may name, and whether that is all of them."""
-    sets = set_list.split()
-    shown = tuple(spec for spec in sets if Audience(barred).admits((spec,)))
-    return shown, len(shown) == len(sets)
+    listed = set_list.split()
+    sets = [spec for spec in listed if spec[0] != "~"]
+    shown = [spec for spec in sets if Audience(barred).admits((spec,))]
+    admitted = len(shown) == len(sets)
+    kinds = (HIDDEN,) if admitted else (HIDDEN, CLOSED)
+    unseen = {marked_set(mark) for mark in listed if mark.startswith(kinds)}
+    return tuple(spec for spec in shown if spec not in unseen), admitted
 
 
 @lru_cache(maxsize=4096)
@@ -208,10 +232,15 @@ def _moment(seconds: int) -> datetime:
 
 @lru_cache(maxsize=64)
 def _count(
-    store: Store, change: int, specs: tuple[str, ...], start: int | None, end: int | None
+    store: Store,
+    change: int,
+    specs: tuple[str, ...],
+    start: int | None,
+    end: int | None,
+    audience: Audience,
 ) -> int:
     """Remembered for as long as `change` is the store's last."""
-    return store.listings.count(specs, start, end)
+    return store.listings.count(specs, start, end, audience)
 
 
 def _bounds(selection: Selection) -> tuple[tuple[str, ...], int | None, int | None]:

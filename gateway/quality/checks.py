@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 from crosswalks import Crosswalk, preview
 from gateway.catalogue.links import content_url
-from gateway.editing.corrections import crosswalk_of
 from gateway.quality.mojibake import garbled_at
+from gateway.records.corrections import crosswalk_of
 from gateway.store.stored import StoredRecord
 from schemas import ROLES, GatewayError, Header, Item, Record, Value
 from schemas.errors import nearest

@@ -14,6 +14,8 @@ from typing import TYPE_CHECKING
 from gateway.catalogue.collections import FOLLOWED, CollectionError, Collections
 from gateway.catalogue.revisions import revise
 from gateway.model.audience import Audience
+from gateway.model.sets import SOURCES, with_ancestors, within
+from gateway.records.unseen_members import outsider, with_marks
 from gateway.store import Store
 from gateway.store.listings import Span
 from gateway.store.stored import StoredRecord
@@ -61,7 +63,9 @@ def follow(gateway: "Gateway", indexed: int) -> int:
             ids = iter(moves)
             while batch := list(islice(ids, _BATCH)):
                 with _still(store, queries):
-                    changed += revise(gateway, batch, partial(_moved, moves, last), None)
+                    changed += revise(
+                        gateway, batch, partial(_moved, moves, last, outsider(store)), None
+                    )
             with _still(store, queries):
                 store.documents.put(FOLLOWED, "", f"{meaning} {last}")
     return changed
@@ -76,12 +80,25 @@ def _still(store: Store, queries: dict[str, str]) -> Iterator[None]:
         yield
 
 
-def _moved(moves: _Moves, last: int, row: StoredRecord) -> StoredRecord:
+def _moved(moves: _Moves, last: int, public: Audience, row: StoredRecord) -> StoredRecord:
     # A later version is judged in its turn. A tombstone keeps its sets.
     if row.change > last or row.deleted:
         return row
     wanted = moves[row.id]
-    return row.in_sets(spec for spec in (*row.sets, *wanted) if wanted.get(spec, True))
+    moved = row.in_sets(spec for spec in (*row.sets, *wanted) if wanted.get(spec, True))
+    entered = set(with_ancestors(moved.sets)).difference(with_ancestors(row.sets))
+    return with_marks(moved, entered, public)
+
+
+def with_withheld_marked(gateway: "Gateway", row: StoredRecord) -> StoredRecord:
+    """For a record from before there were marks. One that was hidden by hand has been seen."""
+    store = gateway.store
+    if all(within(spec, SOURCES) for spec in row.sets) or row.own_visibility:
+        return row
+    queries = _queries(store)
+    chosen = tuple(spec for spec in row.sets if spec not in queries)
+    entered = set(with_ancestors(row.sets)).difference(with_ancestors(chosen))
+    return with_marks(row, entered, outsider(store))
 
 
 def _queries(store: Store) -> dict[str, str]:
@@ -93,14 +110,18 @@ def _moves(gateway: "Gateway", queries: dict[str, str], after: int, last: int) -
     everybody = Audience(sees_hidden=True)
     for spec, query in queries.items():
         found = set(gateway.index.matching_ids(query, everybody, after=after, until=last))
-        for record_id in found.symmetric_difference(_members(gateway.store, spec, after, last)):
+        members = dict(_members(gateway.store, spec, after, last))
+        marked = (record_id for record_id, has_marks in members.items() if has_marks)
+        for record_id in found.symmetric_difference(members).union(marked):
             moves.setdefault(record_id, {})[spec] = record_id in found
     return moves
 
 
-def _members(store: Store, spec: str, after: int, last: int) -> Iterator[str]:
-    """The live records that are in the set itself, not only in one beneath it."""
+def _members(store: Store, spec: str, after: int, last: int) -> Iterator[tuple[str, bool]]:
+    """The live records in the set itself, not only in one beneath it, and if each has marks."""
     listings, columns = store.listings, ("deleted", "set_list")
     while rows := listings.page(Span(after, last, (spec,)), 10_000, columns):
         after = rows[-1][0]
-        yield from (row[1] for *row, deleted, sets in rows if not deleted and spec in sets.split())
+        for _, record_id, *_, deleted, sets in rows:
+            if not deleted and spec in sets.split():
+                yield record_id, "~" in sets

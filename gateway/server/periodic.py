@@ -15,6 +15,7 @@ from gateway.operations.schedule import verify_if_due
 from gateway.records.asset_removal import collect_orphans
 from gateway.records.erasure import purge_index
 from gateway.records.file_access import announce_embargoes
+from gateway.records.privacy import review
 from gateway.records.sync import catch_up
 from gateway.server.worker import PeriodicTask
 
@@ -49,6 +50,11 @@ def _collect_orphans(gateway: Gateway, stop: threading.Event) -> None:
     collect_orphans(gateway, should_stop=stop.is_set)
 
 
+def _review_privacy(gateway: Gateway, stop: threading.Event) -> None:
+    """Bring records into line with the private fields, after an upgrade or a change of the list."""
+    review(gateway, stop.is_set)
+
+
 def _update_query_sets(gateway: Gateway, _stop: threading.Event) -> None:
     """Keep query sets right after a change of synonyms, or an import that was killed."""
     if any(each.query for each in Collections(gateway.store).all()):
@@ -77,6 +83,7 @@ TASKS = (
     JOBS,
     PeriodicTask("schedules", 10, keep_schedules),
     PeriodicTask("verification", 60, verify_if_due),
+    PeriodicTask("private fields", 5, _review_privacy),
     PeriodicTask("erasures", 60, _purge_index, local=True),
     PeriodicTask("alerts", 30, _alert),
     PeriodicTask("clearing", 900, _clear),

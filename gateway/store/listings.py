@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 import msgspec
 
 from gateway.model.audience import Audience, Visibility
+from gateway.model.set_marks import CLOSED, HIDDEN, unseen_mark
+from gateway.model.sets import OPENAIRE, SOURCES
 from gateway.store.database import Database, marks
 from gateway.store.errors import StoreError
 from gateway.store.stored import Origin, StoredRecord, decode_origin
@@ -29,6 +31,8 @@ class Span(NamedTuple):
     after: int
     last: int
     specs: tuple[str, ...]
+    audience: Audience | None = None
+    """If given, the records that entered the first set unseen by it are left out."""
 
 
 class Listings:
@@ -79,10 +83,16 @@ class Listings:
             return None
         return [*found, [xml[start:end] for start, end in pairwise(accumulate([0, *lengths]))]]
 
-    def count(self, specs: tuple[str, ...], start: int | None, end: int | None) -> int:
+    def count(
+        self,
+        specs: tuple[str, ...],
+        start: int | None,
+        end: int | None,
+        audience: Audience | None = None,
+    ) -> int:
         """Read from an index alone, since the records themselves are far larger."""
         if specs:
-            members, values = _members(self.span(specs, start, end))
+            members, values = _members(self.span(specs, start, end)._replace(audience=audience))
             return int(self._database.fetch(f"SELECT count(*) FROM {members}", values)[0][0])
         query = "SELECT count(*) FROM records WHERE datestamp BETWEEN ? AND ?"
         bounds = (0 if start is None else start, _LAST if end is None else end)
@@ -178,7 +188,17 @@ def _members(span: Span) -> tuple[str, tuple[object, ...]]:
     also = " AND EXISTS (SELECT 1 FROM memberships o WHERE o.spec = ? AND o.change = m.change)"
     within, values = _within(span)
     first = f"memberships m WHERE {within} AND spec = ?"
-    return first + also * (len(span.specs) - 1), (*values, *span.specs)
+    clause, values = first + also * (len(span.specs) - 1), (*values, *span.specs)
+    spec = span.specs[0]
+    if span.audience is None or spec.partition(":")[0] in (SOURCES, OPENAIRE):
+        return clause, values
+    clause += also.replace("EXISTS", "NOT EXISTS")
+    values += (unseen_mark(HIDDEN, spec),)
+    if barred := span.audience.barred:
+        among = also.replace("= ?", f"IN ({marks(len(barred))})")
+        clause += f" AND NOT ({also.removeprefix(' AND ')}{among})"
+        values += (unseen_mark(CLOSED, spec), *barred)
+    return clause, values
 
 
 def _within(span: Span) -> tuple[str, tuple[object, ...]]:

@@ -8,6 +8,8 @@ import msgspec
 
 from gateway.model.audience import Audience, Visibility
 from gateway.model.editions import Edition, decode_editions
+from gateway.model.set_marks import marked_set
+from gateway.model.sets import with_ancestors
 from schemas import Original, Record, Value
 
 _ID_LENGTH = 20
@@ -114,7 +116,12 @@ class StoredRecord(NamedTuple):
     @property
     def sets(self) -> tuple[str, ...]:
         """The sets that the record is directly in."""
-        return tuple(self.set_list.split())
+        return tuple(spec for spec in self.set_list.split() if spec[0] != "~")
+
+    @property
+    def marks(self) -> tuple[str, ...]:
+        """See `gateway.model.set_marks`."""
+        return tuple(spec for spec in self.set_list.split() if spec[0] == "~")
 
     @property
     def repairs(self) -> tuple[str, ...]:
@@ -158,7 +165,11 @@ class StoredRecord(NamedTuple):
         return not self.deleted and not hidden and audience.admits(self.sets)
 
     def in_sets(self, sets: Iterable[str]) -> Self:
-        return self._replace(set_list=" ".join(sorted(set(sets))))
+        specs = set(sets)
+        if "~" in self.set_list:
+            listed = with_ancestors(tuple(specs))
+            specs.update(mark for mark in self.marks if marked_set(mark) in listed)
+        return self._replace(set_list=" ".join(sorted(specs)))
 
     def erasure(self) -> Self:
         """The record erased. Even its identifier goes, which may be somebody's name."""

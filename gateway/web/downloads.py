@@ -9,8 +9,10 @@ from crosswalks.registry import formats
 from crosswalks.writers import WriteError, writer_for
 from gateway.catalogue.file_links import linked_record
 from gateway.catalogue.links import citation_formats
+from gateway.catalogue.privacy import public_original
 from gateway.web.attachments import attachment
 from gateway.web.context import current_gateway
+from gateway.web.disclosing import original_for_asker, record_for_asker
 from gateway.web.links import shown_record
 from gateway.web.site.code_labels import Names
 from gateway.web.site.summaries import summarise_stored
@@ -37,7 +39,9 @@ def citation(record_id: str, suffix: str) -> Response:
     writer = writer_for(chosen.output_name, current_gateway().attributes)
     link = url_for("links.record", record_id=stored.id, _external=True)
     try:
-        record = linked_record(stored, link, writer.attributes)
+        record = linked_record(
+            stored, link, writer.attributes, record_for_asker(stored, writer.name)
+        )
         data = writer.begin() + writer.write(record, link) + writer.end()
     except WriteError as error:
         abort(406, str(error))
@@ -48,7 +52,7 @@ def citation(record_id: str, suffix: str) -> Response:
 def original_file(record_id: str) -> Response:
     """Never under its own media type: a partner's XML could hold a script."""
     stored = shown_record(record_id)
-    original = stored.original or abort(404)
+    original = original_for_asker(stored) or abort(404)
     suffixes = {name: suffix for each in formats() for name, suffix in each.originals.items()}
     name = f"{stored.id}.{suffixes.get(original.format, 'txt')}"
     return attachment(original.data, "application/octet-stream", name)
@@ -57,7 +61,7 @@ def original_file(record_id: str) -> Response:
 @blueprint.get("/original")
 def original_page(record_id: str) -> str:
     stored, names = shown_record(record_id), Names()
-    original = stored.original or abort(404)
+    original = original_for_asker(stored) or abort(404)
     try:
         marc = marc_record(original)
     except GatewayError:
@@ -70,6 +74,8 @@ def original_page(record_id: str) -> str:
         summary=summarise_stored(stored, names),
         rows=_rows(marc) if marc else None,
         text=text[:_LONGEST_SHOWN],
+        is_partial=original != stored.original,
+        has_private=public_original(current_gateway(), stored) != original,
         cut=len(text) > _LONGEST_SHOWN,
     )
 

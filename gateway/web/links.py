@@ -15,6 +15,7 @@ from gateway.search import IndexUnavailableError
 from gateway.store.stored import StoredRecord
 from gateway.web import record_page
 from gateway.web.context import current_audience, current_gateway
+from gateway.web.disclosing import record_for_asker
 from gateway.web.file_display import shown_files, signposts
 from gateway.web.files import main_file
 from provider.responses import cacheable
@@ -113,7 +114,8 @@ def _document(stored: StoredRecord, suffix: str, link: str) -> Response:
     writer, media_type = offered[suffix].output_name, offered[suffix].media_type
     try:
         attributes = current_gateway().attributes
-        body = record_document(linked_record(stored, link, attributes), writer, attributes, link)
+        linked = linked_record(stored, link, attributes, record_for_asker(stored, writer))
+        body = record_document(linked, writer, attributes, link)
     except WriteError as error:
         abort(406, str(error))
     charset = "; charset=utf-8" if media_type.startswith("text/") else ""

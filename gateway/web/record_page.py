@@ -11,6 +11,7 @@ from gateway.catalogue.links import citation_formats
 from gateway.search import Holding, IndexUnavailableError
 from gateway.store.stored import StoredRecord
 from gateway.web.context import current_audience, current_gateway
+from gateway.web.disclosing import original_for_asker
 from gateway.web.file_display import ShownFiles, scholar_tags
 from gateway.web.site.code_labels import Names
 from gateway.web.site.search_params import value_url
@@ -44,6 +45,7 @@ def render(stored: StoredRecord, files: ShownFiles | None) -> str:
         names=names,
         summary=summary,
         link=link,
+        has_original=original_for_asker(stored) is not None,
         citation_formats=citation_formats().values(),
         link_formats=[each for each in formats() if each.link and each.link_text],
         host=_host(summary.online),

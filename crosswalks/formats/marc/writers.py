@@ -7,11 +7,10 @@ from functools import cached_property
 from crosswalks.formats.marc.corrections import Editor
 from crosswalks.formats.marc.from_roles import build, link_fields
 from crosswalks.formats.marc.iso2709 import serialise
-from crosswalks.formats.marc.record import FIELD_END, MarcError, MarcRecord
+from crosswalks.formats.marc.record import FIELD_END, MarcError
 from crosswalks.formats.marc.repairs import plain
 from crosswalks.formats.marc.schema_limits import LegalFields, legal_fields, legal_leader
-from crosswalks.formats.marc.syntax import marc_record
-from crosswalks.mapping.syntax import RecordError
+from crosswalks.formats.marc.serialising import marc21_in
 from crosswalks.writers.base import WriteError, Writer, XmlWriter
 from crosswalks.writers.markup import DECLARATION
 from schemas import Record, Value
@@ -33,15 +32,14 @@ class _MarcWriter(Writer):
 
     def _legal_parts(self, record: Record, uri: str | None) -> tuple[str, LegalFields]:
         """The leader and the fields."""
-        marc = _marc21_original(record)
+        marc = marc21_in(record.original) if record.original else None
         if marc and not (record.edited or record.links):
             return legal_leader(marc.leader), legal_fields(marc.tags, marc.contents)
         if marc:
-            leader, fields = marc.leader, list(zip(marc.tags, marc.contents, strict=True))
             if record.edited:
                 own = tuple(each for each in record.values if each not in record.links)
-                leader, fields = self._editor.apply(marc, record._replace(values=own))
-            fields = _with_links(fields, record.links)
+                marc = self._editor.apply(marc, record._replace(values=own))
+            leader, fields = marc.leader, _with_links(list(marc.fields()), record.links)
         else:
             roles = self.attributes.roles
             spoken = [(role, each) for each in record.values if (role := roles.get(each.attribute))]
@@ -59,14 +57,6 @@ def _with_links(fields: list[tuple[str, str]], links: Sequence[Value]) -> list[t
     new = [field for each in links for field in link_fields(each) if field not in fields]
     place = next((n for n, (tag, _) in enumerate(fields) if tag > "856"), len(fields))
     return [*fields[:place], *new, *fields[place:]]
-
-
-def _marc21_original(record: Record) -> MarcRecord | None:
-    try:
-        marc = marc_record(record.original) if record.original else None
-    except RecordError:
-        return None  # The values still describe the resource.
-    return marc if marc and marc.flavour == "marc21" else None
 
 
 class MarcXmlWriter(_MarcWriter, XmlWriter):

@@ -1,8 +1,11 @@
 """Turning rows into items: finding the header row, and pairing each cell with its heading."""
 
+import re
+import sys
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 from typing import NamedTuple
+from urllib.parse import unquote
 
 import msgspec
 
@@ -13,6 +16,11 @@ from crosswalks.readers.base import MAX_RECORD_BYTES, Reading
 from schemas import Item, Original
 
 SAMPLE_ROWS = 50
+LAYOUT_COLUMN = "gateway:layout"
+ABSENT_COLUMNS = "gateway:absent"
+"""In a row of one of our exports: the columns that were taken out, and so were not emptied."""
+
+_LAYOUT_FIELDS = re.compile(r"(?:^| )'?([^ ;]+):[0-9a-f]{8}").findall
 
 
 class Row(NamedTuple):
@@ -68,6 +76,7 @@ def items_of(
     _report_unknown(headings, reading, f"{place} {header.number}")
     # Where rows are as wide as the header, even an empty cell too many hints at a stray separator.
     watch_width = may_shift and any(len(row.cells) == len(headings) for row in sample[start + 1 :])
+    layout_place = headings.index(LAYOUT_COLUMN) if LAYOUT_COLUMN in headings else sys.maxsize
     for cells, number, repairs, problem in chain(sample[start + 1 :], rows):
         if cells == header.cells:  # repeated on each page, or where files were joined
             continue
@@ -87,6 +96,10 @@ def items_of(
             for index, cell in enumerate(cells)
             if cell and (text := cell.strip().replace("\r\n", "\n").replace("\r", "\n"))
         ]
+        if layout_place < len(cells):
+            named = map(unquote, set(_LAYOUT_FIELDS(cells[layout_place])).difference(headings))
+            if absent := sorted(set(named).difference(headings)):
+                pairs.append((ABSENT_COLUMNS, "\n".join(absent)))
         data = msgspec.json.encode(pairs)
         if len(data) > MAX_RECORD_BYTES:
             problem = f"The row is larger than the limit of {MAX_RECORD_BYTES >> 20} MB."

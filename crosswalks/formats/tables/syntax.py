@@ -163,7 +163,7 @@ def _from_row(pairs: list[list[str]]) -> TableDocument:
     # In an export, a column that the layout knows holds values, whatever it is called.
     filled = {heading_key(slot.field) for slot in read_layout(layout or "")}
     key = next((each for each in KEY_HEADINGS if each in special and each not in filled), None)
-    own = {"gatewaylayout", key}
+    own = {"gatewaylayout", "gatewayabsent", key}
     dialect = "table" if layout else dialect_of(special)
     if dialect == "contentdm-export":
         pairs = _with_upload_date(pairs)

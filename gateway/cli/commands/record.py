@@ -33,11 +33,12 @@ def record() -> None:
 def show(name: str, form: str, version: int | None, as_of: str | None) -> None:
     """Print a record, hidden or not, in any output format."""
     from gateway.catalogue.links import record_document
+    from gateway.catalogue.privacy import whole_record
     from gateway.editing.history import live_version
 
     gateway = kit.open_gateway(create=False)
     stored = live_version(gateway, name, version, as_of)
-    document = record_document(stored.record, form, gateway.attributes)
+    document = record_document(whole_record(gateway, stored), form, gateway.attributes)
     click.echo(document, nl=False)
 
 

@@ -8,9 +8,9 @@ from gateway.catalogue.collections import Collections
 from gateway.catalogue.revisions import Revision, corrected, with_values
 from gateway.editing.batch.selection import Permissions
 from gateway.editing.batch.spellings import alike
-from gateway.editing.corrections import with_changes
 from gateway.editing.values import Draft, drafts_of, settle
 from gateway.model.audience import Visibility
+from gateway.records.corrections import with_changes
 from gateway.records.errors import EditError
 from gateway.store.stored import StoredRecord
 from schemas import clean_text

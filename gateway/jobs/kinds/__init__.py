@@ -2,11 +2,11 @@
 
 from functools import cache
 
-from gateway.jobs.kinds import arranging, batches, importing, records, remapping, sources
+from gateway.jobs.kinds import arranging, batches, erasing, importing, records, remapping, sources
 from gateway.jobs.work import Kind
 from schemas.plugins import load_plugins
 
-_MODULES = (importing, sources, remapping, records, arranging, batches)
+_MODULES = (importing, sources, remapping, records, arranging, batches, erasing)
 
 
 @cache

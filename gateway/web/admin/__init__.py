@@ -15,6 +15,7 @@ from gateway.web.admin import (
     collections,
     dashboard,
     duplicates,
+    erasing,
     first_run,
     forms,
     groups,
@@ -66,7 +67,7 @@ _IN_MENU = (
     audit_log,
     own_account,
 )
-_NOT_IN_MENU = (first_run, help, jobs, runs, session, undo, wording)
+_NOT_IN_MENU = (erasing, first_run, help, jobs, runs, session, undo, wording)
 
 
 def register(app: Flask) -> None:

@@ -4,6 +4,7 @@ from flask import url_for
 
 from crosswalks.writers import WriteError, XmlWriter, writer_for
 from gateway.catalogue.file_links import linked_record
+from gateway.catalogue.privacy import public_record
 from gateway.search import IndexUnavailableError, Query, Results, Search, SearchError
 from gateway.search.query.limits import MAX_DEPTH, MAX_PAGE_SIZE
 from gateway.store.stored import StoredRecord
@@ -67,8 +68,9 @@ def _records(
     records = []
     for position, row in enumerate(rows, start):
         link = url_for("links.record", record_id=row.id, _external=True)
+        record = public_record(gateway, row, writer)
         try:
-            record = linked_record(row, link, writer.attributes)
+            record = linked_record(row, link, writer.attributes, record)
             identifier, data = schema.identifier, writer.element(record, link).decode()
         except WriteError as error:
             surrogate = Diagnostic(Fault.RECORD_NOT_AVAILABLE_IN_THIS_SCHEMA, error)

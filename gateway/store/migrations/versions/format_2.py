@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from gateway.store.migrations.format_2 import editions, remap_due, safekeeping
+from gateway.store.migrations.format_2 import editions, privacy, remap_due, safekeeping
 
 revision = "2"
 down_revision = "1"
@@ -10,6 +10,7 @@ down_revision = "1"
 _STEPS: tuple[Callable[[], None], ...] = (
     editions.upgrade,
     remap_due.upgrade,
+    privacy.upgrade,
     safekeeping.upgrade,
 )
 

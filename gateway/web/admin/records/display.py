@@ -21,6 +21,7 @@ _MOST_WORDS = 2000
 _REASONS = (
     *(N_("import"), N_("harvest"), N_("remap"), N_("retry"), N_("undo"), N_("attributes")),
     *(N_("created"), N_("edited"), N_("deleted"), N_("correction dropped"), N_("source removed")),
+    N_("erased"),
     *(N_("files deposited"), N_("files removed"), N_("files erased"), N_("main file chosen")),
     *(N_("edition published"), N_("edition withdrawn"), N_("file access changed")),
     *(N_("hidden"), N_("revealed"), N_("kept out of OAI-PMH"), N_("batch")),

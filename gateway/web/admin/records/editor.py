@@ -8,12 +8,12 @@ from flask import abort, g, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
 from gateway.catalogue.collections import Collections
-from gateway.editing.corrections import source_values
 from gateway.editing.history import Difference, differences
 from gateway.editing.json_models import attribute_name
 from gateway.editing.records import create_record, drop_correction, edit_record, new_identifier
 from gateway.editing.values import DraftError, by_attribute
 from gateway.model.audience import Visibility
+from gateway.records.corrections import source_values
 from gateway.records.errors import ConflictError
 from gateway.store.stored import StoredRecord
 from gateway.web.admin.forms import done, noticing, notify

@@ -224,11 +224,15 @@ def edited(attribute, *new):
     [
         (edited("title", Value("title", "Faraon")), [3], ["245 10$aFaraon /$cBolesław Prus."]),
         (edited("creator", Value("creator", "Głowacki, A.")), [2], ["100 1 $aGłowacki, A."]),
-        (edited("publisher", Value("publisher", "PIW")), [4], ["264  1$aWarszawa$bPIW$c1890"]),
+        (
+            edited("publisher", Value("publisher", "PIW")),
+            [4],
+            [ORIGINAL[4].replace("Gebethner", "PIW")],
+        ),
         (
             edited("issued", Value("issued", "1891", normal="1891")),
             [1, 4],
-            [ORIGINAL[1].replace("1890", "1891"), "264  1$aWarszawa$bGebethner$c1891"],
+            [ORIGINAL[1].replace("1890", "1891"), ORIGINAL[4].replace("1890", "1891")],
         ),
         (
             edited("language", Value("language", "English", normal="en")),

@@ -7,15 +7,14 @@ from typing import TYPE_CHECKING
 import msgspec
 
 from crosswalks import Crosswalk
-from gateway.catalogue.revisions import corrected, with_values
-from gateway.editing.values import by_attribute, drafts_of
-from gateway.ingest.remapping import mapping_for
+from gateway.catalogue.mappings import mapping_of
+from gateway.catalogue.privacy import privacy_of
+from gateway.catalogue.revisions import by_attribute, corrected, with_values
 from gateway.store.stored import StoredRecord
 from schemas import Header, Item, Value
 
 if TYPE_CHECKING:
     from gateway.application import Gateway
-
 
 # Compiling a mapping takes far longer than applying it, and a batch edit asks for every record.
 _compiled = lru_cache(maxsize=8)(Crosswalk)
@@ -23,16 +22,18 @@ _compiled = lru_cache(maxsize=8)(Crosswalk)
 
 def crosswalk_of(gateway: "Gateway", stored: StoredRecord) -> Crosswalk:
     """What a remap would apply to the record."""
-    source = gateway.store.sources.get(stored.source)
-    return _compiled(gateway.attributes, mapping_for(gateway, source, stored.mapping))
+    mapping = mapping_of(gateway, stored.source, stored.mapping)
+    return _compiled(gateway.attributes, mapping, privacy_of(gateway))
 
 
 def source_values(gateway: "Gateway", stored: StoredRecord) -> tuple[Value, ...] | None:
     """The values with no correction; None if there is no original that can be mapped."""
-    if stored.original is None:
-        return None
+    return mapped_values(crosswalk_of(gateway, stored), stored) if stored.original else None
+
+
+def mapped_values(crosswalk: Crosswalk, stored: StoredRecord) -> tuple[Value, ...] | None:
     item = Item(stored.original, header=Header(stored.identifier))
-    outcome = crosswalk_of(gateway, stored).apply(item)
+    outcome = crosswalk.apply(item)
     return outcome.record.values if outcome.status == "live" else None
 
 
@@ -58,7 +59,7 @@ def with_changes(
     if (mapped := source_values(gateway, stored)) is not None:
         said = by_attribute(mapped)
         for attribute in changes:
-            if drafts_of(changes[attribute]) == drafts_of(said.get(attribute, ())):
+            if _as_typed(changes[attribute]) == _as_typed(said.get(attribute, ())):
                 del correction[attribute]
                 values = corrected(values, {attribute: said.get(attribute, ())})
         # In the order that a harvest would give, so that the next one finds nothing changed.
@@ -66,3 +67,8 @@ def with_changes(
         if by_attribute(as_harvested) == by_attribute(values):
             values = as_harvested
     return with_values(with_correction(stored, correction), values, gateway.attributes)
+
+
+def _as_typed(values: Sequence[Value]) -> list[tuple[str | None, ...]]:
+    """All of each value that a person can give."""
+    return [(each.text, each.lang, each.scheme, each.uri, each.qualifier) for each in values]
