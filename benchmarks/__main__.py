@@ -4,7 +4,7 @@ from tempfile import TemporaryDirectory
 
 import click
 
-from benchmarks import postgresql, scale, stages, throughput
+from benchmarks import graph, postgresql, scale, stages, throughput
 from benchmarks.bench import Bench
 from benchmarks.processes import compile_as_installed
 
@@ -16,6 +16,7 @@ JOBS = {
     "harvest": throughput.harvest,
     "postgresql": postgresql.postgresql,
     "stages": stages.stages,
+    "graph": graph.graph,
     "growth": scale.growth,
     "search": scale.search,
     "depth": scale.depth,

@@ -76,6 +76,7 @@ def _gateway(folder: Path, key: str, name: str, **settings: Any) -> Gateway:
         folder / key,
         environ={},
         name=name,
+        sparql=True,
         repository_identifier=f"{key}.example.org",
         **settings,
     )

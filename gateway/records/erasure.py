@@ -16,6 +16,7 @@ from gateway.model.sets import source_set
 from gateway.records.asset_removal import forget_files, remove_erased
 from gateway.records.sync import catch_up
 from gateway.records.traces import Traces, blank_logs
+from gateway.relations.directory import Directory
 from gateway.store import Store
 from gateway.store.quarantine import Quarantined
 from gateway.store.sources import SourceError
@@ -73,12 +74,13 @@ def erase_source(
 
 
 def purge_index(gateway: "Gateway") -> None:
-    """Rebuild this machine's index, unless that was done since the latest erasure.
+    """Rebuild this machine's index and graph, unless that was done since the latest erasure.
 
     An index only marks a record as deleted, and keeps its terms until its segment is merged.
     """
     latest, noted = gateway.store.documents.get(_LATEST), gateway.home / "index" / _LATEST
     if latest and not (noted.exists() and noted.read_bytes() == latest.encode()):
+        Directory(gateway.home).discard()
         gateway.index.rebuild()
         noted.write_bytes(latest.encode())
 

@@ -16,6 +16,7 @@ from gateway.records.asset_removal import collect_orphans
 from gateway.records.erasure import purge_index
 from gateway.records.file_access import announce_embargoes
 from gateway.records.privacy import review
+from gateway.records.public_graph import update_graph
 from gateway.records.sync import catch_up
 from gateway.server.worker import PeriodicTask
 
@@ -85,6 +86,7 @@ TASKS = (
     PeriodicTask("verification", 60, verify_if_due),
     PeriodicTask("private fields", 5, _review_privacy),
     PeriodicTask("erasures", 60, _purge_index, local=True),
+    PeriodicTask("graph", 2, update_graph, local=True),
     PeriodicTask("alerts", 30, _alert),
     PeriodicTask("clearing", 900, _clear),
     PeriodicTask("orphans", 6 * 3600, _collect_orphans),

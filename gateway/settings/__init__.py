@@ -20,6 +20,7 @@ from gateway.settings.operations import OperationsSettings
 from gateway.settings.pages import PageSettings
 from gateway.settings.publishing import PublishingSettings
 from gateway.settings.search import SearchSettings
+from gateway.settings.sparql import SparqlSettings
 from schemas.errors import GatewayError, nearest
 
 __all__ = ["Settings", "SettingsError", "load_settings"]
@@ -45,6 +46,7 @@ class Settings(
     JobSettings,
     OperationsSettings,
     AlertSettings,
+    SparqlSettings,
 ):
     """Every setting, under one flat set of names."""
 

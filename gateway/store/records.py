@@ -52,6 +52,11 @@ class Records:
         query = f"SELECT {columns} FROM records WHERE change > ? ORDER BY change LIMIT ?"
         return [Indexed(*row) for row in self._database.fetch(query, (change, limit))]
 
+    def changed_since(self, change: int, limit: int) -> list[str]:
+        """Like `after`, with only the ids."""
+        query = "SELECT id FROM records WHERE change > ? ORDER BY change LIMIT ?"
+        return [record_id for (record_id,) in self._database.fetch(query, (change, limit))]
+
     def batches(
         self,
         *,

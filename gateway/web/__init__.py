@@ -61,6 +61,7 @@ def _parts() -> list[ModuleType]:
         own_pages,
         site,
         sitemaps,
+        sparql,
         sru,
         theme,
         translations,
@@ -71,5 +72,5 @@ def _parts() -> list[ModuleType]:
     around_every_request = [guard, headers, monitoring, translations]
     frame = [errors, layout, theme]
     for_readers = [site, own_pages, opensearch, links, downloads, files, sitemaps, feeds]
-    for_programs = [oai, sru, api]
+    for_programs = [oai, sru, sparql, api]
     return [*around_every_request, *frame, *for_readers, *for_programs, admin]

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 _TO_TRY = (
     ("Home", "/"),
     ("Search", "/search?q=voyage"),
+    ("SPARQL", "/sparql"),
     ("OAI-PMH", "/oai?verb=ListRecords&metadataPrefix=oai_dc"),
     ("Feed", "/feed.rss"),
     ("JSON", "/api/search?q=lodz"),

@@ -1,0 +1,1 @@
+"""The relation graph: the public records as RDF, and SPARQL queries over it."""
