@@ -13,6 +13,11 @@ ERASED = "[erased]"
 
 _QUOTING = frozenset(("error", "errors", "warnings", "rejections", "held_examples"))
 """The keys under which runs, jobs and sources keep text that may quote a record."""
+_PREVIEWS = ("batch-trial", "export-trial", "export", "values")
+"""Kinds of job whose results are values of any records, and can be asked for again."""
+_TYPED_IN = ("action", "selection")
+"""The arguments of a batch edit that hold what somebody typed, beside `_CODES`."""
+_CODES = ("verb", "attribute", "source", "spec", "permissions")
 _REPORTS = "quality-report"
 _WORD = re.compile(r"\w+")
 # Logs shorten what they quote, so a text is known by its first words.
@@ -95,9 +100,18 @@ def blank_logs(store: Store, traces: Traces, whole_source: str | None = None) ->
         result = blanked(row["source"], row["result"])
         # A trial shows a file's first records, whichever source it was meant for.
         result |= {"samples": []} if "samples" in result else {}
-        return {"result": result, **blanked(row["source"], {"error": row["error"]})}
+        arguments = {
+            key: _blanked(each, traces.quoted_in) if key in _TYPED_IN else each
+            for key, each in row["arguments"].items()
+        }
+        return {
+            "result": result,
+            "arguments": arguments,
+            **blanked(row["source"], {"error": row["error"]}),
+        }
 
     store.erasing.rewrite_log("runs", lambda r: {"details": blanked(r["source"], r["details"])})
+    store.erasing.drop_ended_jobs(_PREVIEWS)
     store.erasing.rewrite_log("jobs", job)
     store.erasing.rewrite_log("audit_log", partial(_audit_entry, traces))
     with store.transaction():
@@ -109,6 +123,8 @@ def blank_logs(store: Store, traces: Traces, whole_source: str | None = None) ->
 
 
 def _blanked(kept: Any, quotes: Callable[[str], bool]) -> Any:
+    if isinstance(kept, dict):
+        return {k: each if k in _CODES else _blanked(each, quotes) for k, each in kept.items()}
     if isinstance(kept, list):
         return [_blanked(each, quotes) for each in kept]
     return ERASED if isinstance(kept, str) and quotes(kept) else kept

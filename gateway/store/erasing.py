@@ -32,6 +32,10 @@ class Erasing:
         self._database.execute_many("DELETE FROM versions WHERE id = ?", keys)
         self._database.execute_many("DELETE FROM quarantine WHERE record_id = ?", keys)
 
+    def drop_ended_jobs(self, kinds: Sequence[str]) -> None:
+        statement = "DELETE FROM jobs WHERE kind = ? AND ended IS NOT NULL"
+        self._database.execute_many(statement, [(kind,) for kind in kinds])
+
     def made_by_hand(self, source: str) -> Iterator[StoredRecord]:
         """Every version, current or earlier, that no run made in a source."""
         for table in ("records", "versions"):

@@ -52,6 +52,10 @@ def person(gateway, cli):
     job = submit_job(gateway, "import-trial", actor="ann", source="other", upload=upload.id)
     result = {"samples": [[["title", "Xylander"]]], "warnings": ["“Xylander's file” and “B”"]}
     gateway.store.jobs.update(job.id, status="done", result=result)
+    job = submit_job(gateway, "values", actor="ann")
+    gateway.store.jobs.update(job.id, status="done", ended=1, result={"commonest": ["Xylander"]})
+    job = submit_job(gateway, "batch", actor="ann", action={"verb": "add", "text": "Xylander, Q."})
+    gateway.store.jobs.update(job.id, status="done")
     make_report(gateway, "local", keep=True)
     assert {"records", "versions", "quarantine", "runs", "jobs", "audit_log"} < set(traces(gateway))
     return record_id

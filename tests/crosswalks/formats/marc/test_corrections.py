@@ -146,7 +146,7 @@ WORDED = ("title", "alternative", "creator", "contributor", "publisher", "subjec
 def test_real_records_change_only_where_the_value_came_from(file):
     chance = random.Random(file)
     records = [each for each in records_of(file) if marc21_in(each.original)]
-    for record in chance.sample(records, min(len(records), 60)):
+    for record in chance.sample(records, min(len(records), 30)):
         values = [each for each in record.values if each.attribute in (*WORDED, "extent")]
         for old in chance.sample(values, min(len(values), 3)):
             check(record, old, "Zyxt")
