@@ -131,6 +131,7 @@ class DateChecks:
         if journal.seconds:
             journal.update(days=True)
             if known := self._reaching(window, newest):
+                journal.learn(days=True)
                 return known
             journal.update(days=False)
         journal.warn(

@@ -171,7 +171,8 @@ class Lists:
         if window.set and not state.list_received:
             self._check_set(window.set, bool(window.start))
         if not window.start:
-            journal.learn(rung="")
+            # Dates that worked once may have broken since, so they are tried again.
+            journal.learn(rung="", from_works=False)
         announced = (state.announced or 0) + (state.list_announced or 0) or None
         journal.update(received=state.received + state.list_received, announced=announced)
         journal.instead()

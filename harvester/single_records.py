@@ -46,7 +46,8 @@ class SingleRecords:
         self._journal = journal
         self._sets = sets
         self._fallbacks = fallbacks
-        self._failures = 0
+        self._failures = self._substituted = 0
+        """Both in a row."""
         self._works: bool | None = None
         self._last_problem = ""
 
@@ -64,11 +65,15 @@ class SingleRecords:
         if self._failures >= _FAILURES_IN_A_ROW and not self.works:
             self._lack(identifier, f"GetRecord does not work. {self._last_problem}")
             return None
-        found = self._ask(identifier, journal.prefix)
+        # Where the format fails for one record after another, only every tenth is tried in it.
+        futile = self._substituted > _FAILURES_IN_A_ROW and self._substituted % 10
+        found = self._last_problem if futile else self._ask(identifier, journal.prefix)
         if isinstance(found, Item):
+            self._substituted = 0
             return found
         for prefix in self._fallbacks:
             if isinstance(substitute := self._ask(identifier, prefix), Item):
+                self._substituted += 1
                 self.substituted([identifier])
                 return substitute
         self._lack(identifier, found or "It is listed, but GetRecord does not know it.")
