@@ -134,12 +134,22 @@ class DateChecks:
                 journal.learn(days=True)
                 return known
             journal.update(days=False)
+        everything = window._replace(start=None)
+        page = journal.peek(everything)
+        if page and not (page.items or page.token):
+            if not window.set:
+                # A repository whose index is being rebuilt looks like this.
+                journal.update(started=window.start)
+                journal.warn(
+                    "The repository lists no records at all, so changes may be missing. The next "
+                    "harvest asks for them again."
+                )
+            return None
         journal.warn(
             "A list of changes was empty although it should have held a known record, so "
             "everything was asked for."
         )
-        journal.learn(newest={k: v for k, v in memory.newest.items() if k != (window.set or "")})
-        return window._replace(start=None)
+        return everything
 
     def _reaching(self, window: Window, stamp: str) -> Window | None:
         """The window widened to hold a known record, if it then gives any."""
@@ -170,9 +180,11 @@ class DateChecks:
         """Keep a list's newest datestamp, to test later lists by."""
         journal, memory, stamp = self._journal, self._journal.memory, progress.newest
         started, spec = journal.state.started, window.set or ""
+        if not (stamp or window.start or window.split or journal.state.token):
+            journal.learn(newest={k: v for k, v in memory.newest.items() if k != spec})
         if not (stamp and started) or stamp > shift(as_time(started), DAY):
             return
-        if not window.start or stamp > memory.newest.get(spec, ""):
+        if not (window.start or window.split) or stamp > memory.newest.get(spec, ""):
             journal.learn(newest=memory.newest | {spec: stamp})
         if window.start and not window.split:
             journal.learn(from_works=True)

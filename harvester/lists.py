@@ -102,7 +102,8 @@ class Lists:
     def _after(self, ending: Ending, cuts: Sequence[str]) -> None:
         journal, window = self._journal, self._journal.window
         climb = journal.state.climb
-        if not window.prefix and (climb is None or climb.root.set == window.set):
+        own = not window.prefix and (climb is None or climb.root.set == window.set)
+        if own and (ending.progress.pages or ending.kind == "whole"):
             self._dates.note(window, ending.progress)
         if climb:
             self._ladder.after(ending, self._new)

@@ -85,6 +85,11 @@ class Surprises:
         unusual = [item for item in self._sample if item.header and item.header.namespace != OAI_DC]
         if unusual and counts.seen > counts.unchanged + counts.skipped + counts.deleted:
             warnings += mapping_warnings(prefix, unusual, self._crosswalk)
+        if versions := self._rivalries[1]:
+            warnings.append(
+                f"{versions.count} identifiers were listed with two titles ({versions}). The newer "
+                "entry is kept."
+            )
         added = counts.added and not self._is_first
         if back := self._seen.revived_by(self._run.id, REMOVAL) if added else []:
             warnings.append(
@@ -155,15 +160,27 @@ class Surprises:
         specs = (f"{source_set(self._source.name)}:{legal_set_spec(spec)}" for spec in self._sets)
         return any(self._gateway.store.records.after(0, 1, spec=spec) for spec in specs)
 
-    def _shared_identifiers(self) -> str | None:
-        store, attributes, found = self._gateway.store, self._gateway.attributes, Collisions()
+    @cached_property
+    def _rivalries(self) -> tuple[Collisions, Collisions]:
+        """Identifiers that came with two titles: of different works, and perhaps of one work."""
+        store, attributes = self._gateway.store, self._gateway.attributes
+        works, versions = Collisions(), Collisions()
         for item in self.rivals:
-            rival = self._crosswalk.apply(item).record
+            rival, stamp = self._crosswalk.apply(item).record, item.header and item.header.datestamp
             row = store.records.get(public_id(self._source.name, rival.identifier or ""))
-            versions = [row, *store.versions.before(row.id, row.version, 1)] if row else []
-            others = (each.record for each in versions if unrelated(each.record, rival, attributes))
-            if other := next(others, None):
-                found.note(other, rival, attributes)
+            if row is None or not attributes.title(rival):
+                continue
+            earlier = (r for r in store.versions.before(row.id, row.version, 1) if r.run == row.run)
+            for other in (row, *earlier):
+                if attributes.title(other.record) not in (None, attributes.title(rival)):
+                    at_once = other.origin is not None and other.origin.datestamp == stamp
+                    apart = at_once or unrelated(other.record, rival, attributes)
+                    (works if apart else versions).note(other.record, rival, attributes)
+                    break
+        return works, versions
+
+    def _shared_identifiers(self) -> str | None:
+        found = self._rivalries[0]
         if not found:
             return None
         return (

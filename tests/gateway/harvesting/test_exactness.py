@@ -138,6 +138,22 @@ def test_different_records_under_one_identifier_are_announced(partner, cli, newe
     assert "Salt roads" in surprise(cli)
 
 
+def test_two_versions_under_one_identifier_only_warn(gateway, partner):
+    partner.fault(rewrite(b":0009<", b":0001<"), times=None)
+    report = harvest(gateway)
+    assert (report.surprises, mirror(gateway)[identifier(1)]) == ([], "Title 9")
+    assert "two titles" in report.warnings[-1]
+
+
+def test_changes_during_an_empty_spell_are_asked_for_again(gateway, partner):
+    harvest(gateway)
+    partner.put(11)
+    partner.fault(error("noRecordsMatch"), times=None)
+    assert "no records at all" in harvest(gateway).warnings[0]
+    partner.heal()
+    assert harvest(gateway).counts.added == 1
+
+
 def test_identifiers_that_pass_to_other_records_are_announced(gateway, partner, cli):
     harvest(gateway)
     for number in range(1, 11):
