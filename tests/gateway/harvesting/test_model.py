@@ -23,6 +23,7 @@ INVISIBLE = [
     {"skips at page edges", "capped in silence"},
     {"needs from", "from finds nothing"},
 ]
+DOUBTS = ("may not be exact", "may be missing", "may have been left out", "may differ")
 
 changes = st.lists(st.sampled_from(["add", "edit", "backdate", "delete"]), max_size=3)
 runs = st.tuples(changes, st.one_of(st.just([]), changes), st.booleans())
@@ -32,8 +33,9 @@ faults = st.sets(st.sampled_from(sorted(FAULTS)), min_size=1, max_size=4).filter
 
 
 def says_why(report):
-    told = " ".join([report.error, *report.warnings])
-    return bool(report.error) if report.status != "complete" else " may " in told
+    if report.status != "complete":
+        return bool(report.error)
+    return any(doubt in warning for warning in report.warnings for doubt in DOUBTS)
 
 
 class Trial:
@@ -66,7 +68,7 @@ class Trial:
         assert "Unexpected" not in report.error
         assert len(partner.requests) < 1000, "impolite"
         lost = (before.keys() & theirs.keys()) - ours.keys()
-        assert not lost or says_why(report) or "deleted" in " ".join(report.warnings), lost
+        assert not lost or says_why(report) or "were deleted only" in " ".join(report.warnings), lost
         if report.full and not report.resumed and not says_why(report):
             self.unseen &= moving
             self.shaken = False
