@@ -68,7 +68,9 @@ class Trial:
         assert "Unexpected" not in report.error
         assert len(partner.requests) < 1000, "impolite"
         lost = (before.keys() & theirs.keys()) - ours.keys()
-        assert not lost or says_why(report) or "were deleted only" in " ".join(report.warnings), lost
+        assert not lost or says_why(report) or "were deleted only" in " ".join(report.warnings), (
+            lost
+        )
         if report.full and not report.resumed and not says_why(report):
             self.unseen &= moving
             self.shaken = False
