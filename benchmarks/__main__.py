@@ -4,7 +4,7 @@ from tempfile import TemporaryDirectory
 
 import click
 
-from benchmarks import graph, postgresql, scale, stages, throughput
+from benchmarks import files, graph, postgresql, scale, stages, throughput
 from benchmarks.bench import Bench
 from benchmarks.processes import compile_as_installed
 
@@ -17,6 +17,7 @@ JOBS = {
     "postgresql": postgresql.postgresql,
     "stages": stages.stages,
     "graph": graph.graph,
+    "download": files.download,
     "growth": scale.growth,
     "search": scale.search,
     "depth": scale.depth,

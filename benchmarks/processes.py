@@ -6,7 +6,7 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from importlib.resources import files
@@ -34,23 +34,31 @@ def compile_as_installed() -> None:
 
 def timed(*command: object) -> Timing:
     """Run a command from start to end, start-up included."""
-    start, peak = time.perf_counter(), 0
+    start = time.perf_counter()
     process = subprocess.Popen(
         [str(part) for part in command], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
     )
-    ended = threading.Event()
-
-    def watch() -> None:
-        nonlocal peak
-        while not ended.wait(0.5):
-            peak = max(peak, _memory(process.pid))
-
-    threading.Thread(target=watch, daemon=True).start()
-    output, messages = process.communicate()
-    ended.set()
+    with peak_memory(process.pid) as peak:
+        output, messages = process.communicate()
     if process.returncode:
         raise RuntimeError(f"{command} ended with status {process.returncode}:\n{messages}")
-    return Timing(time.perf_counter() - start, peak, output + messages)
+    return Timing(time.perf_counter() - start, peak(), output + messages)
+
+
+@contextmanager
+def peak_memory(pid: int) -> Iterator[Callable[[], int]]:
+    """Watch a process during the block. Gives a function for the most that it has held."""
+    samples, ended = [0], threading.Event()
+
+    def watch() -> None:
+        while not ended.wait(0.5):
+            samples.append(_memory(pid))
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield lambda: max(samples)
+    finally:
+        ended.set()
 
 
 def _memory(pid: int) -> int:

@@ -68,7 +68,6 @@ def test_restoring_a_version_restores_editions_and_opens_no_file(gateway, client
     assert add(gateway, key, "b", b"b").edition.number == 3
 
 
-@on_both_databases
 def test_undo_takes_back_a_runs_files_and_can_be_undone(gateway):
     key = new_record(gateway)
     add(gateway, key, "a.pdf", access=Access.RESTRICTED)

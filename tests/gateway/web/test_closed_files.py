@@ -3,8 +3,6 @@
 import hashlib
 from itertools import product
 
-import pytest
-
 from crosswalks.registry import formats
 from gateway.catalogue.links import citation_formats, link_formats
 from gateway.model.audience import Access
@@ -66,9 +64,14 @@ def leaking(client, urls, **options):
     return found
 
 
-@pytest.mark.parametrize("closing", CLOSINGS)
-def test_a_closed_file_leaks_by_no_route(gateway, app, closing):
-    key, stranger = new_record(gateway), app.test_client()
+def test_a_closed_file_leaks_by_no_route(gateway, app):
+    # In one application, which then compiles its templates once.
+    for closing in CLOSINGS:
+        close_and_walk(gateway, app, closing)
+
+
+def close_and_walk(gateway, app, closing):
+    key, stranger = new_record(gateway, closing), app.test_client()
     add(gateway, key, NAME, TEXT)
     catch_up(gateway)
     urls = list(every_url(app, key))
@@ -78,7 +81,7 @@ def test_a_closed_file_leaks_by_no_route(gateway, app, closing):
     assert {f"/record/{key}", f"/record/{key}/content", "/feed.rss"} < set(telling)
     CLOSINGS[closing](gateway, key)
     catch_up(gateway)
-    assert leaking(stranger, public) == []
+    assert leaking(stranger, public) == [], closing
 
     file = [f"/record/{key}/editions/1/files/{NAME}"]
     assert leaking(stranger, file, headers=bearer(gateway, "edit source:local")) == file
