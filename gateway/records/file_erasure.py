@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from gateway.catalogue.editions import EditionError, edition_numbered, files_of
 from gateway.model.editions import USES, Edition, File, encode_editions
-from gateway.records.asset_removal import forget_files
+from gateway.records.asset_removal import forget_files, remove_erased
 from gateway.records.erasure import Erasure, clear_copies, note_erasure
 from gateway.records.new_files import clean_path
 from gateway.records.versioning import current_record
@@ -31,6 +31,8 @@ def erase_files(
     The same bytes under another path of the record go too.
     """
     store = gateway.store
+    # An erasure that was cut short is finished, even though its files can no longer be named.
+    remove_erased(gateway)
     with store.transaction():
         current = current_record(gateway, record_id)
         versions = store.records.history(record_id)

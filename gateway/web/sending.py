@@ -1,7 +1,9 @@
 """Sending a deposited file: ranges, validators, its name, and keeping it from running."""
 
+import codecs
 import re
 import unicodedata
+from contextlib import suppress
 from urllib.parse import quote
 
 from flask import Response, abort, current_app, request
@@ -17,7 +19,8 @@ _SHOWN = re.compile(
     r"application/pdf|text/plain|image/(jpeg|png|gif|webp|avif|bmp)|(audio|video)/[\w.-]+"
 )
 _RUNS = re.compile(r"script|css|wasm")
-_POLICY = "default-src 'none'; frame-ancestors 'self'"
+_SAMPLE = 2**16
+_POLICY = "frame-ancestors 'self'"
 
 
 def send_asset(file: File) -> Response:
@@ -83,15 +86,24 @@ def _headers(file: File) -> dict[str, str]:
     media_type = "application/octet-stream" if _RUNS.search(file.media_type) else file.media_type
     # Browsers' own viewers of PDF, sound and film do not work in a sandbox.
     is_played = shown and not media_type.startswith(("text/", "image/"))
-    confinement = "media-src 'self'" if is_played else "sandbox"
+    policy = _POLICY if is_played else f"{_POLICY}; default-src 'none'; sandbox"
     return {
-        "Content-Type": media_type,
+        "Content-Type": media_type + (_charset(file) if media_type == "text/plain" else ""),
         "Content-Disposition": _disposition("inline" if shown else "attachment", file.name),
-        "Content-Security-Policy": f"{_POLICY}; {confinement}",
+        "Content-Security-Policy": policy,
         "Accept-Ranges": "bytes",
         # Asked again each time, so that a file that was closed is not served from a cache.
         "Cache-Control": "private, no-cache",
     }
+
+
+def _charset(file: File) -> str:
+    """Browsers guess other encodings, but never UTF-8."""
+    with suppress(AssetError, OSError, UnicodeDecodeError):
+        with current_gateway().assets.open(file.sha256) as stream:
+            codecs.getincrementaldecoder("utf-8")().decode(stream.read(_SAMPLE))
+        return "; charset=utf-8"
+    return ""
 
 
 def _disposition(kind: str, name: str) -> str:

@@ -25,7 +25,7 @@ from gateway.web.api.json_models import CHANGE_ERRORS, ERRORS, Note, body
 from gateway.web.api.operations import answer, arguments, operation
 from gateway.web.context import current_gateway
 from gateway.web.files import file_audience
-from gateway.web.guard import actor, needs, takes_files
+from gateway.web.guard import actor, audit, needs, takes_files
 from gateway.web.permissions import stored_record
 from gateway.web.receipts import files_for, receipt_for, with_body
 
@@ -140,6 +140,7 @@ def set_access(record_id: str, path: str) -> Response:
         actor=actor(),
         note=given.note,
     )
+    audit("change file access", record_id)
     catch_up(gateway)
     return list_editions(record_id)
 
@@ -150,7 +151,9 @@ def set_access(record_id: str, path: str) -> Response:
 @operation(Receipt, query=Sending, body=bytes, errors=_ERRORS, needs_token=True)
 def upload(record_id: str, path: str) -> Response:
     """Send one file of an edition that is to be made from several."""
-    return answer(Receipt(receipt_for(record_id, arguments(Sending).file(path))))
+    receipt = receipt_for(record_id, arguments(Sending).file(path))
+    audit("upload file", record_id)
+    return answer(Receipt(receipt))
 
 
 @blueprint.post("/editions")
@@ -223,6 +226,8 @@ def _deposit(
         author=authored(actor(), action, given.note),
         version=given.version,
     )
+    # Not the path, since a closed file's name is closed to some readers of the log.
+    audit("change files", record_id, edition=done.edition.number)
     return _changed(record_id, done.edition, 201 if done.changed else 200)
 
 

@@ -123,6 +123,19 @@ def test_only_old_orphans_are_collected_and_a_strange_store_destroys_nothing(gat
     assert gateway.assets.missing([kept.sha256, orphan.sha256]) == [orphan.sha256]
 
 
+def test_finding_the_records_with_files_visits_no_other(gateway, monkeypatch):
+    fetch, plans = gateway.store.database.fetch, []
+
+    def explain(query, parameters):
+        plans.append(str(fetch(f"EXPLAIN QUERY PLAN {query}", parameters)))
+        return []
+
+    monkeypatch.setattr(gateway.store.database, "fetch", explain)
+    gateway.store.files.changes(0, 9)
+    gateway.store.files.records()
+    assert ["ix_records_with_editions" in each for each in plans] == [True, True]
+
+
 def test_the_manifest_follows_changes_that_touch_no_file(gateway):
     key = new_record(gateway)
     digest = add(gateway, key, "a.pdf").edition.main.sha256

@@ -75,6 +75,13 @@ def test_a_name_in_any_script_survives(gateway, client, name):
     assert response.headers["Content-Disposition"].endswith(quote(name.split("/")[-1]))
 
 
+@pytest.mark.parametrize(("encoding", "charset"), [("utf-8", "; charset=utf-8"), ("cp1250", "")])
+def test_plain_text_is_called_utf8_only_if_it_is(gateway, client, encoding, charset):
+    key = new_record(gateway)
+    add(gateway, key, "a.txt", "Zażółć gęślą jaźń".encode(encoding))
+    assert client.head(f"/record/{key}/content").content_type == f"text/plain{charset}"
+
+
 @pytest.mark.parametrize(
     ("name", "content"),
     [
