@@ -45,7 +45,12 @@ def every_url(app, key):
             continue
         names = sorted(rule.arguments)
         for chosen in product(*(values.get(name, [1]) for name in names)):
-            path = rule.build(dict(zip(names, chosen, strict=True)))[1]
+            try:
+                path = rule.build(dict(zip(names, chosen, strict=True)))[1]
+            except ValueError:
+                # A fixed choice of pages, none of which is about a record.
+                assert "record_id" not in names, rule
+                continue
             yield path
             if not names and not path.startswith("/admin") and "openapi" not in path:
                 queries = QUERIES[3:] if path.startswith("/oai") else QUERIES[:3]
