@@ -14,6 +14,7 @@ from gateway.settings.access import AccessSettings
 from gateway.settings.alerts import AlertSettings
 from gateway.settings.assets import AssetSettings
 from gateway.settings.core import CoreSettings
+from gateway.settings.derivatives import DerivativeSettings
 from gateway.settings.harvesting import HarvestingSettings
 from gateway.settings.jobs import JobSettings
 from gateway.settings.operations import OperationsSettings
@@ -43,6 +44,7 @@ class Settings(
     PageSettings,
     AccessSettings,
     AssetSettings,
+    DerivativeSettings,
     JobSettings,
     OperationsSettings,
     AlertSettings,

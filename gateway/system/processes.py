@@ -50,7 +50,7 @@ class Pool(Generic[A, R]):
     """
 
     def __init__(self, task: Callable[[A], R], size: int = 0) -> None:
-        self.size = size or min(_cores(), _MOST_PROCESSES)
+        self.size = size or usable_cores()
         self._task = task
         self._threads = ThreadPoolExecutor(self.size, "pool")
         self._children: dict[int, subprocess.Popen[bytes]] = {}
@@ -94,10 +94,9 @@ class Pool(Generic[A, R]):
                 child.communicate()
 
 
-def _cores() -> int:
-    if sys.platform == "linux":
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+def usable_cores() -> int:
+    cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+    return min(cores, _MOST_PROCESSES)
 
 
 def _send(message: object, stream: IO[bytes]) -> None:

@@ -1,0 +1,122 @@
+"""PDF, through PDFium."""
+
+import ctypes
+import re
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from typing import TYPE_CHECKING, Any
+
+import pypdfium2 as pdfium
+import pypdfium2.raw as raw
+
+from gateway.derivatives.model import (
+    Contents,
+    DerivativeError,
+    Leaf,
+    Region,
+    Size,
+    Source,
+    Word,
+    fitted,
+)
+
+if TYPE_CHECKING:
+    from PIL.Image import Image
+
+_PIXELS_PER_POINT = 300 / 72
+_LARGEST = (12_000, 12_000)
+_A4 = (2480, 3508)
+_HYPHENS = "\x02\ufffe"
+"""What PDFium gives for a hyphen at the end of a line."""
+_UNMAPPED = re.compile("[\0-\x08\x0e-\x1f\ue000-\uf8ff\ufffd]")
+_STAMP = 100
+"""A scan may have this many characters of real text, such as a library's stamp."""
+
+
+@contextmanager
+def _opened(source: Source) -> Iterator[Any]:
+    try:
+        document = pdfium.PdfDocument(source.path)
+    except pdfium.PdfiumError as error:
+        locked = error.err_code in (raw.FPDF_ERR_PASSWORD, raw.FPDF_ERR_SECURITY)
+        raise DerivativeError("It needs a password." if locked else "It is damaged.") from None
+    with closing(document):
+        yield document
+
+
+def _size(page: Any) -> Size:
+    width, height = (max(round(side * _PIXELS_PER_POINT), 1) for side in page.get_size())
+    return fitted((width, height), _LARGEST)
+
+
+def read(source: Source) -> Contents:
+    leaves, damaged = [], 0
+    with _opened(source) as document:
+        for index in range(len(document)):
+            try:
+                with closing(document[index]) as page:
+                    leaves.append(_leaf(page, document.get_page_label(index)))
+            except (pdfium.PdfiumError, UnicodeError):
+                leaves.append(Leaf("", *_A4))
+                damaged += 1
+    problem = f"Damaged pages: {damaged} of {len(leaves)}." if damaged else ""
+    return Contents(tuple(leaves), problem=problem)
+
+
+def _leaf(page: Any, label: str) -> Leaf:
+    with closing(page.get_textpage()) as layer:
+        text = layer.get_text_range().replace(_HYPHENS[0], "").replace(_HYPHENS[1], "")
+    sample = "".join(text[:2000].split())
+    # Fonts with no map to Unicode give such characters, and only OCR can read them.
+    if 2 * len(_UNMAPPED.findall(sample)) > len(sample):
+        return Leaf("", *_size(page), label, is_scan=True)
+    drawn = [raw.FPDF_PAGEOBJ_IMAGE] if sample else None
+    is_scan = len(sample) < _STAMP and next(page.get_objects(drawn), None) is not None
+    return Leaf(text, *_size(page), label, is_scan)
+
+
+def words(source: Source, index: int) -> list[Word]:
+    with _opened(source) as document, closing(document[index]) as page:
+        size, x, y = _size(page), ctypes.c_int(), ctypes.c_int()
+
+        def pixel(across: float, up: float) -> tuple[int, int]:
+            raw.FPDF_PageToDevice(page, 0, 0, *size, 0, across, up, x, y)
+            return x.value, y.value
+
+        found: list[Word] = []
+        is_broken, first = False, 0
+        for text, boxes in _runs(page.get_textpage()):
+            lefts, bottoms, rights, tops = zip(*boxes, strict=True)
+            corners = pixel(min(lefts), max(tops)), pixel(max(rights), min(bottoms))
+            (left, right), (top, bottom) = map(sorted, zip(*corners, strict=True))
+            found.append(Word("", left, top, right - left, bottom - top))
+            first = first if is_broken else len(found) - 1
+            found[first] = found[first]._replace(text=found[first].text + text.rstrip(_HYPHENS))
+            is_broken = text[-1] in _HYPHENS
+        return found
+
+
+def _runs(layer: Any) -> Iterator[tuple[str, list[tuple[float, ...]]]]:
+    """The characters between spaces and line ends, with the box of each."""
+    text, boxes = "", []
+    for place in range(layer.count_chars() + 1):
+        code = raw.FPDFText_GetUnicode(layer, place)
+        character = chr(code) if 0 < code < 0x110000 else " "
+        if not character.isspace():
+            text += character
+            boxes.append(layer.get_charbox(place, loose=True))
+        if text and (character.isspace() or character in _HYPHENS):
+            yield text.encode("utf-16", "surrogatepass").decode("utf-16", "replace"), boxes
+            text, boxes = "", []
+
+
+def draw(source: Source, index: int, region: Region, size: Size) -> "Image":
+    across, down = size[0] / region[2], size[1] / region[3]
+    with _opened(source) as document, closing(document[index]) as page:
+        width, height = _size(page)
+        place = -region[0] * across, -region[1] * down, width * across, height * down
+        bitmap = pdfium.PdfBitmap.new_native(*size, raw.FPDFBitmap_BGR)
+        bitmap.fill_rect((255, 255, 255, 255), 0, 0, *size)
+        raw.FPDF_RenderPageBitmap(bitmap, page, *map(round, place), 0, raw.FPDF_ANNOT)
+        picture: Image = bitmap.to_pil()
+        return picture

@@ -1,0 +1,76 @@
+"""What the worker is asked to do. The libraries that these need are loaded only there."""
+
+import io
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from msgspec.structs import replace
+
+from gateway.derivatives.model import MOST_CHARACTERS, Contents, Region, Size, Source, Word
+from schemas import clean_text
+
+if TYPE_CHECKING:
+    from PIL.Image import Image
+
+_TOO_LONG = f"Only its first {MOST_CHARACTERS:,} characters are searched."
+
+
+def _reader(source: Source) -> Any:
+    return import_module(f"gateway.derivatives.formats.{source.format}")
+
+
+def read(source: Source) -> Contents:
+    contents: Contents = _reader(source).read(source)
+    leaves, room = [], MOST_CHARACTERS
+    for leaf in contents.leaves:
+        text = tidy(leaf.text[: max(room, 0)])
+        room -= len(leaf.text)
+        leaves.append(replace(leaf, text=text, label=clean_text(leaf.label)))
+    problem = _TOO_LONG if room < 0 else contents.problem
+    return replace(contents, leaves=tuple(leaves), problem=problem)
+
+
+def tidy(text: str) -> str:
+    """Clean lines, none of them empty."""
+    return "\n".join(filter(None, map(clean_text, text.replace("\xad", "").splitlines())))
+
+
+def words(source: Source, index: int) -> list[Word]:
+    found: list[Word] = _reader(source).words(source, index)
+    return [word._replace(text=tidy(word.text)) for word in found]
+
+
+def draw(source: Source, index: int, region: Region, size: Size) -> "Image":
+    picture: Image = _reader(source).draw(source, index, region, size)
+    return picture
+
+
+def render(
+    source: Source,
+    index: int,
+    region: Region,
+    size: Size,
+    turn: tuple[bool, float],
+    quality: str,
+    encoding: str,
+) -> bytes:
+    from PIL import Image, ImageOps
+
+    picture, (mirror, rotation) = draw(source, index, region, size), turn
+    if mirror:
+        picture = ImageOps.mirror(picture)
+    if rotation % 360:
+        picture = picture.rotate(-rotation, Image.Resampling.BICUBIC, True, fillcolor="white")
+    picture = picture.convert("L" if quality in ("gray", "bitonal") else "RGB")
+    if quality == "bitonal":
+        picture = picture.convert("1", dither=Image.Dither.NONE)
+    output = io.BytesIO()
+    picture.save(output, encoding, **({"quality": 85} if encoding in ("jpeg", "webp") else {}))
+    return output.getvalue()
+
+
+def recognise(source: Source, index: int, size: Size, languages: str) -> tuple[str, list[Word]]:
+    from gateway.derivatives.formats import tesseract
+
+    text, found = tesseract.recognise(source, index, size, languages)
+    return tidy(text), found
