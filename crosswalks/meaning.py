@@ -7,6 +7,7 @@ answers for plain Dublin Core, for values typed by hand, and for records that aw
 import re
 from functools import lru_cache
 from typing import NamedTuple
+from urllib.parse import quote
 
 from crosswalks.normalisers.genres import normal_degree, normal_genre
 from schemas import DEFAULT_ATTRIBUTES, AttributeSchema, Record, Value
@@ -32,6 +33,7 @@ __all__ = [
     "links_of",
     "name_kind",
     "work_links",
+    "work_url",
 ]
 
 _RANK = {name: rank for rank, name in enumerate(GENRES)}
@@ -71,7 +73,11 @@ _FILE = re.compile(
     r"(?:$|[?#])",
     re.IGNORECASE,
 )
-_RESOLVED = ("DOI", "Handle", "ARK")
+_RESOLVERS = {
+    "DOI": "https://doi.org/",
+    "Handle": "https://hdl.handle.net/",
+    "ARK": "https://n2t.net/",
+}
 
 
 class Genre(NamedTuple):
@@ -218,10 +224,23 @@ def work_links(record: Record, attributes: AttributeSchema = DEFAULT_ATTRIBUTES)
     return links_of(record, attributes, "landing-page", "object")
 
 
+def work_url(record: Record, attributes: AttributeSchema = DEFAULT_ATTRIBUTES) -> str | None:
+    """The first link to the work itself, else the address at which one of its numbers resolves."""
+    if links := work_links(record, attributes):
+        return links[0].url
+    for value in attributes.values(record, "identifier"):
+        number = quote(value.normal or "", safe="/:")
+        if number and value.scheme in _RESOLVERS:
+            return _RESOLVERS[value.scheme] + number
+        if number.lower().startswith("urn:nbn:"):
+            return "https://nbn-resolving.org/" + number
+    return None
+
+
 def is_online(record: Record, attributes: AttributeSchema = DEFAULT_ATTRIBUTES) -> bool:
     """Whether a link or a number that resolves leads to the work."""
     return bool(links_of(record, attributes, "landing-page", "object", "manifest")) or any(
-        value.scheme in _RESOLVED or value.text[:8].lower() == "urn:nbn:"
+        value.scheme in _RESOLVERS or value.text[:8].lower() == "urn:nbn:"
         for value in attributes.values(record, "identifier")
     )
 

@@ -1,19 +1,12 @@
 """The target of a record's permanent link, and the record as a document."""
 
 from functools import cache
-from urllib.parse import quote
 
+from crosswalks.meaning import work_url
 from crosswalks.registry import Format, formats
 from crosswalks.writers import XmlWriter, writer_for
 from crosswalks.writers.markup import DECLARATION
 from schemas import AttributeSchema, Record
-from schemas.text import is_web_link
-
-_RESOLVERS = {
-    "DOI": "https://doi.org/",
-    "Handle": "https://hdl.handle.net/",
-    "ARK": "https://n2t.net/",
-}
 
 
 @cache
@@ -40,14 +33,4 @@ def record_document(
 
 def content_url(record: Record, attributes: AttributeSchema) -> str | None:
     """The object at its home library: the record's first link, else a number that resolves."""
-    values = [v for v in attributes.values(record, "identifier") if v.qualifier != "thumbnail"]
-    for value in values:
-        if is_web_link(value.text):
-            return value.text
-    for value in values:
-        number = quote(value.normal or "", safe="/:")
-        if number and value.scheme in _RESOLVERS:
-            return _RESOLVERS[value.scheme] + number
-        if number.lower().startswith("urn:nbn:"):
-            return "https://nbn-resolving.org/" + number
-    return None
+    return work_url(record, attributes)

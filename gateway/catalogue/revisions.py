@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import msgspec
 
-from crosswalks.formats.xml.writers.openaire import OpenAireWriter
 from crosswalks.writers import writer_for
 from gateway.catalogue.base import Catalogue
+from gateway.catalogue.profiles import Qualifier
 from gateway.store.stored import Author, StoredRecord
 from schemas import AttributeSchema, Record, Value
 
@@ -22,7 +22,7 @@ def with_values(
     """`stored` holding `values`, with its ready-made ``oai_dc`` to match."""
     record = Record(tuple(values), stored.identifier)
     oai_dc = writer_for("oai_dc", attributes).write(record)
-    openaire = stored.openaire or int(OpenAireWriter(attributes).accepts(record))
+    openaire = stored.openaire | Qualifier(attributes)(record)
     return stored._replace(
         openaire=openaire, values_json=msgspec.json.encode(record.values), oai_dc=oai_dc
     )

@@ -114,7 +114,7 @@ class Merger:
             change=old.change,
             own_visibility=old.own_visibility,
             created=old.created,
-            openaire=old.openaire or new.openaire,
+            openaire=old.openaire | new.openaire,
             version=old.version,
             correction_json=old.correction_json,
             editions_json=old.editions_json,

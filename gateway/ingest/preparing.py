@@ -7,11 +7,11 @@ from typing import NamedTuple
 import msgspec
 
 from crosswalks import Crosswalk, Mapping
-from crosswalks.formats.xml.writers.openaire import OpenAireWriter
 from crosswalks.normalisers.header_link import with_header_link
 from crosswalks.outcome import Outcome, Status
 from crosswalks.privacy import BUILT_IN, Privacy
 from crosswalks.writers import writer_for
+from gateway.catalogue.profiles import Qualifier
 from gateway.ingest.batches import handfuls
 from gateway.system.pickling import Parcel
 from schemas import AttributeSchema, Item
@@ -44,7 +44,7 @@ class Preparer:
         self.attributes = attributes
         self.crosswalk = Crosswalk(attributes, mapping, privacy)
         self._oai_dc = writer_for("oai_dc", attributes)
-        self._openaire = OpenAireWriter(attributes)
+        self._qualifier = Qualifier(attributes)
 
     def __call__(self, items: Sequence[Item]) -> list[Prepared]:
         prepared = Parcel(Prepared)
@@ -65,6 +65,6 @@ class Preparer:
             linked = with_header_link(values, item.header.identifier, self.attributes)
             if linked is not values:
                 record = record._replace(values=(values := tuple(linked)))
-        openaire = int(self._openaire.accepts(record))
+        openaire = self._qualifier(record)
         stored = _encode(values), self._oai_dc.write(record), openaire
         return Prepared(*head, *stored, chosen, self.attributes.has_title(record))

@@ -8,8 +8,8 @@ import re
 from functools import lru_cache
 
 SOURCES = "source"
-OPENAIRE = "~openaire"
-"""An unlisted set, by which the records that have the format ``oai_openaire`` are found."""
+FORMAT_SETS = {"oai_openaire": "~openaire", "edm": "~edm", "oai_datacite": "~datacite"}
+"""Unlisted sets, by which the records that have a format are found. Their order is stored."""
 LONGEST_SPEC = 2000
 """PostgreSQL cannot index a text that is much longer."""
 

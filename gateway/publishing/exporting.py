@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, BinaryIO
 from crosswalks.writers import WriteError, writer_for
 from gateway.catalogue.file_links import linked_record
 from gateway.catalogue.privacy import whole_record
+from gateway.catalogue.profiles import with_providers
 from gateway.ingest.converting import Conversion
 from gateway.model.audience import Audience
 from gateway.store.stored import StoredRecord
@@ -49,6 +50,8 @@ def export_records(
                 uri = f"{base_url}/record/{row.id}" if base_url else None
                 try:
                     record = linked_record(row, uri, writer.attributes, whole_record(gateway, row))
+                    if writer.name == "edm":
+                        record = with_providers(gateway, record, row.source)
                     written = writer.write(record, uri)
                 except WriteError as error:
                     account.reject(f"record {row.id}", str(error))

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 from crosswalks import Mapping
 from crosswalks.disclosure import Disclosure
-from crosswalks.formats.xml.writers.openaire import OpenAireWriter
 from crosswalks.privacy import BUILT_IN, Privacy
 from crosswalks.writers import XmlWriter, writer_for
+from crosswalks.writers.profiles import ProfileWriter
 from gateway.catalogue.privacy import disclosure
 from gateway.store.stored import unpack_original, unpack_record
 from gateway.system.processes import Pool, ProcessError
@@ -72,7 +72,7 @@ def _element(
         return None
     original = unpack_original(*rest[:3]) if rest else None
     record = unpack_record(values_json, identifier, original, correction_json)
-    if isinstance(writer, OpenAireWriter) and not writer.accepts(record):
+    if isinstance(writer, ProfileWriter) and not writer.accepts(record):
         return None
     if original:
         chosen = work.mappings[row[-2:]] if work.mappings and correction_json else None

@@ -1,5 +1,6 @@
 """The store as an OAI-PMH repository."""
 
+import time
 from collections.abc import Hashable, Iterator, Sequence
 from datetime import UTC, datetime
 from functools import cached_property, lru_cache
@@ -10,9 +11,10 @@ from gateway.catalogue.file_links import linked_record
 from gateway.catalogue.identifiers import oai_prefix
 from gateway.catalogue.mappings import mapping_of
 from gateway.catalogue.privacy import privacy_of, public_record
+from gateway.catalogue.profiles import profile_writer, with_providers
 from gateway.model.audience import Audience
 from gateway.model.set_marks import CLOSED, HIDDEN, marked_set
-from gateway.model.sets import OPENAIRE
+from gateway.model.sets import FORMAT_SETS
 from gateway.publishing.identity import identity_of, public_address
 from gateway.publishing.read_ahead import ReadAhead
 from gateway.publishing.rendering import (
@@ -25,7 +27,9 @@ from gateway.publishing.rendering import (
     xml_writer,
 )
 from gateway.publishing.set_names import public_sets
-from gateway.store import Store
+from gateway.records.format_sets import fill_format_sets
+from gateway.store import Store, StoreError
+from gateway.store.changes import memberships_of
 from gateway.store.listings import Span, listed, read_heading, read_origin
 from provider import Entry, Format, Identity, Selection, Set
 from provider.list_fast_path import ColumnRepository, Columns, Heading
@@ -83,12 +87,13 @@ class StoreRepository(ColumnRepository):
         return public_sets(self._gateway, self._audience)
 
     def count(self, selection: Selection) -> int:
+        self._await_format(selection.prefix)
         return _count(
             self._store, self._store.changes.state().change, *_bounds(selection), self._audience
         )
 
     def entries(self, selection: Selection, after: int, limit: int) -> Iterator[Entry]:
-        if not selection.headers_only or selection.prefix == "oai_openaire":
+        if not selection.headers_only or selection.prefix in FORMAT_SETS:
             return _entries(self.columns(selection, after, limit))
         return self._headers(self._rows(selection, after, limit, ()))
 
@@ -120,10 +125,11 @@ class StoreRepository(ColumnRepository):
     def get(self, identifier: str, prefix: str) -> Entry | None:
         if not identifier.startswith(self._oai_prefix):
             return None
+        self._await_format(prefix)
         stored = self._store.records.get(identifier.removeprefix(self._oai_prefix))
         if stored is None:
             return None
-        if prefix == "oai_openaire" and not stored.openaire:
+        if prefix in FORMAT_SETS and FORMAT_SETS[prefix] not in memberships_of("", stored.openaire):
             return Entry(stored.change, identifier, _moment(stored.datestamp))
         columns = [[each] for each in listed(stored, _content(prefix))]
         return next(_entries(self._columns(columns, prefix)))
@@ -137,8 +143,16 @@ class StoreRepository(ColumnRepository):
         return self._listings.page(self._span(selection, after), limit, content)
 
     def _span(self, selection: Selection, after: int) -> Span:
+        self._await_format(selection.prefix)
         span = self._listings.span(*_bounds(selection))
         return span._replace(after=max(span.after, after), audience=self._audience)
+
+    def _await_format(self, prefix: str) -> None:
+        """After an upgrade, a list in a new format would lack records for good if given early."""
+        if prefix in FORMAT_SETS and prefix != "oai_openaire":
+            deadline = time.monotonic() + 5
+            if not fill_format_sets(self._gateway, lambda: time.monotonic() > deadline):
+                raise StoreError(f"The records that qualify for {prefix} are still being found.")
 
     def _headers(self, rows: list[Any]) -> Iterator[Entry]:
         for change, id_, key, _ in rows:
@@ -150,7 +164,9 @@ class StoreRepository(ColumnRepository):
             return Columns((), (), (), {}, (), ())
         changes, ids, keys, origins, *content = columns
         metadata: Sequence[bytes | None] = content[0]
-        if prefix != "oai_dc":
+        if prefix == "edm":
+            metadata = self._for_europeana(changes)
+        elif prefix != "oai_dc":
             contents = list(zip(*content, strict=True))
             work = Work(prefix, self._attributes, self._record_url, contents)
             if xml_writer(prefix, self._attributes).uses_original:
@@ -159,13 +175,26 @@ class StoreRepository(ColumnRepository):
                 }
                 work = work._replace(privacy=privacy_of(self._gateway), mappings=mappings)
             metadata = render(work, self._renderers)
-        if with_files := self._store.files.changes(changes[0] - 1, changes[-1]):
+        with_files = self._store.files.changes(changes[0] - 1, changes[-1])
+        if with_files and prefix != "edm":
             metadata = self._with_links(metadata, changes, set(with_files), prefix)
         start = f" {self._oai_prefix}"
         identifiers = (start + start.join(ids)).encode().split()
         headings = {key: _heading(key, self._audience.barred) for key in set(keys)}
         about = list(map(_about, origins)) if any(origins) else origins
         return Columns(changes, identifiers, keys, headings, metadata, about)
+
+    def _for_europeana(self, changes: Sequence[int]) -> list[bytes | None]:
+        """A record's files and its source decide what it says, and whether it qualifies."""
+        writer = profile_writer("edm", self._attributes)
+        written: dict[int, bytes] = {}
+        for change, row in self._store.versions.by_change(list(changes)).items():
+            link = self._record_url + row.id
+            record = linked_record(row, link, self._attributes, page=True)
+            if not (row.deleted or row.visibility) and writer.accepts(record):
+                record = with_providers(self._gateway, record, row.source)
+                written[change] = writer.element(record, link)
+        return list(map(written.get, changes))
 
     def _with_links(
         self,
@@ -244,7 +273,7 @@ def _count(
 
 
 def _bounds(selection: Selection) -> tuple[tuple[str, ...], int | None, int | None]:
-    specs = (selection.set, OPENAIRE if selection.prefix == "oai_openaire" else None)
+    specs = (selection.set, FORMAT_SETS.get(selection.prefix))
     start, end = (int(at.timestamp()) if at else None for at in (selection.start, selection.end))
     return tuple(filter(None, specs)), start, end
 

@@ -1,17 +1,19 @@
 """The quality checks of one record.
 
 Each finding belongs to a figure of the report, named by a key: one of `FAULTS`,
-``missing:ROLE`` or ``unmapped:FIELD``.
+``missing:ROLE``, ``unmapped:FIELD``, or one of `profile_keys`.
 """
 
 from typing import TYPE_CHECKING
 
 from crosswalks import Crosswalk, preview
+from gateway.catalogue.file_links import linked_record
 from gateway.catalogue.links import content_url
+from gateway.catalogue.profiles import PROFILES, profile_writer
 from gateway.quality.mojibake import garbled_at
 from gateway.records.corrections import crosswalk_of
 from gateway.store.stored import StoredRecord
-from schemas import ROLES, GatewayError, Header, Item, Record, Value
+from schemas import DEFAULT_ATTRIBUTES, ROLES, GatewayError, Header, Item, Record, Value
 from schemas.errors import nearest
 
 if TYPE_CHECKING:
@@ -29,8 +31,15 @@ class QualityError(GatewayError):
     """A report has no such figure."""
 
 
+def profile_keys(profile: str) -> list[str]:
+    """The figure of all that an aggregator would refuse, then one for each of its requirements."""
+    requirements = profile_writer(PROFILES[profile], DEFAULT_ATTRIBUTES).requirements
+    return [profile, *(f"{profile}:{key}" for key in requirements)]
+
+
 def check_key(key: str) -> None:
     known = [*FAULTS, *(MISSING + role for role in ROLES)]
+    known += (each for profile in PROFILES for each in profile_keys(profile))
     if key not in known and not key.startswith(UNMAPPED):
         raise QualityError(f"There is no figure {key!r}. {nearest(key, known)}")
 
@@ -49,7 +58,18 @@ class Inspector:
             return self.unmapped(row).get(key)
         if key.startswith(MISSING):
             return None if key.removeprefix(MISSING) in self.roles(row.values) else ""
+        if (profile := key.partition(":")[0]) in PROFILES:
+            return self.refusals(row, profile).get(key)
         return self.faults(row, row.values).get(key)
+
+    def refusals(self, row: StoredRecord, profile: str) -> dict[str, str]:
+        writer = profile_writer(PROFILES[profile], self._attributes)
+        # Any address will do: what counts is whether a file gives the record a link.
+        record = linked_record(row, "http://gateway.invalid/record", self._attributes)
+        if not (unmet := list(writer.unmet(record))):
+            return {}
+        lacks = "Lacks " + "; ".join(writer.requirements[key] for key in unmet)
+        return {profile: lacks, **{f"{profile}:{key}": "" for key in unmet}}
 
     def roles(self, values: tuple[Value, ...]) -> set[str]:
         """The roles that `values` fill. A refinement fills its element as well."""

@@ -18,6 +18,11 @@ _WRONG_CODE_PAGE = re.compile(
     "\ufffd"
     "|[A-Za-z]{2}[³¹±¶¿¼]+[a-z]|[A-Za-z][³¹±¶¿¼]+[a-z]{2}"  # Polish, read as Western
     "|[À-ÿ]{6}"  # Cyrillic or Greek, read as Western
+    # Windows read as DOS, or DOS or Mac read as Windows, turns small letters into these capitals.
+    # Irish puts h, n or t, and names put Mac or Mc, before a real one.
+    "|(?<!Mac)(?<!Mc)(?<!\\b[hnt])(?<=[a-z])[ÓÔÒÕÞÚÛÙÝŽŸ]|(?<=\\b[A-Z])[ÓÔÒÕÞÚÛÙÝŽŸ](?=[a-z]{2})"
+    "|(?<=[A-Za-z])[÷¾¯¨§¤¡¢£‚„‡\x80-\x9f\u2500-\u259f](?=[a-z])|(?<=[a-z]{2})‚(?![^ .,])"
+    "|(?<=[A-Za-z])”(?=[a-z]{2})"
 )
 _DEBRIS = re.compile(
     r"&(?:amp|lt|gt|quot|apos|nbsp|[nm]dash|[lr][sd]quo|#\d{2,6}|#x[0-9A-Fa-f]{2,5}"

@@ -2,15 +2,16 @@
 
 import time
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from hashlib import sha256
 from typing import TYPE_CHECKING
 
 import msgspec
 
+from gateway.catalogue.profiles import PROFILES
 from gateway.model.audience import Audience
 from gateway.model.sets import source_set
-from gateway.quality.checks import FAULTS, MISSING, UNMAPPED, Inspector
+from gateway.quality.checks import FAULTS, MISSING, UNMAPPED, Inspector, profile_keys
 from gateway.records.membership import collection_size
 from gateway.store.stored import StoredRecord
 from schemas import ELEMENTS, ROLES
@@ -77,6 +78,10 @@ class Report(msgspec.Struct):
         """The commonest first."""
         return [each for each in self.figures if each.key.startswith(UNMAPPED)]
 
+    def of_profile(self, profile: str) -> list[Figure]:
+        """What an aggregator would refuse: all of it first, then by requirement."""
+        return [each for each in self.figures if each.key.partition(":")[0] == profile]
+
     def as_json(self) -> dict[str, object]:
         figures = [
             {"figure": each.key, "records": each.records, "of": each.of, "example": each.example}
@@ -91,17 +96,19 @@ def make_report(
     audience: Audience = EVERYONE,
     *,
     thorough: bool = False,
+    sampled: bool = True,
     keep: bool = False,
+    profiles: Sequence[str] = tuple(PROFILES),
     on_progress: Callable[[int, float], None] | None = None,
 ) -> Report:
     """Look at every record of `source` that `audience` may see.
 
-    Unmapped fields are counted in a sample unless `thorough`. With `keep`, `kept_report` gives
-    the report to the same audience later.
+    Unmapped fields are counted in a sample unless `thorough`, and not at all unless `sampled`.
+    With `keep`, `kept_report` gives the report to the same audience later.
     """
     store, spec = gateway.store, source_set(gateway.store.sources.get(source).name)
     size, until = max(collection_size(gateway, spec), 1), store.changes.state().change
-    tally = _Tally(Inspector(gateway), 1 if thorough else SAMPLE / size)
+    tally = _Tally(Inspector(gateway), 1 if thorough else sampled * SAMPLE / size, profiles)
     for rows in store.records.batches(spec=spec, until=until, original=False):
         shown = [row for row in rows if row.shown_to(audience)]
         originals = store.records.many(row.id for row in shown if tally.samples(row))
@@ -133,13 +140,15 @@ def _name(source: str, audience: Audience) -> str:
 
 
 class _Tally:
-    def __init__(self, inspector: Inspector, sampled_share: float) -> None:
+    def __init__(self, inspector: Inspector, sampled_share: float, profiles: Sequence[str]) -> None:
+        self._profiles = profiles
+        self._of_profiles = [key for each in profiles for key in profile_keys(each)]
         self.records = 0
         self._inspector = inspector
         self._sampled_share = sampled_share
         self._sampled = 0
         self._roles: Counter[str] = Counter()
-        keys = (*FAULTS, *(MISSING + element for element in ELEMENTS))
+        keys = (*FAULTS, *self._of_profiles, *(MISSING + element for element in ELEMENTS))
         self._figures = {key: Figure(key) for key in keys}
 
     def samples(self, row: StoredRecord) -> bool:
@@ -153,6 +162,8 @@ class _Tally:
         self._roles.update(roles)
         self._note(row, {MISSING + each: "" for each in ELEMENTS if each not in roles})
         self._note(row, self._inspector.faults(row, values))
+        for profile in self._profiles:
+            self._note(row, self._inspector.refusals(row, profile))
         if with_original:
             self._sampled += 1
             self._note(row, self._inspector.unmapped(with_original))
@@ -172,7 +183,8 @@ class _Tally:
         ]
         unmapped = [each for key, each in self._figures.items() if key.startswith(UNMAPPED)]
         unmapped.sort(key=lambda each: (-each.records, each.key))
-        return [*(self._figures[key] for key in FAULTS), *missing, *unmapped]
+        refused = (self._figures[key] for key in self._of_profiles)
+        return [*(self._figures[key] for key in FAULTS), *missing, *unmapped, *refused]
 
     def _note(self, row: StoredRecord, findings: Mapping[str, str]) -> None:
         for key, text in findings.items():

@@ -15,6 +15,7 @@ from gateway.operations.schedule import verify_if_due
 from gateway.records.asset_removal import collect_orphans
 from gateway.records.erasure import purge_index
 from gateway.records.file_access import announce_embargoes
+from gateway.records.format_sets import fill_format_sets
 from gateway.records.privacy import review
 from gateway.records.public_graph import update_graph
 from gateway.records.sync import catch_up
@@ -62,6 +63,10 @@ def _update_query_sets(gateway: Gateway, _stop: threading.Event) -> None:
         catch_up(gateway)
 
 
+def _fill_format_sets(gateway: Gateway, stop: threading.Event) -> None:
+    fill_format_sets(gateway, stop.is_set)
+
+
 def _alert(gateway: Gateway, _stop: threading.Event) -> None:
     send_alerts(gateway)
 
@@ -88,6 +93,7 @@ TASKS = (
     PeriodicTask("erasures", 60, _purge_index, local=True),
     PeriodicTask("graph", 2, update_graph, local=True),
     PeriodicTask("alerts", 30, _alert),
+    PeriodicTask("format sets", 900, _fill_format_sets),
     PeriodicTask("clearing", 900, _clear),
     PeriodicTask("orphans", 6 * 3600, _collect_orphans),
 )

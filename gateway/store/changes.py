@@ -7,12 +7,12 @@ on whichever machine, is stamped no earlier.
 """
 
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
 
-from gateway.model.sets import OPENAIRE, with_ancestors
+from gateway.model.sets import FORMAT_SETS, with_ancestors
 from gateway.store.checksums import Checksums
 from gateway.store.database import Database, marks
 from gateway.store.errors import StoreError
@@ -111,6 +111,18 @@ class Changes:
             ],
         )
 
+    def add_to_formats(self, found: Iterable[tuple[StoredRecord, int]]) -> None:
+        """Give rows more bits of `StoredRecord.openaire`, moving no datestamp."""
+        gained = [(row, new) for row, bits in found if (new := bits & ~row.openaire)]
+        self._database.execute_many(
+            "UPDATE records SET openaire = ? WHERE change = ?",
+            [(row.openaire | bits, row.change) for row, bits in gained],
+        )
+        self._database.execute_many(
+            "INSERT INTO memberships (spec, change) VALUES (?, ?)",
+            [(spec, row.change) for row, bits in gained for spec in memberships_of("", bits)],
+        )
+
     def _advance(self, changes: int) -> State:
         old = self.state()
         new = old._replace(change=old.change + changes, clock=max(old.clock, int(time.time())))
@@ -144,7 +156,7 @@ class Changes:
 def memberships_of(set_list: str, openaire: int) -> tuple[str, ...]:
     """Every set that lists a record with these columns."""
     specs = with_ancestors(tuple(set_list.split()))
-    return (*specs, OPENAIRE) if openaire else specs
+    return (*specs, *(s for place, s in enumerate(FORMAT_SETS.values()) if openaire >> place & 1))
 
 
 def _stamped(

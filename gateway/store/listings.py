@@ -9,7 +9,7 @@ import msgspec
 
 from gateway.model.audience import Audience, Visibility
 from gateway.model.set_marks import CLOSED, HIDDEN, unseen_mark
-from gateway.model.sets import OPENAIRE, SOURCES
+from gateway.model.sets import FORMAT_SETS, SOURCES
 from gateway.store.database import Database, marks
 from gateway.store.errors import StoreError
 from gateway.store.stored import Origin, StoredRecord, decode_origin
@@ -190,7 +190,7 @@ def _members(span: Span) -> tuple[str, tuple[object, ...]]:
     first = f"memberships m WHERE {within} AND spec = ?"
     clause, values = first + also * (len(span.specs) - 1), (*values, *span.specs)
     spec = span.specs[0]
-    if span.audience is None or spec.partition(":")[0] in (SOURCES, OPENAIRE):
+    if span.audience is None or spec.partition(":")[0] in (SOURCES, *FORMAT_SETS.values()):
         return clause, values
     clause += also.replace("EXISTS", "NOT EXISTS")
     values += (unseen_mark(HIDDEN, spec),)

@@ -107,7 +107,7 @@ class StoredRecord(NamedTuple):
     original_format: str = ""
     original_encoding: str = ""
     openaire: int = 0
-    """Whether it ever met ``oai_openaire``. If it no longer does, it is a tombstone there."""
+    """A bit for each of `FORMAT_SETS` that it ever met. In one that it fails, it is a tombstone."""
     editions_json: str = ""
     oai_dc: bytes = b""
     values_json: bytes = b""

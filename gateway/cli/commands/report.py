@@ -21,10 +21,20 @@ _UNMAPPED_SHOWN = 25
 @click.option(
     "--thorough", is_flag=True, help="Count unmapped fields in all records, not a sample."
 )
+@click.option(
+    "--profile",
+    type=click.Choice(["europeana", "openaire", "datacite"]),
+    help="List the records that this aggregator would refuse, and why.",
+)
 @click.option("--csv", "as_csv", is_flag=True, help="Print the result as CSV.")
 @kit.json_option
 def report(
-    names: tuple[str, ...], key: str | None, thorough: bool, as_csv: bool, as_json: bool
+    names: tuple[str, ...],
+    key: str | None,
+    thorough: bool,
+    profile: str | None,
+    as_csv: bool,
+    as_json: bool,
 ) -> None:
     """Report gaps and unreadable values in records.
 
@@ -42,6 +52,9 @@ def report(
         kit.say("There are no stored records to report on.")
     if key is not None:
         _print_findings(gateway, names, key, as_csv, as_json)
+        return
+    if profile:
+        _print_refusals(gateway, names, profile, as_csv, as_json)
         return
     reports = (_made(gateway, name, thorough) for name in names)
     if as_csv:
@@ -61,7 +74,11 @@ def _made(gateway: "Gateway", name: str, thorough: bool) -> "Report":
 
     with progress(name) as show:
         return make_report(
-            gateway, name, thorough=thorough, on_progress=lambda n, share: show(f"{n:,}", share)
+            gateway,
+            name,
+            thorough=thorough,
+            profiles=(),
+            on_progress=lambda n, share: show(f"{n:,}", share),
         )
 
 
@@ -75,6 +92,21 @@ def _print_report(report: "Report") -> None:
     if rarer := report.unmapped[_UNMAPPED_SHOWN:]:
         click.echo(f"... and {len(rarer):,} rarer unmapped fields, which --csv and --json include.")
     click.echo()
+
+
+def _print_refusals(
+    gateway: "Gateway", names: Iterable[str], profile: str, as_csv: bool, as_json: bool
+) -> None:
+    """The counts go to standard error, so that the result is a plain list of records."""
+    from gateway.quality.reports import make_report
+
+    for name in names:
+        made = make_report(gateway, name, profiles=[profile], sampled=False)
+        refused, *causes = made.of_profile(profile)
+        kit.say(f"{name}: {profile} would refuse {refused.records:,} of {made.records:,} records.")
+        for cause in (each for each in causes if each.records):
+            kit.say(f"  {cause.key}: {cause.records:,}")
+    _print_findings(gateway, names, profile, as_csv, as_json)
 
 
 def _print_findings(

@@ -5,6 +5,7 @@ from dataclasses import replace
 from flask import Blueprint, abort, render_template, request
 from werkzeug import Response
 
+from gateway.catalogue.profiles import PROFILES
 from gateway.jobs import open_jobs
 from gateway.model.audience import Audience
 from gateway.model.sets import source_set
@@ -36,6 +37,20 @@ _FAULTS = {
     "repaired": N_("Repaired on the way in"),
     "corrected": N_("Corrected here"),
 }
+_AGGREGATORS = {"europeana": "Europeana", "openaire": "OpenAIRE", "datacite": "DataCite"}
+_REQUIREMENTS = {
+    "europeana:rights": N_("No licence or rights statement that Europeana takes"),
+    "europeana:link": N_("No link to the object"),
+    "europeana:title": N_("Neither a title nor a description"),
+    "europeana:type": N_("Not known to be a text, image, sound or video"),
+    "europeana:language": N_("A text with no language"),
+    "europeana:subject": N_("No subject, type, place or period"),
+    "openaire:access": N_("No access right, such as open access"),
+    "datacite:doi": N_("No DOI"),
+    "datacite:year": N_("No year of publication"),
+    "openaire:date": N_("No year of publication"),
+}
+"""Every other requirement is named after the role that is missing."""
 
 
 @blueprint.get("")
@@ -64,6 +79,19 @@ def report(name: str) -> str:
         names=Names(),
         elements=ELEMENTS,
         by_job=_is_large(name),
+    )
+
+
+@blueprint.get("/<name>/aggregators")
+@needs("view", source="name")
+def aggregators(name: str) -> str:
+    source, made = current_gateway().store.sources.get(name), _report(name)
+    return render_template(
+        "admin/quality/aggregators.html",
+        source=source,
+        report=made,
+        aggregators=_AGGREGATORS,
+        label=_label,
     )
 
 
@@ -146,4 +174,8 @@ def _label(key: str) -> str:
         return gettext("Unmapped: %(field)s", field=key.removeprefix(UNMAPPED))
     if key.startswith(MISSING):
         return gettext("Missing: %(role)s", role=Names().role(key.removeprefix(MISSING)))
-    return gettext(_FAULTS[key])
+    if key in PROFILES:
+        return gettext("%(aggregator)s would refuse these", aggregator=_AGGREGATORS[key])
+    if label := _FAULTS.get(key) or _REQUIREMENTS.get(key):
+        return gettext(label)
+    return _label(MISSING + key.partition(":")[2])

@@ -117,7 +117,8 @@ def test_the_links_go_out_in_every_format(make_gateway, cli, tmp_path, origin):
     catch_up(gateway)
     link = f"http://localhost/record/{key}"
     file, thumbnail = f"{link}/editions/1/files/a.pdf", f"{link}/thumbnail"
-    prefixes = [each.output_name for each in formats() if each.oai]
+    # A record this bare does not qualify for the other two; see test_aggregators.
+    prefixes = {each.output_name for each in formats() if each.oai} - {"edm", "oai_datacite"}
     prefixes = [each for each in prefixes if origin == "by hand" or each in ("marc21", "oai_dc")]
     urls = [
         *(f"/oai?verb=ListRecords&metadataPrefix={each}" for each in prefixes),
