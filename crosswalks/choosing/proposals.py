@@ -2,13 +2,17 @@
 
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from difflib import get_close_matches
 
-from crosswalks.choosing.choices import Choice
-from crosswalks.choosing.survey import SourceField
+from crosswalks.choosing.choices import Choice, read_choices, write_choices
+from crosswalks.choosing.survey import SourceField, survey
+from crosswalks.choosing.warnings import shortcomings
+from crosswalks.crosswalk import Crosswalk
 from crosswalks.mapping.headings import standard_role
+from crosswalks.mapping.loading import parse_mapping
 from crosswalks.normalisers import normal_language, recognise_identifier
-from schemas import ROLES, AttributeSchema
+from schemas import ROLES, AttributeSchema, Item
 
 _MOST = 0.8
 _WORD = re.compile(r"[A-Z]?[^\W\dA-Z_]{3,}|[A-Z]{3,}")
@@ -24,6 +28,23 @@ _BY_CONTENT: tuple[tuple[str, Callable[[str], object]], ...] = (
     ("language", normal_language),
     ("creator", lambda text: all(_NAME.fullmatch(each.strip()) for each in text.split(";"))),
 )
+
+
+def with_proposals(
+    text: str, items: Sequence[Item], attributes: AttributeSchema
+) -> tuple[str, tuple[str, ...]]:
+    """A draft with the likely choices made, and the paths of the fields that have one."""
+    mapping = parse_mapping(text)
+    if mapping.bases and mapping.syntax != "table":
+        return text, ()  # What a standard's own mapping leaves unread is not guessed at.
+    before, fields = read_choices(text, attributes), survey(items, mapping, attributes)
+    likely = {**propose(fields, attributes), **before.fields}
+    after = replace(before, fields=likely)
+    proposed = parse_mapping(write_choices(text, before, after, attributes))
+    unkeyed = shortcomings(Crosswalk(attributes, proposed), items).unkeyed
+    if unkeyed and (key := propose_key(fields, len(items))):
+        after = replace(after, key=(key,))
+    return write_choices(text, before, after, attributes), tuple(likely)
 
 
 def propose(fields: Sequence[SourceField], attributes: AttributeSchema) -> dict[str, Choice]:

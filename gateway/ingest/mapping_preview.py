@@ -9,6 +9,9 @@ from itertools import islice
 from typing import TYPE_CHECKING, TypeVar
 
 from crosswalks import Crosswalk, Mapping, MappingError, parse_mapping
+from crosswalks.choosing.proposals import with_proposals
+from crosswalks.choosing.survey import SourceField, survey
+from crosswalks.choosing.warnings import LOOKED_AT, Shortcomings, shortcomings
 from crosswalks.drafting import draft_mapping
 from crosswalks.files import read_items
 from crosswalks.formats.xml.reader import UnknownXmlError
@@ -39,10 +42,12 @@ Sample = _Items | Upload
 
 @dataclass(frozen=True, slots=True)
 class Shown:
-    """One record of a sample under a mapping."""
+    """One record of a sample under a mapping, and what its first records have and lack."""
 
     preview: Preview | None
     has_next: bool
+    faults: Shortcomings
+    fields: list[SourceField]
 
 
 def source_sample(
@@ -77,30 +82,44 @@ def tried_mapping(name: str, text: str) -> Mapping:
     return parse_mapping(_plain_lines(text), name or "mapping")
 
 
-def preview_in(gateway: "Gateway", sample: Sample, mapping: Mapping, number: int) -> Shown:
+def preview_in(
+    gateway: "Gateway", sample: Sample, mapping: Mapping, number: int, *, with_fields: bool = False
+) -> Shown:
     """The record at `number`, counted from 1, beside what `mapping` makes of it."""
-    return _tried(gateway, sample, partial(_preview, mapping, number))
+    return _tried(gateway, sample, partial(_preview, mapping, number, with_fields))
 
 
-def _preview(mapping: Mapping, number: int, gateway: "Gateway", sample: _Items) -> Shown:
+def _preview(
+    mapping: Mapping, number: int, with_fields: bool, gateway: "Gateway", sample: _Items
+) -> Shown:
     crosswalk = Crosswalk(gateway.attributes, mapping)
-    items = list(islice(sample(mapping.record_path), number - 1, number + 1))
+    read = list(islice(sample(mapping.record_path), max(number + 1, LOOKED_AT)))
+    first, items = read[:LOOKED_AT], read[number - 1 : number + 1]
+    fields = survey(first, mapping, gateway.attributes) if with_fields else []
     more = len(items) > 1 and number < FURTHEST_PREVIEW
-    return Shown(preview(crosswalk, items[0]) if items else None, more)
+    return Shown(
+        preview(crosswalk, items[0]) if items else None,
+        more,
+        shortcomings(crosswalk, first),
+        fields,
+    )
 
 
-def draft_for(gateway: "Gateway", sample: Sample) -> str:
+def draft_for(gateway: "Gateway", sample: Sample) -> tuple[str, tuple[str, ...]]:
+    """A first mapping, and the paths of the fields whose rule is only a guess."""
     return _tried(gateway, sample, _draft)
 
 
-def _draft(gateway: "Gateway", sample: _Items) -> str:
+def _draft(gateway: "Gateway", sample: _Items) -> tuple[str, tuple[str, ...]]:
     path = None
     try:
         items = list(islice(sample(path), _DRAFTED_FROM))
     except UnknownXmlError as error:
         path = error.record_path
         items = list(islice(sample(path), _DRAFTED_FROM))
-    return draft_mapping(items, gateway.attributes, path)
+    # The editor lists the unread fields itself, so the comments that do so are dropped.
+    text = re.sub(r"(?m)^\n?#.*\n", "", draft_mapping(items, gateway.attributes, path))
+    return with_proposals(text, items, gateway.attributes)
 
 
 def edition_of(text: str) -> str:

@@ -2,19 +2,17 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from flask import request
 
-from crosswalks import Crosswalk, Mapping
+from crosswalks import Mapping
 from crosswalks.choosing.choices import LEFT_OUT, Choice, Choices, read_choices, write_choices
-from crosswalks.choosing.proposals import propose, propose_key
-from crosswalks.choosing.survey import SourceField, same_field, survey
-from crosswalks.choosing.warnings import shortcomings
-from gateway.ingest.mapping_preview import tried_mapping
+from crosswalks.choosing.survey import SourceField, same_field
+from gateway.ingest.mapping_preview import Shown, tried_mapping
 from gateway.web.context import current_gateway
 from gateway.web.translations import gettext
-from schemas import GatewayError, Item
+from schemas import GatewayError
 
 SEVERAL_KEYS = "\t"
 """Joins the paths of a key that has several, to make one option of them."""
@@ -41,10 +39,10 @@ class Controls:
         return SEVERAL_KEYS.join(self.choices.key)
 
 
-def controls_for(mapping: Mapping, items: Sequence[Item], proposed: Sequence[str]) -> Controls:
+def controls_for(mapping: Mapping, shown: Shown | None, proposed: Sequence[str]) -> Controls:
     attributes = current_gateway().attributes
     choices = read_choices(mapping.text, attributes)
-    fields = survey(items, mapping, attributes)
+    fields = list(shown.fields) if shown else []
     for path in choices.fields:
         # A rule is shown under its own spelling of the heading, so that a change finds it.
         twins = (f for f in fields if same_field(mapping, f.path, path))
@@ -65,22 +63,7 @@ def controls_for(mapping: Mapping, items: Sequence[Item], proposed: Sequence[str
         for each in fields
     ]
     by_heading = mapping.syntax == "table" and mapping.match_names
-    return Controls(rows, choices, len(items), by_heading)
-
-
-def with_proposals(text: str, items: Sequence[Item]) -> tuple[str, tuple[str, ...]]:
-    """A draft with the likely choices made, and the paths of the fields that have one."""
-    mapping, attributes = tried_mapping("", text), current_gateway().attributes
-    if mapping.bases and mapping.syntax != "table":
-        return text, ()  # What a standard's own mapping leaves unread is not guessed at.
-    before, fields = read_choices(text, attributes), survey(items, mapping, attributes)
-    likely = {**propose(fields, attributes), **before.fields}
-    after = replace(before, fields=likely)
-    proposed = tried_mapping("", write_choices(text, before, after, attributes))
-    unkeyed = shortcomings(Crosswalk(attributes, proposed), items).unkeyed
-    if unkeyed and (key := propose_key(fields, len(items))):
-        after = replace(after, key=(key,))
-    return write_choices(text, before, after, attributes), tuple(likely)
+    return Controls(rows, choices, shown.faults.records if shown else 0, by_heading)
 
 
 def with_chosen(text: str) -> str:

@@ -3,14 +3,12 @@
 import re
 from dataclasses import dataclass, replace
 from itertools import count as numbers
-from itertools import islice
 from typing import Any
 
 from flask import Blueprint, abort, render_template, request
 from werkzeug import Response
 
 from crosswalks import Crosswalk
-from crosswalks.choosing.warnings import LOOKED_AT, shortcomings
 from gateway.access.errors import DeniedError
 from gateway.catalogue.mappings import list_mappings, mapping_named, remove_mapping
 from gateway.ingest import mapping_preview
@@ -18,14 +16,14 @@ from gateway.ingest.remapping import usual_mapping
 from gateway.web.admin.forms import done, noticing, notify
 from gateway.web.admin.imports import own_upload, try_again
 from gateway.web.admin.jobs import own_job, start_job
-from gateway.web.admin.mapping_controls import controls_for, with_chosen, with_proposals
+from gateway.web.admin.mapping_controls import controls_for, with_chosen
 from gateway.web.admin.navigation import CATALOGUE, Link
 from gateway.web.context import current_gateway
 from gateway.web.guard import audit, may, needs, require, unaudited
 from gateway.web.permissions import may_inspect, require_whole, sees_whole, sources_for
 from gateway.web.site.code_labels import Names
 from gateway.web.translations import N_, gettext
-from schemas import GatewayError, Item
+from schemas import GatewayError
 
 blueprint = Blueprint("mappings", __name__, url_prefix="/mappings")
 NAVIGATION = [Link(N_("Mappings"), "admin.mappings.index", CATALOGUE, order=50)]
@@ -70,10 +68,6 @@ class _Desk:
     def check(self) -> None:
         if self.mistake:
             raise GatewayError(self.mistake)
-
-    def items(self, record_path: str | None) -> list[Item]:
-        sample = self.sample()
-        return list(islice(sample(record_path), LOOKED_AT)) if sample else []
 
     def sample(self) -> mapping_preview.Sample | None:
         gateway = current_gateway()
@@ -200,10 +194,7 @@ def _opened(desk: _Desk) -> _Desk:
     desk = replace(desk, name=_free_name(desk), text=text, edition="")
     if mapping is None and (sample := desk.sample()):
         with noticing():
-            text = mapping_preview.draft_for(gateway, sample)
-            items = desk.items(mapping_preview.tried_mapping("", text).record_path)
-            # The controls list the unread fields, which a draft lists in comments.
-            text, proposed = with_proposals(re.sub(r"(?m)^\n?#.*\n", "", text), items)
+            text, proposed = mapping_preview.draft_for(gateway, sample)
             return replace(desk, text=text, proposed=proposed)
     return desk
 
@@ -231,15 +222,14 @@ def _pane(desk: _Desk, *, with_controls: bool = False) -> dict[str, Any]:
     pane = {"desk": desk, "names": Names(), "shown": None, "mistake": desk.mistake}
     try:
         mapping = mapping_preview.tried_mapping(desk.name, desk.text)
-        crosswalk = Crosswalk(current_gateway().attributes, mapping)
-        items = desk.items(mapping.record_path)
-        if with_controls:
-            pane["controls"] = controls_for(mapping, items, desk.proposed)
+        gateway, shown = current_gateway(), None
+        Crosswalk(gateway.attributes, mapping)
         if sample := desk.sample():
-            pane["faults"] = shortcomings(crosswalk, items)
-            pane["shown"] = mapping_preview.preview_in(
-                current_gateway(), sample, mapping, desk.number
+            pane["shown"] = shown = mapping_preview.preview_in(
+                gateway, sample, mapping, desk.number, with_fields=with_controls
             )
+        if with_controls:
+            pane["controls"] = controls_for(mapping, shown, desk.proposed)
     except DeniedError:
         raise
     except GatewayError as error:
