@@ -39,7 +39,9 @@ def _unlabelled(text: str) -> re.Match[str] | None:
 
 def volume(text: str) -> str:
     """The 24 of "Vol. 24, no. 3 (1999), p. 1-18". Like the rest, empty if there is none."""
-    return _volume(text) or (match[1] if (match := _unlabelled(text)) else "")
+    match = None if (found := _volume(text)) else _unlabelled(text)
+    # The number in "no. 69 (2013)" is that of the issue.
+    return match[1] if match and not _issue(text[: match.end(1)]) else found
 
 
 def issue(text: str) -> str:

@@ -227,3 +227,7 @@ def test_what_only_looks_like_marc_is_refused_by_name():
     field = '<datafield tag="331"><subfield code="a">Gezeiten</subfield></datafield>'
     (outcome,) = outcomes(f'<record xmlns="http://www.loc.gov/MARC21/slim">{field}</record>')
     assert (outcome.status, "MAB2" in outcome.reason) == ("quarantined", True)
+
+
+def test_an_issue_before_its_year_is_no_volume():
+    assert (hosts.volume("núm. 69 (2013)"), hosts.issue("núm. 69 (2013)")) == ("", "69")

@@ -14,7 +14,7 @@ RUINED_NUMBER = "ruined-number"
 
 _GUARDED = re.compile(r'="([^"]*)"')
 _EXPONENT = re.compile(r"\d[.,](\d+)E\+?(\d\d)", re.IGNORECASE)
-_SERIAL = re.compile(r"([1-6]\d{4})(?:[.,]\d+)?")
+_SERIAL = re.compile(r"([1-6]\d)[,. ]?(\d{3})(?:[.,]\d+)?")
 _DAY_ZERO = date(1899, 12, 30)
 _PROSE = ("title", "description", "rights")
 
@@ -29,7 +29,7 @@ def repaired(heading: str, cell: str) -> tuple[str, str | None]:
     if element == "identifier":
         return _number(cell, is_isbn=target.scheme == "ISBN")
     if element == "date" and (serial := _SERIAL.fullmatch(cell)):
-        return (_DAY_ZERO + timedelta(int(serial[1]))).isoformat(), DATE_SERIAL
+        return (_DAY_ZERO + timedelta(int(serial[1] + serial[2]))).isoformat(), DATE_SERIAL
     if element in _PROSE and "<" in cell:
         return strip_evident_html(cell), None
     return cell, None

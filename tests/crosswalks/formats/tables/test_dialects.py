@@ -88,6 +88,8 @@ def test_goodreads():
         ("ISBN", "9780141441634|0141441631", "identifier", ["9780141441634", "0141441631"]),
         ("URL", "http://a.example/?q=a|b", "identifier", ["http://a.example/?q=a|b"]),
         ("Date", "43831", "date", ["2020-01-01"]),
+        ("Date", "43.831", "date", ["2020-01-01"]),
+        ("Date", "10.1999", "date", ["10.1999"]),
         ("Date", "1921", "date", ["1921"]),
         ("Subject", "Sea|Moon", "subject", ["Sea", "Moon"]),
         ("Abstract", "<p>Sea &amp; moon</p>", "abstract", ["Sea & moon"]),
