@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from operator import attrgetter
 
 from harvester.response import Response
 from harvester.state import Seam, State, Window
@@ -10,6 +11,7 @@ from schemas import Item
 _GENERATION = 100_000
 _MOST_DATESTAMPS = 2000
 _STALE_PAGES = 3
+_ROW = attrgetter("identifier", "datestamp", "deleted")
 
 
 class _Recent:
@@ -33,6 +35,8 @@ class ListProgress:
         self.datestamps: list[str] = []
         """A sample from the whole pass."""
         self.oldest, self.newest = "~", ""
+        self.keys: set[int] = set()
+        """The hashes of the last page's identifiers."""
         self.repeats = 0
         """Rows that an earlier page had already given, each perhaps in place of another."""
         self.twins = 0
@@ -54,12 +58,12 @@ class ListProgress:
     def see(self, response: Response, started: str | None = None) -> int:
         """Take in a page, and count the records in it that had not come before."""
         headers = [item.header for item in response.items if item.header]
-        keys = keys_of(response.items)
+        keys = self.keys = keys_of(response.items)
         new = self._records.add(keys) if self._pages.add({hash(frozenset(keys))}) else 0
         stamps = [header.datestamp for header in headers if header.datestamp]
         if stamps:
-            self.oldest, self.newest = min(self.oldest, *stamps), max(self.newest, *stamps)
-        rows = {hash((h.identifier, h.datestamp, h.deleted)) for h in headers}
+            self.oldest, self.newest = min(self.oldest, min(stamps)), max(self.newest, max(stamps))
+        rows = set(map(hash, map(_ROW, headers)))
         new_rows = self._rows.add(rows)
         if extra := len(response.items) - new:
             # A record that is edited meanwhile comes again too, but has left a hole behind.
@@ -94,11 +98,11 @@ def is_late(datestamp: str | None, started: str | None) -> bool:
     return bool(datestamp and started and datestamp >= started[: len(datestamp)])
 
 
-def advance(state: State, response: Response, new: int, breaks: tuple[Seam, ...]) -> State:
+def advance(
+    state: State, response: Response, new: int, newest: str, breaks: tuple[Seam, ...]
+) -> State:
     """The state after a page with `new` records, in a list that earlier runs left at `breaks`."""
     started = state.started or response.date or ""
-    stamps = (item.header.datestamp for item in response.items if item.header)
-    newest = max(filter(None, stamps), default="")
     last = last_identifier(response)
     return replace(
         state,

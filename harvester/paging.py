@@ -8,7 +8,7 @@ from typing import Literal
 from harvester import date_ranges
 from harvester.errors import BadResponse, HarvestError, ProtocolError, code_of, turns_us_away
 from harvester.journal import EMPTY, SETBACKS, Journal
-from harvester.list_progress import ListProgress, advance, is_late, keys_of, last_identifier
+from harvester.list_progress import ListProgress, advance, is_late, last_identifier
 from harvester.record_versions import Versions
 from harvester.response import Response
 from harvester.single_records import SingleRecords, is_outside
@@ -17,6 +17,7 @@ from schemas import Header, Item
 
 Kind = Literal["whole", "short", "repeats", "shifted", "strayed", "capped", "circle", "broken"]
 
+_new = tuple.__new__  # Twice as quick as calling `Item`.
 _MOST_SEAMS = 20
 _SINGLES_A_PAGE = 100
 _STRAYED = "The list's later pages hold records from outside the set or dates that were asked for."
@@ -67,8 +68,8 @@ class Pager:
                     return Ending("strayed", progress, _STRAYED)
                 strayed = True
             new = progress.see(response, journal.state.started)
-            items = yield from self._take(response, window, strays if strayed else set())
-            journal.state = advance(journal.state, response, new, breaks)
+            items = yield from self._take(response, progress, strays if strayed else set())
+            journal.state = advance(journal.state, response, new, progress.newest, breaks)
             if progress.circle:
                 problem = f"The list never ends: {progress.circle}."
                 return Ending("circle", progress, problem, items=items)
@@ -143,11 +144,11 @@ class Pager:
         raise error
 
     def _take(
-        self, response: Response, window: Window, strays: set[int]
+        self, response: Response, progress: ListProgress, strays: set[int]
     ) -> Generator[Page, None, list[Item]]:
         """A page's items. Records that are fetched singly are given out a few at a time."""
         journal, items = self._journal, response.items
-        ledger, started = journal.ledger, journal.state.started
+        window, ledger, started = journal.window, journal.ledger, journal.state.started
         if window.headers_only or window.prefix:
             lacking = journal.state.lacking if window.prefix else {}
             items = [
@@ -157,9 +158,9 @@ class Pager:
                 and (hash(header.identifier) not in ledger.keys or header.identifier in lacking)
             ]
         headers = [item.header for item in items if item.header]
-        if is_late(max((h.datestamp or "" for h in headers), default=""), started):
+        if is_late(progress.newest, started):
             ledger.late.update(hash(h.identifier) for h in headers if is_late(h.datestamp, started))
-        ledger.add(keys_of(items) - strays)
+        ledger.add(progress.keys - strays)
         if window.prefix:
             self._singles.substituted(h.identifier for h in headers if not h.deleted)
         if not window.headers_only:
@@ -187,9 +188,9 @@ class Pager:
         climb = journal.state.climb
         admit, spec = self.versions.admit, (climb.root if climb else window).set
         placed = [
-            Item(item.original, item.position or f"{page}{n}", item.header, *item[3:])
+            _new(Item, (item[0], item[1] or f"{page}{n}", header, item[3], item[4]))
             for n, item in enumerate(items, 1)
-            if item.header is None or admit(item, item.header, spec)
+            if (header := item.header) is None or admit(item, header, spec)
         ]
         self._singles.arrived(items, substitutes=bool(window.prefix))
         ends = (*placed[:1], *placed[len(placed) // 2 :][:1], *placed[-1:])
