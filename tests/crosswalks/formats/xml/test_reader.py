@@ -62,7 +62,7 @@ def test_records_come_in_order_with_their_positions(frame):
 
 @every_frame
 def test_a_broken_record_costs_only_itself(frame):
-    assert titles_in(frame("Emma", "<b>Sanditon", "Persuasion")) == [
+    assert titles_in(frame("Emma", "<unclosed>Sanditon", "Persuasion")) == [
         "Emma",
         "quarantined",
         "Persuasion",
