@@ -56,8 +56,6 @@ class Selector(NamedTuple):
     keys: tuple[str, ...]
     """The keys of the fields that `select` is to be given."""
     select: Select
-    reads: Callable[[Any], Iterable[str]] | None = None
-    """Not used: coverage goes by the texts that `select` finds."""
     for_shape: Callable[[Any], Select | None] | None = None
     """A quicker `select` for the fields of one shape, or None if it would find nothing in them.
 

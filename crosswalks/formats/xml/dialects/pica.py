@@ -126,7 +126,7 @@ class PicaSyntax(Syntax):
             texts = [_plain(*each) for each in chosen(field)]
             return list(map(Hit, texts if separator is None else [separator.join(texts)]))
 
-        return Selector((tag,), select, lambda field: [f"{tag}${c}" for c, _ in chosen(field)])
+        return Selector((tag,), select)
 
     def compile_here(self, path: str, context: PathContext) -> Select:
         if not re.fullmatch(r"\$[0-9A-Za-z]+", path):

@@ -22,6 +22,7 @@ def test_a_mapping_is_drafted_previewed_counted_and_applied(gateway, librarian):
     page = librarian.open("/admin/mappings/").press("New mapping")
     assert page.texts(".source-field")[0].startswith("991a In 1 of 2: Attic Not used")
     assert page.texts(".unread") == ["991a Attic"]
+    assert "Left out by the rule record-keeping" in page.texts("#pane td")
     assert "Subject Attic" in page.press("Preview", text=RULES, name="ours").texts("#pane td")
     assert "Title Persuasion" in page.press("Next record").texts("#pane td")
     assert "would change: 1 of 2" in page.press("See what would change").text
