@@ -13,7 +13,7 @@ TOPICS = {
     "Runs and quality": ("runs", "undo", "quarantine", "report", "alerts"),
     "Mapping": ("mapping", "remap", "attributes"),
     "Records": ("record", "batch", "collection", "hide", "reveal", "hidden", "private"),
-    "Deposited files": ("file", "edition"),
+    "Deposited files": ("file", "edition", "derive"),
     "Search and the site": ("search", "browse", "sparql", "synonyms", "works", "translate"),
     "Access": ("user", "group", "rights", "token", "range", "restrict", "release", "audit"),
     "Upkeep": ("verify", "backup", "restore", "compact", "reindex", "move-to-postgresql"),

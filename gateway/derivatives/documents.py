@@ -12,8 +12,10 @@ from typing import NamedTuple
 from gateway.assets.errors import AssetError
 from gateway.assets.store import asset_key, derived_key
 from gateway.catalogue.base import Catalogue
+from gateway.catalogue.editions import current_edition
 from gateway.derivatives.model import Format, Limits, Source
-from gateway.model.editions import File
+from gateway.model.editions import Edition, File
+from gateway.store.stored import StoredRecord
 
 _IMAGES = ("jpeg", "png", "gif", "tiff", "jp2", "jpx", "webp", "bmp", "avif")
 _PACKAGES = ("openxmlformats", "opendocument", "epub", "macroenabled")
@@ -48,6 +50,12 @@ class Document(NamedTuple):
             listing = ascii([(each.name, each.sha256) for each in self.parts])
             variant += "-" + sha256(listing.encode()).hexdigest()[:16]
         return derived_key(self.file.sha256, f"{variant}-{name}")
+
+
+def shown_edition(stored: StoredRecord) -> Edition | None:
+    """The edition that is searched: the readers' one, or until there is one, the staff's."""
+    coming = (each for each in reversed(stored.editions) if each.state != "withdrawn")
+    return current_edition(stored) or next(coming, None)
 
 
 def format_of(file: File) -> Format | None:

@@ -1,6 +1,6 @@
 """The pages of an edition, as one audience may have them: sizes, text, words and pictures."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import PurePosixPath
 from typing import Literal, NamedTuple
 
@@ -79,6 +79,10 @@ def readable_documents(
     readable = (
         d for d in documents if all(may_read(stored, edition, f, audience) for f in d.files)
     )
+    return in_reading_order(edition, readable)
+
+
+def in_reading_order(edition: Edition, documents: Iterable[Document]) -> list[Document]:
     main = edition.main
 
     def order(document: Document) -> tuple[bool, int]:
@@ -86,7 +90,7 @@ def readable_documents(
             return not document.file.page, document.file.page
         return main not in document.files, document.file.page
 
-    return sorted(readable, key=order)
+    return sorted(documents, key=order)
 
 
 def is_viewed(edition: Edition, document: Document) -> bool:
@@ -144,11 +148,10 @@ def arrange(edition: Edition, read: Sequence[tuple[Document, Contents]]) -> list
         first = firsts.get(file.page or _stem(file)) if is_ocr else None
         for place in _places(document, contents):
             at = len(pages) if first is None else first + place.position
-            if not place.leaf.text:
-                continue
-            if at < len(pages) and pages[at].wording is pages[at].picture:
+            is_free = at < len(pages) and pages[at].wording is pages[at].picture
+            if is_free and (place.leaf.text or not pages[at].text):
                 pages[at] = pages[at]._replace(wording=place)
-            else:
+            elif place.leaf.text or place.leaf.is_scan:
                 others.append(Page((file.page or 1) + place.position, place, place, False))
     return pages + others
 
@@ -167,7 +170,7 @@ def ocr_name(position: int) -> str:
 
 
 def page_words(catalogue: Catalogue, page: Page) -> list[Word]:
-    """In the order of reading, and in the page's pixels. None if its text has no boxes."""
+    """In the order of reading, and in the page's pixels. Empty if its text has no boxes."""
     document, position, leaf = page.wording
     if not (leaf.text and leaf.width and leaf.height):
         return []

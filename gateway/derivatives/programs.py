@@ -14,7 +14,7 @@ def is_installed(program: str) -> bool:
 
 
 def run(program: str, *arguments: str, given: bytes = b"") -> bytes:
-    """What a program prints. Call it in the worker, whose limits it then shares."""
+    """What a program prints. In the worker, it shares the worker's limits."""
     try:
         done = subprocess.run(
             [program, *arguments],

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from msgspec.structs import replace
 
-from gateway.derivatives.model import MOST_CHARACTERS, Contents, Region, Size, Source, Word
+from gateway.derivatives.model import MOST_CHARACTERS, Contents, Region, Size, Source, Word, fitted
 from schemas import clean_text
 
 if TYPE_CHECKING:
@@ -67,6 +67,14 @@ def render(
     output = io.BytesIO()
     picture.save(output, encoding, **({"quality": 85} if encoding in ("jpeg", "webp") else {}))
     return output.getvalue()
+
+
+def thumbnail(source: Source, box: Size, size: Size | None = None) -> bytes:
+    """The first page, whose `size` may be known already, as a JPEG that fits in `box`."""
+    if size is None:
+        first = read(source).leaves[0]
+        size = first.width, first.height
+    return render(source, 0, (0, 0, *size), fitted(size, box), (False, 0), "default", "jpeg")
 
 
 def recognise(source: Source, index: int, size: Size, languages: str) -> tuple[str, list[Word]]:

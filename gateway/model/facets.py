@@ -22,6 +22,7 @@ FACET_TABLE = (
     Facet("type", of_values=True),
     Facet("language", of_values=True),
     Facet("year", help="Such as 1850, 1850..1900 or ..1900."),
+    Facet("fulltext", help="yes or no: whether a file's text can be searched."),
     Facet("creator", of_values=True, unbounded=True),
     Facet("subject", of_values=True, unbounded=True),
 )

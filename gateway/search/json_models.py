@@ -56,6 +56,20 @@ class Passage(Struct):
         return cls(text, matches)
 
 
+class PageHit(Struct):
+    """A passage from one of a record's files."""
+
+    page: Annotated[int, _about("From 1. A text that has no pages is all page 1.")]
+    snippet: str
+    url: Annotated[str, _about("The viewer at that page, or else the file.")]
+    matches: Annotated[list[list[int]], _about("Like a passage's matches.")]
+
+    @classmethod
+    def of(cls, found: results.PageHit, link: str) -> Self:
+        passage = Passage.of(found.snippet)
+        return cls(found.page, passage.text, link + found.path, passage.matches)
+
+
 class Holder(Struct):
     """Another record of the same work."""
 
@@ -115,6 +129,7 @@ class Hit(Brief):
     snippet: Passage | None
     others: Annotated[list[Holder], _about("With group=true, the rest of the hit's group.")]
     is_close: Annotated[bool, _about("With match=best, whether it lacks some of the words.")]
+    pages: Annotated[list[PageHit], _about("The best few passages from its files.")] = []
 
     @classmethod
     def of(cls, hit: results.Hit, attributes: AttributeSchema, base_url: str) -> Self:
@@ -125,7 +140,9 @@ class Hit(Brief):
             [Holder.of(each, attributes) for each in hit.others],
             hit.is_close,
         )
-        return cls(*fields)
+        made = cls(*fields)
+        made.pages = [PageHit.of(each, made.url) for each in hit.pages]
+        return made
 
 
 class SearchResults(Struct):

@@ -48,7 +48,9 @@ class SearchIndex:
         self._curated: tuple[dict[str, str], Thesaurus, Verdicts] = {}, Thesaurus(()), Verdicts(())
 
     def search(self, search: Search, audience: Audience = _EVERYONE) -> Results:
-        return self._read(audience, lambda view: searching.run_search(view, search))
+        return self._read(
+            audience, lambda view: searching.run_search(self._catalogue, view, search)
+        )
 
     def matching_ids(
         self,

@@ -16,6 +16,7 @@ from gateway.records.asset_removal import collect_orphans
 from gateway.records.erasure import purge_index
 from gateway.records.file_access import announce_embargoes
 from gateway.records.format_sets import fill_format_sets
+from gateway.records.full_text import follow_files
 from gateway.records.privacy import review
 from gateway.records.public_graph import update_graph
 from gateway.records.sync import catch_up
@@ -45,6 +46,11 @@ def _follow_files(gateway: Gateway, _stop: threading.Event) -> None:
     """Move the datestamps of records whose embargo has ended, and keep manifests up to date."""
     announce_embargoes(gateway)
     update_manifests(gateway)
+
+
+def _derive(gateway: Gateway, stop: threading.Event) -> None:
+    """Read the text of files that were deposited, imported or restored."""
+    follow_files(gateway, stop.is_set)
 
 
 def _collect_orphans(gateway: Gateway, stop: threading.Event) -> None:
@@ -85,6 +91,7 @@ TASKS = (
     INDEXING,
     PeriodicTask("restrictions", 5, _announce_restrictions),
     PeriodicTask("embargoes", 5, _follow_files),
+    PeriodicTask("derivatives", 1, _derive),
     QUERY_SETS,
     JOBS,
     PeriodicTask("schedules", 10, keep_schedules),

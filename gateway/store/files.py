@@ -96,6 +96,11 @@ class Files:
         query = f"SELECT change FROM {self._with_editions} AND change <= ?"
         return [change for (change,) in self._database.fetch(query, (after, last))]
 
+    def changed(self, after: int, last: int) -> list[str]:
+        """Only the ids of those records."""
+        query = f"SELECT id FROM {self._with_editions} AND change <= ? ORDER BY change"
+        return [record_id for (record_id,) in self._database.fetch(query, (after, last))]
+
     def rewrite_past(self, versions: Sequence[StoredRecord]) -> None:
         """Give earlier versions these editions, from which a file was erased."""
         self._database.execute_many(

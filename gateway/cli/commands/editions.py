@@ -312,9 +312,10 @@ def _tell(gateway: "Gateway", done: "Deposit", as_json: bool) -> None:
 
 
 def _make_searchable(gateway: "Gateway", record_id: str) -> None:
-    from gateway.records.sync import catch_up
+    from gateway.records.full_text import make_searchable
 
-    catch_up(gateway)
+    for problem in make_searchable(gateway, [record_id]):
+        kit.say(f"Warning: {problem.path} is kept, but not fully read. {problem.reason}")
 
 
 COMMANDS = [file, edition]

@@ -27,7 +27,9 @@ hidden_option = click.option("--hidden", is_flag=True, help="Include hidden reco
 
 def _filter_options(command: F) -> F:
     for name in reversed(FACETS):
-        option = click.option(f"--{name}", multiple=True, help=f"Only records of this {name}.")
+        told = "With yes, only records whose files' text can be searched; with no, the others."
+        told = told if name == "fulltext" else f"Only records of this {name}."
+        option = click.option(f"--{name}", multiple=True, help=told)
         command = option(command)
     return command
 

@@ -2,11 +2,20 @@
 
 from functools import cache
 
-from gateway.jobs.kinds import arranging, batches, erasing, importing, records, remapping, sources
+from gateway.jobs.kinds import (
+    arranging,
+    batches,
+    erasing,
+    importing,
+    ocr,
+    records,
+    remapping,
+    sources,
+)
 from gateway.jobs.work import Kind
 from schemas.plugins import load_plugins
 
-_MODULES = (importing, sources, remapping, records, arranging, batches, erasing)
+_MODULES = (importing, sources, remapping, records, arranging, batches, erasing, ocr)
 
 
 @cache

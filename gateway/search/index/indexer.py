@@ -20,6 +20,7 @@ from gateway.search.index.directory import (
     is_tantivy_failure,
 )
 from gateway.search.index.documents import DocumentMaker
+from gateway.search.index.full_text import with_full_text
 from gateway.store.stored import Indexed
 
 log = logging.getLogger(__name__)
@@ -54,6 +55,7 @@ class _Session:
         threads = 2 if size >= _SHARED_JOB and heap >= 4 * _SMALLEST_HEAP else 1
         self.position = position
         self.pending = False
+        self._catalogue = catalogue
         self._records = catalogue.store.records
         self._writer = folder.open(position.generation, to_write=True).writer(heap, threads)
         self._make = DocumentMaker(position.plan, lambda: catalogue.attributes)
@@ -78,6 +80,8 @@ class _Session:
     def _write(self, rows: Sequence[Indexed], unchanged_until: int) -> None:
         add, met = self._writer.add_json, self._met_this_second
         documents = ["" if row.deleted else self._make(row) for row in rows]
+        changes = rows[0].change - 1, rows[-1].change
+        with_files = {row.id: row for row in self._catalogue.store.files.records(*changes, _BATCH)}
         for row, document in zip(rows, documents, strict=True):
             if row.datestamp != self._second:
                 self._second = row.datestamp
@@ -86,7 +90,9 @@ class _Session:
             if row.change > unchanged_until and (not is_new or row.id in met):
                 self._writer.delete_documents_by_term("id", row.id)
             met.add(row.id)
-            if document:
+            if document and with_files and row.id in with_files:
+                add(with_full_text(document, self._catalogue, with_files[row.id]))
+            elif document:
                 add(document)
 
     def commit(self) -> Position:

@@ -19,11 +19,13 @@ from gateway.search.index.work_keys import COLUMNS
 from gateway.search.text.folding import abridge
 from schemas import ROLES, Attribute, AttributeSchema
 
-FORMAT = 6
+FORMAT = 7
 """Raise it whenever the same record would give another document: indexes then rebuild."""
 
 TEXT = "text"
 """The field of the weighted text: a record's words, those of its headings several times."""
+FULL_TEXT = "full_text"
+"""The field of the words in a record's files."""
 UNTOLD = "?"
 """In the field ``written_in``, a language that is neither stated nor evident."""
 
@@ -127,7 +129,7 @@ def slots_named(attributes: AttributeSchema, name: str) -> tuple[Slot, ...]:
 def _schema() -> Schema:
     builder = SchemaBuilder()
     builder.add_text_field(TEXT, tokenizer_name="whitespace", index_option="freq")
-    for name in (*dict.fromkeys(slot.words for slot in EVERYWHERE), "in_attribute"):
+    for name in (*dict.fromkeys(slot.words for slot in EVERYWHERE), "in_attribute", FULL_TEXT):
         builder.add_text_field(name, tokenizer_name="whitespace")
     for name in ("id", "set", "value", "number", "short_title"):
         builder.add_text_field(name, tokenizer_name="raw", index_option="basic")

@@ -1,17 +1,18 @@
 """A snapshot of the index, limited to what one audience may see."""
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeVar
 
 from tantivy import DocAddress, Index, Order, Searcher
 
-from gateway.model.audience import Audience
+from gateway.model.audience import ANY_COLLECTION, Access, Audience
 from gateway.search.curation.overrides import Verdicts
 from gateway.search.curation.synonyms import Thesaurus
-from gateway.search.index.clauses import NOTHING, Clause, all_of, one_of, scoring, term
-from gateway.search.index.schema import HIDDEN
+from gateway.search.index.clauses import NOTHING, Clause, all_of, any_of, one_of, scoring, term
+from gateway.search.index.full_text import MARKS, PRESENT
+from gateway.search.index.schema import FULL_TEXT, HIDDEN, SCHEMA
 from gateway.store import Store
 from gateway.store.stored import StoredRecord
 from schemas import AttributeSchema
@@ -77,6 +78,8 @@ class View:
     attributes: AttributeSchema
     thesaurus: Thesaurus
     verdicts: Verdicts
+    with_files: bool = True
+    """Whether words are sought in files too."""
 
     @property
     def searcher(self) -> Searcher:
@@ -98,6 +101,41 @@ class View:
         specs = {*self.audience.barred, *(() if self.audience.sees_hidden else (HIDDEN,))}
         present = (spec for spec in specs if self.searcher.doc_freq("set", spec))
         return [one_of("set", present), one_of("id", self._withheld)]
+
+    @cached_property
+    def readable_text(self) -> dict[str, Clause | None]:
+        """The marks of the full text that may be searched, and in which records, if not all."""
+        audience = self.audience
+        rights = {
+            Access.PUBLIC: None,
+            Access.RESTRICTED: audience.views | audience.edits,
+            Access.PRIVATE: audience.edits,
+        }
+        held = {
+            MARKS[access]: None if specs is None else _in_sets(specs)
+            for access, specs in (rights if self.with_files else {}).items()
+            if specs != frozenset() and self.searcher.doc_freq(FULL_TEXT, MARKS[access] + PRESENT)
+        }
+        if held and self._unsettled:
+            but = [one_of("id", self._unsettled)]
+            return {mark: all_of([each] if each else [], but=but) for mark, each in held.items()}
+        return held
+
+    @cached_property
+    def _unsettled(self) -> tuple[str, ...]:
+        """The records with files that have changed since the commit. One may have been closed."""
+
+        def look() -> tuple[str, ...]:
+            ids = self.store.files.changed(self.snapshot.change, self.change)
+            return tuple(each for each in ids if self.searcher.doc_freq("id", each))
+
+        is_behind = self.snapshot.change < self.change
+        return self.snapshot.counts.recall(("files", self.change), look) if is_behind else ()
+
+    @cached_property
+    def descriptions(self) -> "View":
+        """The same view, without the text of files."""
+        return replace(self, with_files=False)
 
     @property
     def scope(self) -> Hashable:
@@ -167,3 +205,11 @@ class View:
             return count, tuple(self.ids(found))
 
         return self.snapshot.samples.recall((self.scope, name, value), look)
+
+
+def _in_sets(specs: frozenset[str]) -> Clause:
+    """The records that rights on these sets reach."""
+    collected = (
+        Clause.regex_query(SCHEMA, "collection", ".+") if ANY_COLLECTION in specs else NOTHING
+    )
+    return any_of([one_of("set", sorted(specs)), collected])

@@ -55,6 +55,20 @@ class Holding:
     """What agrees: title, creator, year, publisher, extent, a scheme such as DOI, or ruling."""
 
 
+class PageHit(NamedTuple):
+    """A passage from one of a record's files."""
+
+    page: int
+    """From 1: in the viewer, or else in its file."""
+    snippet: tuple[Span, ...]
+    path: str
+    """What follows the record's permanent link in the address that opens it."""
+    file: str
+    """The name of its file, if the page is not in the viewer."""
+    is_paged: bool
+    """False for a text that has no pages, all of which counts as the first."""
+
+
 @dataclass(frozen=True, slots=True)
 class Hit:
     record: StoredRecord
@@ -67,6 +81,8 @@ class Hit:
     others: tuple[Holding, ...] = ()
     is_close: bool = False
     """Whether it is one of the closest records, which lack some of the words."""
+    pages: tuple[PageHit, ...] = ()
+    """The best few passages from its files."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -68,7 +68,7 @@ class BestMatch:
     """One text, compiled for best matching."""
 
     def __init__(self, view: View, text: str, strict: Query) -> None:
-        self._view, self._text = view, text
+        self._view, self._text, self._strict_query = view, text, strict
         self._compiler = Compiler(view)
         self._strict = self._compiler.compile(And((strict, EVERYTHING)))
         self.sought = self._compiler.sought
@@ -118,9 +118,13 @@ class BestMatch:
     def _word(self, typed: str) -> Word:
         if (folded := fold(typed)) not in self._words:
             word = self._words[folded] = Word(self._view, folded, other_forms(self._view, typed))
-            for form in (folded, *word.forms):
+            for form in word.spellings if word.in_files is not NOTHING else (folded, *word.forms):
                 self._compiler.seek([form], EVERYWHERE)
         return self._words[folded]
+
+    def described(self) -> Clause:
+        """The records that have all the words in their descriptions alone."""
+        return BestMatch(self._view.descriptions, self._text, self._strict_query).clause
 
     def unknown(self) -> list[Word]:
         """The words that no record has, as far as the audience can see."""
@@ -140,10 +144,11 @@ class BestMatch:
         A quick pass over the whole index finds candidates, and only those are scored with care.
         """
         view = self._view
-        held = (word for word in self.words if word.forms)
+        held = (word for word in self.words if word.forms or word.in_files is not NOTHING)
         telling = sorted(held, key=lambda word: -word.rarity)[:_MOST_TELLING]
         others = [part.clause for part in self._parts if not part.is_plain]
-        rough = any_of([*(each for word in telling for each in word.in_text()), *others])
+        terms = (each for word in telling for each in (*word.in_text(), word.in_files))
+        rough = any_of([*terms, *others])
         if self._strict is not ALL:
             # Whatever has the quoted words is close, even with none of the others.
             rough = all_of([self._strict], better=[rough])

@@ -30,6 +30,7 @@ from gateway.search.query.limits import (
 )
 from gateway.search.query.parsing import count_clauses, parse_years
 from gateway.search.query.tree import And, Exact, Not, Or, Phrase, Query, SearchError, Words, Years
+from gateway.search.retrieval import full_text
 from gateway.search.retrieval.word_scores import Word, rarity
 from gateway.search.text.folding import fold, key_of, to_key
 from gateway.search.text.standard_numbers import NUMBER_FIELDS, standard_numbers
@@ -276,7 +277,7 @@ class Compiler:
         self.seek(words, slots)
         if slots is EVERYWHERE and len(words) == 1:
             return Word(self._view, words[0]).anywhere
-        clauses = []
+        clauses = [self._in_files(words, slots)]
         rarities = self._rarity(words, slots)
         least = min(rarities.values(), default=0)
         for slot, own in rarities.items():
@@ -293,6 +294,13 @@ class Compiler:
                 clauses.append(Clause.boost_query(clause, slot.weight * least / own))
         return best_of(clauses)
 
+    def _in_files(
+        self, words: Sequence[str], slots: Sequence[Slot], *, is_prefix: bool = False
+    ) -> Clause:
+        if slots is not EVERYWHERE or not words:
+            return NOTHING
+        return full_text.has_run(self._view, words, is_prefix=is_prefix)
+
     def _rarity(self, words: Sequence[str], slots: Sequence[Slot]) -> dict[Slot, float]:
         """The slots that have all the words, and their inverse document frequency there."""
         view = self._view
@@ -304,6 +312,10 @@ class Compiler:
 
     def _prefix(self, words: Sequence[str], slots: Sequence[Slot]) -> Clause:
         self.seek([*words[:-1], words[-1] + "*"], slots)
+        in_files = self._in_files(words, slots, is_prefix=True)
+        return best_of([self._described_prefix(words, slots), in_files])
+
+    def _described_prefix(self, words: Sequence[str], slots: Sequence[Slot]) -> Clause:
         if len(words) == 1:
             return best_of([scoring(self._expanded(words[0], s), s.weight) for s in slots])
         return best_of(

@@ -14,6 +14,7 @@ from gateway.search.query.limits import MAX_FILTERS
 from gateway.search.query.parsing import parse_years
 from gateway.search.query.results import FacetValue, YearBar
 from gateway.search.query.tree import SearchError
+from gateway.search.retrieval import full_text
 from gateway.search.retrieval.compiling import Compiler
 from gateway.search.retrieval.counting import commonest, count_values
 from gateway.search.retrieval.labels import Entry, labels
@@ -46,6 +47,8 @@ def _filter(view: View, name: str, value: str) -> Clause:
         if (years := parse_years(value)) is None:
             raise SearchError(f"{value!r} is no year. Give one such as 1850, or 1850..1900.")
         return between("year", years.first, years.last)
+    if name == "fulltext":
+        return full_text.facet_filter(view, value)
     if name == "collection":
         return Compiler(view).collection(value)
     keys = view.thesaurus.keys_like(key_of(value))
@@ -58,9 +61,12 @@ def count_facets(
     view: View, clause: Clause, records: int, names: Sequence[str], limit: int
 ) -> tuple[dict[str, tuple[FacetValue, ...]], tuple[YearBar, ...]]:
     """The commonest values of each facet among the `records` that match, and the histogram."""
-    counts = count_values(view, clause, records, names, limit)
-    tops = {name: commonest(counts[name], limit) for name in names}
+    columns = [name for name in names if name != "fulltext"]
+    counts = count_values(view, clause, records, columns, limit)
+    tops = {name: commonest(counts[name], limit) for name in columns}
     shown = _value_labels(view, {name: tops[name] for name in names if name in OF_VALUES})
+    if "fulltext" in names:
+        shown["fulltext"] = full_text.facet_values(view, clause, records)[:limit]
     facets = {
         name: shown[name] if name in shown else _own_labels(view, name, tops[name])
         for name in names

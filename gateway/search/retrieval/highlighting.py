@@ -34,6 +34,12 @@ def make_hit(
     return Hit(row, marked, others=others)
 
 
+def marked_passage(text: str, phrases: Sequence[tuple[str, ...]]) -> tuple[Span, ...]:
+    """The passage of `text` that best shows the phrases; empty if it has none of them."""
+    stretches = _matches(text, phrases)
+    return _snippet(text, stretches) if stretches else ()
+
+
 def _as_spelt_in(record: Record, sought: Sought) -> Sought:
     """`sought` with the record's own words for what was typed in another spelling or script."""
     if all(phrase[0][0].isalnum() for phrase in sought.phrases):

@@ -14,6 +14,7 @@ from gateway.search.query.tree import EVERYTHING, Query
 from gateway.search.retrieval.best_matching import BestMatch, loose_words
 from gateway.search.retrieval.compiling import Compiler, Sought, knows_field
 from gateway.search.retrieval.facets import filter_clauses
+from gateway.search.retrieval.full_text import below_descriptions
 from gateway.search.retrieval.paging import Ordering, ordering_of
 from gateway.search.retrieval.ranking import ranked_by_title, titled
 from gateway.search.retrieval.spelling import correction, respell
@@ -82,6 +83,9 @@ def _exact(view: View, search: Search, asked: _Asked, filters: Sequence[Clause])
     clause = ranking = all_of([clause, *filters])
     if ordering.field is None:
         ranking = ranked_by_title(view, clause, asked.query, asked.typed)
+        if view.readable_text:
+            described = _compile(view.descriptions, asked)[0]
+            ranking = below_descriptions(view, ranking, described, fold(asked.typed or ""))
     return Plan(clause, ranking, ordering, sought)
 
 
@@ -101,6 +105,8 @@ def _best(
     clause = ranking = all_of([match.clause, *filters])
     if matching and ordering.field is None:
         ranking = ranked_by_title(view, clause, asked.query, asked.typed, match.words)
+        if view.readable_text:
+            ranking = below_descriptions(view, ranking, match.described(), fold(asked.typed or ""))
     plan = Plan(clause, ranking, ordering, match.sought, corrected=corrected)
     if not match.is_divisible or (matching >= FEW_MATCHES and (not filters or view.has(clause))):
         return plan

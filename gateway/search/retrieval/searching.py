@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from gateway.catalogue.base import Catalogue
 from gateway.search.duplicates.grouping import Grouper
 from gateway.search.index.clauses import Clause, all_of, between, scoring, term
 from gateway.search.index.view import View
@@ -12,8 +13,10 @@ from gateway.search.query.tree import Query
 from gateway.search.retrieval.compiling import Sought
 from gateway.search.retrieval.facets import check_facet, count_facets
 from gateway.search.retrieval.highlighting import make_hit
+from gateway.search.retrieval.page_hits import page_hits
 from gateway.search.retrieval.paging import Cursor, Ordering, check_page
 from gateway.search.retrieval.planning import exact_clause, plan_search, suggestion
+from gateway.search.text.folding import fold
 from gateway.store.stored import StoredRecord
 
 _GROUPED_IN_FULL = 300
@@ -31,7 +34,7 @@ class _Page(NamedTuple):
     """With grouping, the first record of each hit that was read."""
 
 
-def run_search(view: View, search: Search) -> Results:
+def run_search(catalogue: Catalogue, view: View, search: Search) -> Results:
     check_page(search)
     for name in search.facets:
         check_facet(name)
@@ -45,6 +48,9 @@ def run_search(view: View, search: Search) -> Results:
 
     def hit(row: StoredRecord, others: tuple[Holding, ...]) -> Hit:
         made = make_hit(row, view.attributes, sought, others)
+        if row.editions_json and view.readable_text:
+            typed = fold(plan.corrected or search.query if isinstance(search.query, str) else "")
+            made = replace(made, pages=page_hits(catalogue, row, view.audience, sought, typed))
         return replace(made, is_close=True) if row.id in close else made
 
     return Results(

@@ -7,7 +7,7 @@ form can rank first, importing pays nothing, and a record need not state its lan
 from collections import Counter
 
 from gateway.search.index.clauses import ALL, Clause, term
-from gateway.search.index.schema import TEXT, UNTOLD
+from gateway.search.index.schema import FULL_TEXT, TEXT, UNTOLD
 from gateway.search.index.view import View
 from gateway.search.text.folding import fold
 from gateway.search.text.spellings import spellings_sought
@@ -25,20 +25,25 @@ _USUAL = frozenset(("de", "el", "es", "fr", "it", "pl", "ru"))
 
 
 def other_forms(view: View, typed: str) -> tuple[str, ...]:
-    """The commonest terms of the weighted text that stand for the same word as `typed`."""
+    """The commonest words of descriptions, and of files, that stand for the same as `typed`."""
 
     def look() -> tuple[str, ...]:
         word, held = fold(typed), view.searcher.doc_freq
         spellings = {*spellings_sought(typed), IRREGULAR.get(word, word)}
         counts = Counter({each: held(TEXT, each) for each in sorted(spellings)})
-        counts |= _inflections(view, word)
-        del counts[word]
-        return tuple(form for form, _ in counts.most_common(_MOST_FORMS))
+        found = [counts | _inflections(view, word, TEXT, "")]
+        found += [_inflections(view, word, FULL_TEXT, mark) for mark in marks]
+        if marks and word in IRREGULAR:
+            found.append(Counter([IRREGULAR[word]]))
+        for each in found:
+            del each[word]
+        return tuple({form: None for each in found for form, _ in each.most_common(_MOST_FORMS)})
 
-    return view.snapshot.forms.recall(typed.lower(), look)
+    marks = tuple(view.readable_text)
+    return view.snapshot.forms.recall((typed.lower(), marks), look)
 
 
-def _inflections(view: View, word: str) -> Counter[str]:
+def _inflections(view: View, word: str, field: str, mark: str) -> Counter[str]:
     found: Counter[str] = Counter()
     if len(word) < 3 or not word.isalpha():
         return found
@@ -49,31 +54,36 @@ def _inflections(view: View, word: str) -> Counter[str]:
     for language in ("en", *sorted(languages - {"en"})):
         own, start = stems(word, language), beginning(word, language)
         if start not in listed:
-            listed[start] = view.searcher.terms_with_prefix(TEXT, start, limit=_MOST_LISTED)
+            terms = view.searcher.terms_with_prefix(field, mark + start, limit=_MOST_LISTED)
+            listed[start] = [(each.removeprefix(mark), count) for each, count in terms]
         for form, count in listed[start]:
             if (
                 form not in found
                 and len(form) <= len(start) + _LONGEST_ENDING
                 and not own.isdisjoint(stems(form, language))
                 # By Italian rules "cane" is a form of "cani", but not in English records.
-                and (language == "en" or form == word or language in _languages_of(view, form))
+                and (
+                    language == "en"
+                    or form == word
+                    or language in _languages_of(view, form, field, mark)
+                )
             ):
                 found[form] = count
     return found
 
 
-def _languages_of(view: View, word: str) -> frozenset[str]:
+def _languages_of(view: View, word: str, field: str = TEXT, mark: str = "") -> frozenset[str]:
     """The languages of a fair share of the records that have `word`."""
 
     def look() -> frozenset[str]:
-        counts = _count_languages(view, term(TEXT, word))
+        counts = _count_languages(view, term(field, mark + word))
         least = _LEAST_SHARE * counts.total()
         found = frozenset(language for language, count in counts.items() if count >= least)
         return (found & LANGUAGES) | (
             _catalogue_languages(view, _LEAST_IN_CATALOGUE) if UNTOLD in found else set()
         )
 
-    return view.snapshot.forms.recall(("languages", word), look)
+    return view.snapshot.forms.recall(("languages", field, mark + word), look)
 
 
 def _catalogue_languages(view: View, least_share: float = 0) -> frozenset[str]:

@@ -7,6 +7,7 @@ from functools import cached_property
 from gateway.search.index.clauses import Clause, any_of, best_of, counted, scoring, term
 from gateway.search.index.schema import OUTSIDE_TEXT, TEXT, Slot, role_slot
 from gateway.search.index.view import View
+from gateway.search.retrieval import full_text
 
 _TITLE = role_slot("title")
 _NAMES = (role_slot("creator"), role_slot("contributor"))
@@ -35,13 +36,17 @@ class Word:
         self.forms = {form: count for form, count in counts.items() if count}
         """Those that the weighted text has, and how many records have each."""
         self.rarity = rarity(view, max(counts.values()))
+        self.spellings = tuple(counts)
+        """All its forms, the typed one first."""
+        self.in_files = full_text.has_form(view, self.spellings)
 
     @cached_property
     def anywhere(self) -> Clause:
         """The records that have the word."""
         links = self._in_any(OUTSIDE_TEXT)
         in_text = best_of(self.in_text(), _FURTHER_FORMS)
-        return any_of([in_text, scoring(links, _IN_LINK * self.rarity if self.forms else 1)])
+        in_links = scoring(links, _IN_LINK * self.rarity if self.forms else 1)
+        return any_of([in_text, in_links, self.in_files])
 
     def in_text(self) -> list[Clause]:
         """A plain term for each form. Tantivy can skip through a union of those."""

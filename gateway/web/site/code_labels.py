@@ -25,6 +25,8 @@ _TYPES = {
     "Text": N_("Text"),
 }
 _FACETS = {"source": N_("Library"), "collection": N_("Collection"), "year": N_("Year")}
+_FACETS["fulltext"] = N_("Full text")
+_FULL_TEXT = {"yes": N_("With full text"), "no": N_("Without full text")}
 _QUALIFIERS = (
     *(N_("author"), N_("compiler"), N_("composer"), N_("editor"), N_("illustrator")),
     *(N_("performer"), N_("photographer"), N_("series"), N_("thumbnail"), N_("translator")),
@@ -108,6 +110,8 @@ class Names:
         """The name of a type, a language or a span of years; None for any other value."""
         if facet == "language" and (name := self.language(value)) != value:
             return name
+        if facet == "fulltext" and value in _FULL_TEXT:
+            return gettext(_FULL_TEXT[value])
         if facet == "year":
             return value.replace("..", "–")
         return self.type(value) if facet == "type" else None
