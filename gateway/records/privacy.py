@@ -11,9 +11,10 @@ from typing import TYPE_CHECKING
 import msgspec
 
 from crosswalks import Crosswalk
+from crosswalks.formats.marc.serialising import marc21_in
 from crosswalks.mapping.syntax import Document
 from crosswalks.privacy import Privacy, PrivacyError, cut, mappable
-from gateway.catalogue.privacy import privacy_of, save_privacy
+from gateway.catalogue.privacy import privacy_of, public_original, save_privacy
 from gateway.catalogue.revisions import corrected, with_values
 from gateway.records.corrections import crosswalk_of, mapped_values, with_correction
 from gateway.records.query_sets import with_withheld_marked
@@ -121,9 +122,24 @@ def _reviewed(gateway: "Gateway", row: StoredRecord, due: _Review) -> StoredReco
         differs = any(now != (cut(original, each) if each else original) for each in earlier)
         if differs or now is None:
             new = without_private_values(gateway, _with_released_values(gateway, new, earlier))
-        if differs or (is_upgrade and row.correction_json):
+        if differs or (is_upgrade and _served_a_removed_value(gateway, row)):
             return new
     return None if new == row else new
+
+
+def _served_a_removed_value(gateway: "Gateway", row: StoredRecord) -> bool:
+    """Whether harvesters of format 1 could get what a correction took out.
+
+    Their ``marc21`` lacked it already, if the built-in mapping reads the field that it came from.
+    """
+    if not (row.correction_json and row.original and marc21_in(row.original)):
+        return False
+    if public_original(gateway, row) is None:
+        return True
+    own = mapped_values(crosswalk_of(gateway, row), row) or ()
+    built_in = mapped_values(Crosswalk(gateway.attributes), row) or ()
+    known = {value[:2] for value in (*built_in, *row.values)}
+    return any(value.attribute in row.correction and value[:2] not in known for value in own)
 
 
 def _with_released_values(

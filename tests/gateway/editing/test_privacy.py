@@ -14,6 +14,7 @@ from gateway.records.privacy import review
 from gateway.search import Search
 from schemas import Original
 from tests.crosswalks.formats.marc.samples import iso, records_of
+from tests.gateway.editing.conftest import edit
 from tests.gateway.stocking import item, on_both_databases, qdc, stock
 from tests.shared import needs_corpus
 
@@ -164,13 +165,14 @@ def test_an_upgrade_gives_new_datestamps_only_where_something_is_private(gateway
     from gateway.store.migrations.format_2 import privacy
 
     plain, private = load(gateway, iso("001 2", "245 10$aOther")), load(gateway, MARC)
+    edit(gateway, plain, title="Corrected")
     with (
         gateway.store.database.writing() as connection,
         Operations.context(MigrationContext.configure(connection)),
     ):
         privacy.upgrade()
     assert (review(gateway), review(gateway)) == (1, 0)
-    assert [gateway.store.records.get(each).change for each in (plain, private)] == [1, 3]
+    assert [gateway.store.records.get(each).change for each in (plain, private)] == [3, 4]
 
 
 @on_both_databases
