@@ -110,6 +110,9 @@ BUILT_IN = (
     Format("mets", "METS and other wrappers",
            roots=(XmlRoot("mets"), XmlRoot("DIDL"), XmlRoot("oai_datacite")),
            document=".xml.syntax:unwrapped"),
+    # Before rdf, whose namespace it shares: a 0.1.0 gateway harvests the last one that has it.
+    Format("edm", "Europeana Data Model", media_type="application/xml",
+           writer=".xml.writers.edm:EdmWriter", oai=True),
     Format("rdfxml", "RDF/XML", "rdf", "application/rdf+xml", aliases=("rdf",),
            reader=".rdf.readers:RDFXML", detection=30,
            roots=(XmlRoot("RDF"),), document=".rdf.syntax:document_from_element",
@@ -119,8 +122,6 @@ BUILT_IN = (
            writer=".xml.writers.openaire:OpenAireWriter", oai=True),
     Format("oai_datacite", "DataCite", media_type="application/xml",
            writer=".xml.writers.datacite:DataCiteWriter", oai=True),
-    Format("edm", "Europeana Data Model", media_type="application/xml",
-           writer=".xml.writers.edm:EdmWriter", oai=True),
     Format("turtle", "Turtle", "ttl", "text/turtle", aliases=("ttl",),
            reader=".rdf.readers:TURTLE", detection=80,
            writer=".rdf.writers.turtle:TurtleWriter", link=True, preference=30),

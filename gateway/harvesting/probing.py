@@ -176,8 +176,8 @@ def _is_guessed(outcome: Outcome) -> bool:
 
 def _gateway_format(found: Survey) -> str | None:
     """Another gateway's RDF, the one format that holds all of each value whatever its origin."""
-    offered = {entry.namespace: entry.prefix for entry in found.formats}
-    return offered.get(RDF) if QDC in offered else None
+    offered = {entry.prefix: entry.namespace for entry in found.formats}
+    return "rdf" if offered.get("rdf") == RDF and QDC in offered.values() else None
 
 
 def _rank(entry: Format) -> int | None:
