@@ -32,7 +32,8 @@ def drop_stray_html(data: bytes, tags: re.Pattern[bytes]) -> bytes:
             stray.append(tag)
         else:
             return data
-    parts, reached = [], 0
+    parts: list[bytes] = []
+    reached = 0
     for tag in sorted(stray, key=re.Match.start):
         parts += (data[reached : tag.start()], b" " * (tag["name"].lower() in _BREAKING))
         reached = tag.end()
