@@ -17,7 +17,7 @@ This page is generated from `crosswalks/formats/*/mappings/`. After changing a m
 
     python -m crosswalks.mapping.documenting > docs/crosswalks.md
 """
-_FILTERS = ("having", "lacking", "relator", "not_relator")
+_FILTERS = ("having", "lacking", "relator", "not_relator", "purposes")
 
 
 def crosswalk_tables() -> str:

@@ -1,10 +1,11 @@
-"""The rule key ``kinds``, which gives a name, a heading or a holding its `Value.kind`."""
+"""The rule keys ``kinds`` and ``purposes``, for what a name, a heading or a link stands for."""
 
 from collections.abc import Callable, Mapping, Sequence
 
 from crosswalks.formats.marc.paths import Path
 from crosswalks.formats.marc.shapes import Shape, places_of
 from crosswalks.mapping.syntax import Hit, Select
+from crosswalks.normalisers.links import labelled_purpose
 
 SelectFor = Callable[[Shape], Select | None]
 
@@ -36,5 +37,24 @@ def with_kinds(
             ]
 
         return with_kind
+
+    return for_shape
+
+
+def with_purposes(select_for: SelectFor, labels: str, wanted: Sequence[str]) -> SelectFor:
+    """Keeps the links whose `labels` name one of the `wanted` purposes; "" is the work itself."""
+
+    def for_shape(shape: Shape) -> Select | None:
+        select, places = select_for(shape), places_of(labels, shape)
+        if select is None or not places:
+            return select if "" in wanted else None
+
+        def if_wanted(pieces: list[str]) -> Sequence[str | Hit]:
+            for place in places:
+                if purpose := labelled_purpose(pieces[place]):
+                    break
+            return select(pieces) if purpose in wanted else ()
+
+        return if_wanted
 
     return for_shape

@@ -12,7 +12,7 @@ from operator import itemgetter
 from typing import Any
 from unicodedata import normalize
 
-from crosswalks.formats.marc.kinds import with_kinds
+from crosswalks.formats.marc.kinds import with_kinds, with_purposes
 from crosswalks.formats.marc.paths import Path
 from crosswalks.formats.marc.shapes import Pick, Shape, dissect, first_place, picker, places_of
 from crosswalks.mapping.syntax import Hit, Part, PathContext, PathError, Select, Selector
@@ -35,6 +35,7 @@ OPTIONS: Mapping[str, type] = {
     "authority": str,
     "nonfiling": int,
     "kinds": str,
+    "purposes": list,
 }
 
 # Given a shape, these give the function for fields of that shape, or None if it would find nothing.
@@ -55,6 +56,8 @@ def compile_selector(path: Path, context: PathContext) -> Selector:
     if "kinds" in options:
         table = _table(options["kinds"], context)
         refined = with_kinds(refined, path, table, options.get("subdivisions", ""))
+    if "purposes" in options:
+        refined = with_purposes(refined, options.get("having", ""), options["purposes"])
     for_shape = _filtered(refined, path, options)
     selects = Memo(for_shape, most=256, longest=40)
 
