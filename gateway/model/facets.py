@@ -19,6 +19,8 @@ class Facet(NamedTuple):
 FACET_TABLE = (
     Facet("source", help="A source's name. Any that is given will do."),
     Facet("collection"),
+    Facet("genre", help="Such as book, article, thesis or map."),
+    Facet("online", help="yes or no: whether a link or a public file leads to the work."),
     Facet("type", of_values=True),
     Facet("language", of_values=True),
     Facet("year", help="Such as 1850, 1850..1900 or ..1900."),

@@ -21,9 +21,16 @@ from gateway.search.index.indexer import Indexer, StoppedError
 from gateway.search.index.schema import FORMAT
 from gateway.search.index.view import View
 from gateway.search.query.parsing import parse_query
-from gateway.search.query.results import DictionaryPage, FacetValue, Holding, Results, Search
+from gateway.search.query.results import (
+    DictionaryPage,
+    FacetPage,
+    FacetValue,
+    Holding,
+    Results,
+    Search,
+)
 from gateway.search.query.tree import Exact, Phrase, Query, Words, walk
-from gateway.search.retrieval import browse, relations, searching
+from gateway.search.retrieval import browse, facet_lists, relations, searching, similar
 from gateway.search.retrieval.compiling import knows_field
 from gateway.search.retrieval.doubtful_pairs import doubtful_pairs
 from gateway.store.stored import StoredRecord
@@ -60,12 +67,34 @@ class SearchIndex:
         *,
         after: int = 0,
         until: int | None = None,
+        match: str = "exact",
     ) -> Iterator[str]:
         """Every match in the set `spec` whose last change is in (`after`, `until`].
 
         These are the index's own word: check a record with the store before showing it.
+        Best matching gives the records that have all the words, and not the closest others.
         """
-        return self._read(audience, lambda v: searching.matching_ids(v, query, spec, after, until))
+        return self._read(
+            audience, lambda v: searching.matching_ids(v, query, spec, after, until, match)
+        )
+
+    def facet_values(
+        self,
+        search: Search,
+        facet: str,
+        audience: Audience,
+        text: str = "",
+        *,
+        by_name: bool = False,
+    ) -> FacetPage:
+        """The creators or subjects of what `search` finds, paged by its offset and limit."""
+        return self._read(
+            audience, lambda v: facet_lists.list_values(v, search, facet, text, by_name=by_name)
+        )
+
+    def similar(self, row: StoredRecord, audience: Audience, limit: int = 5) -> list[StoredRecord]:
+        """The likest other works, a record for each."""
+        return self._read(audience, lambda view: similar.similar(view, row, limit))
 
     def browse(
         self, field: str, audience: Audience, start: str = "", limit: int = 50

@@ -6,6 +6,11 @@ _POLICY = (
     "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; connect-src 'self'; "
     "form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
 )
+# A browser draws XML as a tree with styles and icons of its own, to which it applies our policy.
+_XML_POLICY = (
+    "default-src 'none'; style-src 'unsafe-inline'; img-src data:; "
+    "form-action 'none'; base-uri 'none'; frame-ancestors 'none'"
+)
 _DEFAULTS = {
     "Content-Security-Policy": _POLICY,
     "X-Content-Type-Options": "nosniff",
@@ -24,6 +29,8 @@ def _add_headers(response: Response) -> Response:
     versioned = request.endpoint in ("static", "theme.stylesheet") and "v" in request.args
     if versioned and response.status_code < 400:
         response.headers["Cache-Control"] = "public, max-age=31536000, immutable"
+    if (response.mimetype or "").endswith(("/xml", "+xml")):
+        response.headers.setdefault("Content-Security-Policy", _XML_POLICY)
     for name, value in _DEFAULTS.items():
         response.headers.setdefault(name, value)
     return response

@@ -12,6 +12,7 @@ from crosswalks.normalisers.types import is_version
 from gateway.model.audience import Visibility
 from gateway.model.sets import SOURCES, with_ancestors, within
 from gateway.search.index.days import days_of
+from gateway.search.index.meaning import add_meaning
 from gateway.search.index.schema import (
     HIDDEN,
     TEXT,
@@ -37,7 +38,7 @@ from gateway.search.text.spellings import spelling_terms
 from gateway.search.text.stop_words import guess_language
 from gateway.search.text.titles import filing_title, short_title
 from gateway.store.stored import Indexed, decode_values
-from schemas import ROLES, AttributeSchema, Value
+from schemas import DEFAULT_ATTRIBUTES, ROLES, AttributeSchema, Value
 
 CLASS_NUMBER = "cl"
 """The code, among whole values, of subjects that mean nothing to a reader in a facet."""
@@ -49,6 +50,8 @@ _NUMBERED = {
     "source",
 }
 _SPECIAL = {"title", "alternative", "type", "language", *_DATE_ROLES}
+_TELLING = {"type", "accrualPeriodicity", *_NUMBERED}
+"""The roles that tell a record's genre, and whether it is online."""
 _DOI_OR_ISBN = tuple(role_slot("identifier").code + start for start in ("10.", "978", "979"))
 _NO_YEAR = 0xFFFF
 _encode = msgspec.json.Encoder().encode
@@ -70,6 +73,7 @@ class _Place(NamedTuple):
     code: str
     abridged: bool
     numbered: bool
+    telling: bool
     unusual: Slot | None
     """The role's slot, if there is more to do than the above."""
     own: Slot | None
@@ -96,6 +100,7 @@ class DocumentMaker:
     ) -> None:
         self.plan = dict(plan)
         self._attributes = attributes
+        self._schema = DEFAULT_ATTRIBUTES
         self._places: dict[str, _Place] = {}
 
     def __call__(self, row: Indexed) -> str:
@@ -106,16 +111,19 @@ class DocumentMaker:
         weighted: list[str] = []
         document: _Document = {"value": entries, "number": numbers, "in_role": []}
         special: list[tuple[Slot, Value, str]] = []
+        told: list[Value] = []
         attribute = place = None
         for value, folded in zip(values, fold_all([*map(_text, values)]), strict=True):
             if value.attribute != attribute:  # Mostly, an attribute's values come together.
                 attribute = value.attribute
                 if place := places.get(attribute) or self._place(attribute):
-                    field, mark, repeats, code, abridged, numbered, unusual, own = place
+                    field, mark, repeats, code, abridged, numbered, telling, unusual, own = place
                     gap = " " + mark
                     words = document.setdefault(field, [])
             if not (place and folded):
                 continue
+            if telling or value.qualifier:
+                told.append(value)
             words.append(mark + folded.replace(" ", gap) if mark else folded)
             if repeats:
                 weighted += [folded] * repeats
@@ -138,12 +146,15 @@ class DocumentMaker:
                 document.setdefault(own.words, []).append(marked)
                 entries.append(own.code + to_key(folded))
         document[TEXT] = " ".join(weighted)
+        add_meaning(document, told, self._schema)
         _add_place_in_store(document, row, _add_special(document, special, row.id))
         return _encode(document).decode()
 
     def _place(self, attribute_id: str) -> _Place | None:
+        if attribute_id not in self.plan or not self._places:
+            self._schema = self._attributes()
         if attribute_id not in self.plan:
-            self.plan[attribute_id] = filing(self._attributes(), attribute_id)
+            self.plan[attribute_id] = filing(self._schema, attribute_id)
         role, has_own = self.plan[attribute_id]
         if role == UNKNOWN:
             return None
@@ -151,7 +162,8 @@ class DocumentMaker:
         unusual = slot if role in _SPECIAL or not slot.code else None
         own = own_slot(attribute_id, role) if has_own else None
         words = slot.words, slot.mark, slot.repeats
-        place = _Place(*words, slot.code, slot.is_abridged, role in _NUMBERED, unusual, own)
+        marks = slot.is_abridged, role in _NUMBERED, role in _TELLING
+        place = _Place(*words, slot.code, *marks, unusual, own)
         return self._places.setdefault(attribute_id, place)
 
 

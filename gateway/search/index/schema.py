@@ -19,7 +19,7 @@ from gateway.search.index.work_keys import COLUMNS
 from gateway.search.text.folding import abridge
 from schemas import ROLES, Attribute, AttributeSchema
 
-FORMAT = 7
+FORMAT = 9
 """Raise it whenever the same record would give another document: indexes then rebuild."""
 
 TEXT = "text"
@@ -91,6 +91,10 @@ _SLOTS = _role_slots()
 EVERYWHERE = tuple(_SLOTS.values())
 OUTSIDE_TEXT = tuple(slot for slot in EVERYWHERE if not slot.repeats)
 role_slot = _SLOTS.__getitem__
+# The parts of a holding, which is a description too.
+CALL_NUMBER = Slot("description", "in_role", "cn", "value", "cn")
+LOCATION = Slot("description", "in_role", "lo", "value", "lo")
+HOLDING_SLOTS = {"callnumber": CALL_NUMBER, "location": LOCATION}
 
 
 def own_slot(attribute_id: str, role: str) -> Slot:
@@ -133,7 +137,7 @@ def _schema() -> Schema:
         builder.add_text_field(name, tokenizer_name="whitespace")
     for name in ("id", "set", "value", "number", "short_title"):
         builder.add_text_field(name, tokenizer_name="raw", index_option="basic")
-    for name in ("source", "collection", *OF_VALUES):
+    for name in ("source", "collection", "genre", "online", *OF_VALUES):
         builder.add_text_field(name, fast=True, tokenizer_name="raw", index_option="basic")
     for name in ("by_title", "written_in"):
         builder.add_text_field(name, fast=True, tokenizer_name=SORT_KEY, index_option="basic")

@@ -37,6 +37,8 @@ class Search:
     """One of `MATCHES`. ``best`` also finds other forms of the words, and the closest records."""
     correct: bool = True
     """Whether best matching corrects an evident typo."""
+    any_value: bool = False
+    """Whether any one of a facet's filters will do. Its other values then keep their counts."""
 
 
 class Span(NamedTuple):
@@ -118,6 +120,17 @@ class Results:
     """How many of the `total` hits lack some of the words. They come last."""
     corrected: str | None = None
     """What was searched for, if a typo was corrected."""
+
+
+@dataclass(frozen=True, slots=True)
+class FacetPage:
+    """A run of one facet's values among the records that a search finds."""
+
+    values: tuple[FacetValue, ...]
+    total: int
+    """How many values there are to page through."""
+    is_whole: bool = True
+    """False if there are more than can be listed."""
 
 
 @dataclass(frozen=True, slots=True)

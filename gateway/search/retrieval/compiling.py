@@ -19,7 +19,15 @@ from gateway.search.index.clauses import (
     term,
 )
 from gateway.search.index.documents import CLASS_NUMBER, source_identifier
-from gateway.search.index.schema import EVERYWHERE, SCHEMA, Slot, role_slot, slots_named
+from gateway.search.index.meaning import call_number_words
+from gateway.search.index.schema import (
+    EVERYWHERE,
+    HOLDING_SLOTS,
+    SCHEMA,
+    Slot,
+    role_slot,
+    slots_named,
+)
 from gateway.search.index.view import View
 from gateway.search.query.limits import (
     MAX_CLAUSES,
@@ -38,7 +46,7 @@ from gateway.search.text.titles import without_any_article
 from schemas import ROLES, AttributeSchema, clean_text
 from schemas.errors import nearest
 
-SPECIAL_FIELDS = ("author", "year", "id", "collection", "set", *NUMBER_FIELDS)
+SPECIAL_FIELDS = ("author", "year", "id", "collection", "set", *HOLDING_SLOTS, *NUMBER_FIELDS)
 
 _HEADINGS = ("creator", "contributor", "subject", "alternative")
 """These score alike however many a record has, and however few other records have any."""
@@ -130,6 +138,11 @@ class Compiler:
     def _leaf(self, query: Words | Phrase | Exact) -> Clause | None:
         text, name = clean_text(query.text), query.field
         slots = slots_of(self._view.attributes, name) if name else EVERYWHERE
+        if name and not slots and (slot := HOLDING_SLOTS.get(name.lower())):
+            slots = (slot,)
+            if name.lower() == "callnumber" and text != "*":
+                text = call_number_words(text) + "*" * text.endswith("*")
+                query = query if isinstance(query, Exact) else Phrase(text, name)
         if name and not slots:
             return self._special(name.lower(), text)
         if text == "*":

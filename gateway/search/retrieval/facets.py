@@ -8,20 +8,23 @@ from typing import Any
 from crosswalks.normalisers import DCMI_TYPES, language_name, normal_language, trim_isbd
 from gateway.catalogue.collections import Collections
 from gateway.model.facets import FACETS, OF_VALUES
-from gateway.search.index.clauses import Clause, between, one_of, scoring
+from gateway.search.index.clauses import Clause, all_of, any_of, between, one_of, scoring, term
 from gateway.search.index.view import View
 from gateway.search.query.limits import MAX_FILTERS
 from gateway.search.query.parsing import parse_years
-from gateway.search.query.results import FacetValue, YearBar
+from gateway.search.query.results import FacetValue, Search, YearBar
 from gateway.search.query.tree import SearchError
 from gateway.search.retrieval import full_text
 from gateway.search.retrieval.compiling import Compiler
 from gateway.search.retrieval.counting import commonest, count_values
 from gateway.search.retrieval.labels import Entry, labels
 from gateway.search.text.folding import key_of
-from schemas import clean_text
+from schemas import GENRES, clean_text
 from schemas.errors import nearest
 
+_GENRE_KEYS = {key_of(text): genre for genre, label in GENRES.items() for text in (genre, label)}
+_ANSWERS = {"yes": "yes", "true": "yes", "no": "no", "false": "no"}
+_LABELS = {"genre": GENRES, "online": {"yes": "Online", "no": "Not online"}}
 _MOST_BARS = 40
 _BAR_WIDTHS = (1, 2, 5, 10, 20, 25, 50, 100, 250)
 
@@ -31,18 +34,30 @@ def check_facet(name: str) -> None:
         raise SearchError(f"There is no facet {name!r}. {nearest(name, FACETS)}")
 
 
-def filter_clauses(view: View, filters: Sequence[tuple[str, str]]) -> list[Clause]:
+def filter_clauses(view: View, search: Search) -> list[Clause]:
+    filters = search.filters
     if len(filters) > MAX_FILTERS:
         raise SearchError(f"There are {len(filters)} filters, and {MAX_FILTERS} is the most.")
-    cleaned = [(name, clean_text(value)) for name, value in filters]
-    clauses = [_filter(view, name, value) for name, value in cleaned if name != "source"]
-    if sources := [value for name, value in cleaned if name == "source"]:
-        clauses.append(one_of("source", sources))
+    by_facet: dict[str, list[Clause]] = {}
+    for name, value in filters:
+        by_facet.setdefault(name, []).append(_filter(view, name, clean_text(value)))
+    clauses = [
+        any_of(each) if search.any_value or name == "source" else all_of(each)
+        for name, each in by_facet.items()
+    ]
     return [scoring(clause, 0) for clause in clauses]
 
 
 def _filter(view: View, name: str, value: str) -> Clause:
     check_facet(name)
+    if name == "source":
+        return term(name, value)
+    if name == "genre":
+        return term(name, _GENRE_KEYS.get(key_of(value), value))
+    if name == "online":
+        if (answer := _ANSWERS.get(value.lower())) is None:
+            raise SearchError(f"The filter online takes yes or no, not {value!r}.")
+        return term(name, answer)
     if name == "year":
         if (years := parse_years(value)) is None:
             raise SearchError(f"{value!r} is no year. Give one such as 1850, or 1850..1900.")
@@ -64,7 +79,7 @@ def count_facets(
     columns = [name for name in names if name != "fulltext"]
     counts = count_values(view, clause, records, columns, limit)
     tops = {name: commonest(counts[name], limit) for name in columns}
-    shown = _value_labels(view, {name: tops[name] for name in names if name in OF_VALUES})
+    shown = value_labels(view, {name: tops[name] for name in names if name in OF_VALUES})
     if "fulltext" in names:
         shown["fulltext"] = full_text.facet_values(view, clause, records)[:limit]
     facets = {
@@ -74,7 +89,7 @@ def count_facets(
     return facets, _histogram(counts.get("year", Counter()))
 
 
-def _value_labels(
+def value_labels(
     view: View, tops: dict[str, list[tuple[str, int]]]
 ) -> dict[str, tuple[FacetValue, ...]]:
     spelt = labels(view, (Entry(key, name, "", name) for name in tops for key, _ in tops[name]))
@@ -102,7 +117,9 @@ def _own_labels(view: View, name: str, top: list[tuple[Any, int]]) -> tuple[Face
     """The values of a facet that the gateway itself names."""
     if name == "year" or not top:
         return tuple(FacetValue(str(year), str(year), count) for year, count in top)
-    if name == "source":
+    if name in _LABELS:
+        names = _LABELS[name]
+    elif name == "source":
         names = {source.name: source.label for source in view.store.sources.all()}
     else:
         names = {each.spec: each.name for each in Collections(view.store).all()}

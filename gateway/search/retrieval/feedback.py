@@ -23,7 +23,7 @@ def shared_words(view: View, ids: Sequence[str]) -> list[Clause]:
     shares: defaultdict[str, float] = defaultdict(float)
     holders: Counter[str] = Counter()
     for rank, row in enumerate(view.rows(ids).values(), 1):
-        counts = _words_of(view, row)
+        counts = words_of(view, row)
         holders.update(counts.keys())
         size = counts.total()
         for word, count in counts.items():
@@ -35,7 +35,8 @@ def shared_words(view: View, ids: Sequence[str]) -> list[Clause]:
     return [counted(TEXT, word, worth[word] / worth[best[0]]) for word in best]
 
 
-def _words_of(view: View, row: StoredRecord) -> Counter[str]:
+def words_of(view: View, row: StoredRecord) -> Counter[str]:
+    """The words that say what a record is about, weighted as in the index."""
     words: list[str] = []
     for value in row.values[:200]:
         if (role := view.attributes.roles.get(value.attribute, LOCAL)) in _ABOUT:

@@ -50,8 +50,12 @@ def check_page(search: Search) -> None:
         if not 0 <= value <= most:
             raise SearchError(f"The {name} must be from 0 to {most}.")
     check_depth(search.offset)
-    if search.match not in MATCHES:
-        raise SearchError(f"There is no match {search.match!r}. Give exact or best.")
+    check_match(search.match)
+
+
+def check_match(match: str) -> None:
+    if match not in MATCHES:
+        raise SearchError(f"There is no match {match!r}. Give exact or best.")
 
 
 def check_depth(offset: int) -> None:
@@ -76,7 +80,7 @@ class Cursor(NamedTuple):
         """The place that `search` asks for."""
         asked = (search.query, sorted(search.filters), search.sort, search.group)
         matching = f"best {search.correct}" if search.match == "best" else ""
-        check = crc32((ascii(asked) + matching).encode())
+        check = crc32((ascii(asked) + matching + "any" * search.any_value).encode())
         if not search.cursor:
             return cls(check, search.offset)
         try:

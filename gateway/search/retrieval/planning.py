@@ -52,6 +52,13 @@ def exact_clause(view: View, query: str | Query) -> Clause:
     return _compile(view, _read(view, query))[0]
 
 
+def all_words_clause(view: View, query: str | Query) -> Clause:
+    """What best matching finds, without the closest records and with no typo corrected."""
+    asked = _read(view, query)
+    loose = loose_words(asked.query, asked.typed)
+    return BestMatch(view, *loose).clause if loose else _compile(view, asked)[0]
+
+
 def _compile(view: View, asked: _Asked) -> tuple[Clause, Sought]:
     compiler, typed = Compiler(view), asked.typed
     clause = compiler.compile(asked.query)
@@ -62,7 +69,7 @@ def _compile(view: View, asked: _Asked) -> tuple[Clause, Sought]:
 
 
 def plan_search(view: View, search: Search) -> Plan:
-    asked, filters = _read(view, search.query), filter_clauses(view, search.filters)
+    asked, filters = _read(view, search.query), filter_clauses(view, search)
     if search.match == "exact":
         return _exact(view, search, asked, filters)
     loose = loose_words(asked.query, asked.typed)
@@ -135,7 +142,7 @@ def _in_order(view: View, clause: Clause, ordering: Ordering) -> list[str]:
 
 def suggestion(view: View, search: Search, *, has_closest: bool) -> str | None:
     """Another spelling or wording that finds records with all its words."""
-    asked, filters = _read(view, search.query), filter_clauses(view, search.filters)
+    asked, filters = _read(view, search.query), filter_clauses(view, search)
     text = asked.typed or query_text(asked.query)
     if has_closest and len(text.split()) > _SHORT_QUERY:
         return None

@@ -11,11 +11,17 @@ from gateway.search.index.view import View
 from gateway.search.query.results import Hit, Holding, Results, Search
 from gateway.search.query.tree import Query
 from gateway.search.retrieval.compiling import Sought
+from gateway.search.retrieval.facet_lists import with_other_values
 from gateway.search.retrieval.facets import check_facet, count_facets
 from gateway.search.retrieval.highlighting import make_hit
 from gateway.search.retrieval.page_hits import page_hits
-from gateway.search.retrieval.paging import Cursor, Ordering, check_page
-from gateway.search.retrieval.planning import exact_clause, plan_search, suggestion
+from gateway.search.retrieval.paging import Cursor, Ordering, check_match, check_page
+from gateway.search.retrieval.planning import (
+    all_words_clause,
+    exact_clause,
+    plan_search,
+    suggestion,
+)
 from gateway.search.text.folding import fold
 from gateway.store.stored import StoredRecord
 
@@ -57,7 +63,7 @@ def run_search(catalogue: Catalogue, view: View, search: Search) -> Results:
         page.total,
         page.records,
         tuple(hit(*each) for each in page.hits),
-        facets,
+        with_other_values(view, search, facets) if search.any_value else facets,
         bars,
         None if is_matched else suggestion(view, search, has_closest=bool(close)),
         str(page.next) if page.next and search.limit else None,
@@ -123,10 +129,11 @@ def _moved(view: View, cursor: Cursor, by: int) -> Cursor:
 
 
 def matching_ids(
-    view: View, query: str | Query, spec: str | None, after: int, until: int | None
+    view: View, query: str | Query, spec: str | None, after: int, until: int | None, match: str
 ) -> Iterator[str]:
     """Ids in order of change, a stretch at a time, so that there is no limit to their number."""
-    clause = exact_clause(view, query)
+    check_match(match)
+    clause = (all_words_clause if match == "best" else exact_clause)(view, query)
     if spec is not None:
         clause = all_of([clause, term("set", spec)])
 

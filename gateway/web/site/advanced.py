@@ -10,7 +10,7 @@ from gateway.web.site.search_params import SearchParams, typed, year_span
 
 _ROWS = ("", "title", "creator", "subject")
 """The field that each row starts on; empty is anywhere."""
-_LIMITS = ("source", "collection", "type", "language")
+_LIMITS = ("source", "collection", "genre", "type", "language")
 _MOST_OPTIONS = 200
 
 

@@ -27,6 +27,8 @@ _TYPES = {
 _FACETS = {"source": N_("Library"), "collection": N_("Collection"), "year": N_("Year")}
 _FACETS["fulltext"] = N_("Full text")
 _FULL_TEXT = {"yes": N_("With full text"), "no": N_("Without full text")}
+_FACETS |= {"genre": N_("Genre"), "online": N_("Availability")}
+_CODES = {"genre": GENRES, "online": {"yes": N_("Online"), "no": N_("Not online")}}
 _QUALIFIERS = (
     *(N_("author"), N_("compiler"), N_("composer"), N_("editor"), N_("illustrator")),
     *(N_("performer"), N_("photographer"), N_("series"), N_("thumbnail"), N_("translator")),
@@ -107,11 +109,13 @@ class Names:
         return ", ".join(gettext(_REASONS[each]) if each in _REASONS else each for each in reasons)
 
     def code(self, facet: str | None, value: str) -> str | None:
-        """The name of a type, a language or a span of years; None for any other value."""
+        """The name of a type, a genre, a language or a span of years; None for any other value."""
         if facet == "language" and (name := self.language(value)) != value:
             return name
         if facet == "fulltext" and value in _FULL_TEXT:
             return gettext(_FULL_TEXT[value])
+        if label := _CODES.get(facet or "", {}).get(value):
+            return gettext(label)
         if facet == "year":
             return value.replace("..", "–")
         return self.type(value) if facet == "type" else None

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from gateway.search import FACETS, Results, YearBar
 from gateway.web.site.code_labels import Names
+from gateway.web.site.facet_list import list_url
 from gateway.web.site.search_params import SearchParams
 
 WIDTH, HEIGHT = 240, 64
@@ -25,6 +26,8 @@ class Facet(NamedTuple):
     name: str
     label: str
     choices: list[Choice]
+    url: str
+    """The list of all its values."""
 
 
 class Bar(NamedTuple):
@@ -38,12 +41,17 @@ class Bar(NamedTuple):
 def facets_of(asked: SearchParams, results: Results, names: Names) -> list[Facet]:
     """Each facet that has something to offer, with its chosen values first."""
     facets = []
-    for facet in sorted(FACETS, key=lambda name: name != "year"):
+    for facet in sorted(
+        FACETS, key=lambda name: (name != "online", name != "genre", name != "year")
+    ):
         found = {each.value: each for each in results.facets.get(facet, ())}
         if facet == "type":
             # The standard terms come before the partners' own words.
             found = dict(sorted(found.items(), key=lambda pair: names.type(pair[0]) is None))
         chosen = [value for name, value in asked.filters if name == facet]
+        if facet == "online":
+            # Nobody narrows a search to what cannot be read at once.
+            found = {value: each for value, each in found.items() if value in ("yes", *chosen)}
         choices = [
             Choice(
                 # Only what the index reports is named, so a closed collection's name stays closed.
@@ -57,7 +65,9 @@ def facets_of(asked: SearchParams, results: Results, names: Names) -> list[Facet
             for value in dict.fromkeys([*chosen, *found])
         ]
         if choices:
-            facets.append(Facet(facet, names.facet(facet), choices))
+            facets.append(
+                Facet(facet, names.facet(facet), choices, list_url(asked.on_page(1), facet))
+            )
     return facets
 
 

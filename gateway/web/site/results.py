@@ -3,7 +3,7 @@
 from flask import redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from gateway.search import Results, Search, SearchError
+from gateway.search import Results, SearchError
 from gateway.search.query.limits import MAX_DEPTH, MAX_QUERY_LENGTH
 from gateway.web.context import current_audience, current_gateway
 from gateway.web.site import facets, partners
@@ -45,17 +45,7 @@ def show() -> ResponseReturnValue:
 
 
 def _search(asked: SearchParams, size: int) -> Results:
-    search = Search(
-        asked.query,
-        filters=asked.filters,
-        sort=asked.sort,
-        limit=size,
-        offset=(asked.page - 1) * size,
-        facet_limit=_FACET_VALUES,
-        group=asked.group,
-        match=asked.match,
-        correct=asked.correct,
-    )
+    search = asked.search(limit=size, offset=(asked.page - 1) * size, facet_limit=_FACET_VALUES)
     try:
         return current_gateway().index.search(search, current_audience())
     except SearchError:

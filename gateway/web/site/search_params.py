@@ -2,12 +2,12 @@
 
 import re
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 from urllib.parse import urlencode
 
 from flask import request, url_for
 
-from gateway.search import FACETS, SORTS, Exact, query_text
+from gateway.search import FACETS, SORTS, Exact, Search, query_text
 from gateway.search.query.limits import MAX_DEPTH, MAX_QUERY_LENGTH
 from schemas import clean_text
 
@@ -61,6 +61,11 @@ class SearchParams:
     @property
     def url(self) -> str:
         return f"{url_for('site.results')}?{urlencode(self.arguments)}".removesuffix("?")
+
+    def search(self, **options: Any) -> Search:
+        """What to ask the index. Any one of a facet's ticked values will do."""
+        how = {"sort": self.sort, "group": self.group, "match": self.match, "correct": self.correct}
+        return Search(self.query, self.filters, any_value=True, **(how | options))
 
     def on_page(self, page: int) -> Self:
         return replace(self, page=page)

@@ -37,6 +37,7 @@ WITHOUT_RECORDS = {
 def probes(closed, twin):
     """Requests that show the restricted record to whoever may see it."""
     yield from ("/", "/search?q=atlas", "/search?q=zanzi*", "/search?q=zanzibor", "/search?q=")
+    yield from ("/search/creator", "/search/subject?find=zan", "/search/collection?order=name")
     yield from ("/advanced", "/browse?field=creator", "/suggest?q=zan", "/suggest?q=quil")
     yield from ("/api/search?q=atlas", "/api/search?q=zanzibor", "/api/search?limit=0")
     yield from ("/api/search?q=atlas&group=true", "/api/browse?field=creator", "/api/suggest?q=zan")
