@@ -22,7 +22,7 @@ from gateway.system.atomic_files import write_privately
 # Holds the new store's identity until its index is built, so that a second attempt can go on.
 _UNFINISHED = "restore.unfinished"
 # The settings that say where the live data lies, which a trial must not touch.
-_PLACES = ("database_url", "asset_url", "accel_redirect")
+_PLACES = ("database_url", "asset_url", "asset_replicas", "accel_redirect")
 
 
 class Restored(NamedTuple):

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from gateway.assets.store import manifest_key
 from gateway.catalogue.base import Catalogue
 from gateway.catalogue.manifests import write_manifest
+from gateway.preservation.erasure import forget_provenance, remove_erased_copies
 
 GRACE_SECONDS = 24 * 3600
 """Longer than any deposit takes from keeping its bytes to naming them."""
@@ -28,8 +29,10 @@ class Collected(NamedTuple):
 def forget_files(catalogue: Catalogue, record_id: str, keep: Iterable[str] = ()) -> None:
     """Drop a record's lists of files, but those in `keep`. `remove_erased` then does the rest."""
     store = catalogue.store
-    for digest in store.files.forget(record_id, keep):
+    gone = store.files.forget(record_id, keep)
+    for digest in gone:
         store.documents.put(_ASSETS, digest, "")
+    forget_provenance(catalogue, record_id, gone)
     store.documents.put(_MANIFESTS, record_id, "")
 
 
@@ -48,7 +51,7 @@ def remove_erased(catalogue: Catalogue) -> list[str]:
             else:
                 catalogue.assets.storage.remove(manifest_key(record_id))
             store.documents.remove(_MANIFESTS, record_id)
-    return [
+    return remove_erased_copies(catalogue) + [
         f"The record {each} has, or had, a copy of an erased file. Its bytes stay until that "
         "copy is erased too."
         for each in sorted(holders)

@@ -11,6 +11,7 @@ from gateway.assets.errors import AssetError
 from gateway.catalogue.editions import edition_numbered, files_of
 from gateway.catalogue.manifests import write_manifest
 from gateway.model.editions import Edition, File, encode_editions
+from gateway.preservation.provenance import attest
 from gateway.records.errors import EditError, expect_version
 from gateway.records.versioning import current_record
 from gateway.store.stored import Author, StoredRecord
@@ -72,6 +73,7 @@ def changing_editions(
         if change.record != old:
             gateway.store.changes.publish([change.record], author)
             change.record, change.changed = current_record(gateway, record_id), True
+            attest(gateway, record_id)
     # The change is made, so it must not be reported as failed. The worker writes what is due.
     with suppress(AssetError, OSError):
         write_manifest(gateway, change.record)

@@ -19,6 +19,7 @@ from gateway.settings.harvesting import HarvestingSettings
 from gateway.settings.jobs import JobSettings
 from gateway.settings.operations import OperationsSettings
 from gateway.settings.pages import PageSettings
+from gateway.settings.preservation import PreservationSettings
 from gateway.settings.publishing import PublishingSettings
 from gateway.settings.search import SearchSettings
 from gateway.settings.sparql import SparqlSettings
@@ -45,6 +46,7 @@ class Settings(
     AccessSettings,
     AssetSettings,
     DerivativeSettings,
+    PreservationSettings,
     JobSettings,
     OperationsSettings,
     AlertSettings,

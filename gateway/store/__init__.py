@@ -20,6 +20,7 @@ from gateway.store.jobs import Jobs
 from gateway.store.leases import Leases
 from gateway.store.listings import Listings
 from gateway.store.migrate import migrate
+from gateway.store.preservation import Events, FixityChecks, SignedManifests
 from gateway.store.quarantine import Quarantine
 from gateway.store.records import Records
 from gateway.store.runs import Runs
@@ -55,6 +56,9 @@ class Store:
         self.attempts = Attempts(database)
         self.audit = AuditLog(database)
         self.files = Files(database)
+        self.events = Events(database)
+        self.signed_manifests = SignedManifests(database)
+        self.fixity_checks = FixityChecks(database)
         self.integrity = Integrity(database)
         self.jobs = Jobs(database)
         self.listings = Listings(database)

@@ -16,6 +16,15 @@ _LAST = 2**63 - 1
 _CHUNK = 500
 
 
+def listing_of(files: Sequence[File]) -> str:
+    """The name of a list of files, which is a digest of it."""
+    return sha256(msgspec.json.encode(_rows(files))).hexdigest()[:32]
+
+
+def _rows(files: Sequence[File]) -> list[tuple[object, ...]]:
+    return [msgspec.to_builtins(msgspec.structs.astuple(each)) for each in files]
+
+
 class Files:
     def __init__(self, database: Database) -> None:
         self._database = database
@@ -36,14 +45,25 @@ class Files:
 
     def add_list(self, record_id: str, files: Sequence[File]) -> str:
         """Keep a list, and give its name. The same list has the same name, and is kept once."""
-        rows = [msgspec.to_builtins(msgspec.structs.astuple(each)) for each in files]
-        listing = sha256(msgspec.json.encode(rows)).hexdigest()[:32]
+        rows, listing = _rows(files), listing_of(files)
         self._database.execute_many(
             f"INSERT INTO files (record_id, listing, position, {_COLUMNS})"
             f" VALUES ({marks(3 + len(_FIELDS))}) ON CONFLICT DO NOTHING",
             [(record_id, listing, position, *row) for position, row in enumerate(rows)],
         )
         return listing
+
+    def mend_list(self, record_id: str, files: Sequence[File]) -> None:
+        """Write a list anew, in place of damaged rows."""
+        with self._database.writing():
+            statement = "DELETE FROM files WHERE record_id = ? AND listing = ?"
+            self._database.execute_many(statement, [(record_id, listing_of(files))])
+            self.add_list(record_id, files)
+
+    def digests(self, record_id: str) -> set[str]:
+        """The assets that any version of a record names."""
+        query = "SELECT DISTINCT sha256 FROM files WHERE record_id = ? AND sha256 <> ''"
+        return {digest for (digest,) in self._database.fetch(query, (record_id,))}
 
     def forget(self, record_id: str, keep: Iterable[str] = ()) -> set[str]:
         """Remove a record's lists but those in `keep`. Gives the assets that it no longer has."""

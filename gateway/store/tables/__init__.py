@@ -3,7 +3,7 @@
 from sqlalchemy import MetaData
 
 # Importing a module adds its tables to `metadata`.
-from gateway.store.tables import access, checksums, core, editions, harvesting, jobs  # noqa: F401
+from gateway.store.tables import access, checksums, core, editions, harvesting, jobs, preservation  # noqa: F401
 from gateway.store.tables.base import metadata
 
 

@@ -2,7 +2,14 @@
 
 from collections.abc import Callable
 
-from gateway.store.migrations.format_2 import editions, format_sets, privacy, remap_due, safekeeping
+from gateway.store.migrations.format_2 import (
+    editions,
+    format_sets,
+    preservation,
+    privacy,
+    remap_due,
+    safekeeping,
+)
 
 revision = "2"
 down_revision = "1"
@@ -12,6 +19,7 @@ _STEPS: tuple[Callable[[], None], ...] = (
     remap_due.upgrade,
     privacy.upgrade,
     safekeeping.upgrade,
+    preservation.upgrade,
     format_sets.upgrade,
 )
 

@@ -1,0 +1,1 @@
+"""Proof that nothing changed: signed manifests, events, replicas and their audit."""
