@@ -4,7 +4,7 @@ from tempfile import TemporaryDirectory
 
 import click
 
-from benchmarks import files, graph, postgresql, scale, stages, throughput
+from benchmarks import files, full_text, graph, postgresql, scale, stages, throughput
 from benchmarks.bench import Bench
 from benchmarks.processes import compile_as_installed
 
@@ -18,6 +18,7 @@ JOBS = {
     "stages": stages.stages,
     "graph": graph.graph,
     "download": files.download,
+    "deposit": full_text.deposit,
     "growth": scale.growth,
     "search": scale.search,
     "depth": scale.depth,
@@ -36,6 +37,12 @@ JOBS = {
     default="../shared/corpus/bulk",
     help="Real MARC files, named *utf8.mrc and *marc8.mrc.",
 )
+@click.option(
+    "--pdfs",
+    type=click.Path(file_okay=False, path_type=Path),
+    default="../shared/objects/pdf",
+    help="Real PDF files.",
+)
 @click.option("--database-url", help="An empty PostgreSQL database to measure. It is left full.")
 @click.option("--folder", type=click.Path(path_type=Path), help="Work here and keep the files.")
 @click.option("--chart", type=click.Path(path_type=Path), help="Write the chart to this SVG file.")
@@ -45,6 +52,7 @@ def main(
     large: int,
     rounds: int,
     corpus: Path,
+    pdfs: Path,
     database_url: str | None,
     folder: Path | None,
     chart: Path | None,
@@ -54,7 +62,7 @@ def main(
         folder = folder or Path(stack.enter_context(TemporaryDirectory(prefix="benchmarks-")))
         folder.mkdir(parents=True, exist_ok=True)
         compile_as_installed()
-        bench = Bench(corpus, folder, records, large, rounds, database_url)
+        bench = Bench(corpus, folder, records, large, rounds, database_url, pdfs)
         try:
             for name, job in JOBS.items():
                 if name in jobs or not jobs:

@@ -23,6 +23,7 @@ class Bench:
     """How many the jobs at scale take."""
     rounds: int
     database_url: str | None
+    pdfs: Path = Path("../shared/objects/pdf")
     results: Results = field(default_factory=Results)
     imports: dict[int, Timing] = field(default_factory=dict)
     """The import that made each home, by its size."""

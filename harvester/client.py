@@ -113,6 +113,10 @@ class Client(Sickle):  # type: ignore[misc]
     def close(self) -> None:
         self._transport.close()
 
+    def fetch_link(self, url: str, most_bytes: int) -> Reply:
+        """One attempt at a file that a record links to, such as its thumbnail."""
+        return self._transport.get_link(url, most_bytes)
+
     @property
     def redirected_to(self) -> str | None:
         """Where the last redirect led, if there was one."""

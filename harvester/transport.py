@@ -10,6 +10,7 @@ from base64 import b64encode
 from collections.abc import Iterator
 from concurrent.futures import Future, wait
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
 from string import punctuation
@@ -117,8 +118,20 @@ class Transport:
 
     def get(self, arguments: dict[str, str]) -> Reply:
         """The reply after any redirects, whatever its status."""
+        return self._get(request_url(self._base_url, arguments), arguments)
+
+    def get_link(self, url: str, most_bytes: int) -> Reply:
+        """What a record links to. The link is held to the rules of a redirect from the base URL."""
+        check_redirect(self._base_url, url, self._resolver)
+        usual = self._limits, self.by_post
+        self._limits, self.by_post = replace(self._limits, response_bytes=most_bytes), False
+        try:
+            return self._get(url, {})
+        finally:
+            self._limits, self.by_post = usual
+
+    def _get(self, url: str, arguments: dict[str, str]) -> Reply:
         self.pause(self._ready_at - time.monotonic())
-        url = request_url(self._base_url, arguments)
         try:
             for _ in range(_MOST_REDIRECTS):
                 with self._turn(url):
@@ -162,7 +175,7 @@ class Transport:
         check_redirect(reply.url, target, self._resolver)
         self.redirected_to = target.partition("?")[0]
         # A rewrite rule for a moved repository often forgets the query.
-        return target if urlsplit(target).query else request_url(target, arguments)
+        return target if urlsplit(target).query or not arguments else request_url(target, arguments)
 
     @contextmanager
     def _turn(self, url: str) -> Iterator[None]:

@@ -109,6 +109,15 @@ def _is_index(catalogue: Catalogue, file: File) -> bool:
     return bool(known)
 
 
+def forget_assembled(catalogue: Catalogue, files: Sequence[File]) -> None:
+    """Remove what was derived from indirect documents, since one of their pages is erased."""
+    storage = catalogue.assets.storage
+    for document in documents_of(catalogue, files):
+        if document.parts:
+            for key, _ in list(storage.walk(derived_key(document.file.sha256))):
+                storage.remove(key)
+
+
 def limits_of(catalogue: Catalogue) -> Limits:
     settings = catalogue.settings
     return Limits(

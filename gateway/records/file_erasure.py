@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from msgspec.structs import replace
 
 from gateway.catalogue.editions import EditionError, edition_numbered, files_of
+from gateway.derivatives.documents import forget_assembled
 from gateway.model.editions import USES, Edition, File, encode_editions
 from gateway.records.asset_removal import forget_files, remove_erased
 from gateway.records.erasure import Erasure, clear_copies, note_erasure
@@ -44,6 +45,9 @@ def erase_files(
         if unknown := sorted(chosen - {each.path for each in found}):
             raise EditionError(f"There is no file {unknown[0]!r}. `gateway file list` shows them.")
         doomed = set(map(_content, found))
+        if any("djvu" in each.media_type for each in found):
+            for each in searched:
+                forget_assembled(gateway, files_of(gateway, current, each))
 
         @cache
         def without(old: Edition) -> Edition:

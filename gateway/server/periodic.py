@@ -8,6 +8,7 @@ from gateway.application import Gateway
 from gateway.catalogue.collections import Collections
 from gateway.catalogue.manifests import update_manifests
 from gateway.harvesting.harvests import keep_schedules
+from gateway.harvesting.thumbnails import copy_thumbnails
 from gateway.ingest.uploads import clear_uploads
 from gateway.jobs.runner import keep_working
 from gateway.operations.alerts import send_alerts
@@ -95,6 +96,7 @@ TASKS = (
     QUERY_SETS,
     JOBS,
     PeriodicTask("schedules", 10, keep_schedules),
+    PeriodicTask("thumbnails", 5, copy_thumbnails),
     PeriodicTask("verification", 60, verify_if_due),
     PeriodicTask("private fields", 5, _review_privacy),
     PeriodicTask("erasures", 60, _purge_index, local=True),

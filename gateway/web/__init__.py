@@ -64,6 +64,7 @@ def _parts() -> list[ModuleType]:
         sparql,
         sru,
         theme,
+        thumbnails,
         translations,
     )
 
@@ -71,6 +72,16 @@ def _parts() -> list[ModuleType]:
     # first, and has the last word on who may cache the response.
     around_every_request = [guard, headers, monitoring, translations]
     frame = [errors, layout, theme]
-    for_readers = [site, own_pages, opensearch, links, downloads, files, sitemaps, feeds]
+    for_readers = [
+        site,
+        own_pages,
+        opensearch,
+        links,
+        downloads,
+        files,
+        thumbnails,
+        sitemaps,
+        feeds,
+    ]
     for_programs = [oai, sru, sparql, api]
     return [*around_every_request, *frame, *for_readers, *for_programs, admin]

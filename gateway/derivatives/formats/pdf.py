@@ -63,8 +63,19 @@ def read(source: Source) -> Contents:
     return Contents(tuple(leaves), problem=problem)
 
 
+def _text_layer(page: Any) -> Any:
+    """PDFium orders text as the page is shown, which jumbles lines that then lie on their side."""
+    layer = page.get_textpage()
+    if (rotation := page.get_rotation()) and raw.FPDFText_GetCharAngle(layer, 0) == 0:
+        layer.close()
+        page.set_rotation(0)
+        layer = page.get_textpage()
+        page.set_rotation(rotation)
+    return layer
+
+
 def _leaf(page: Any, label: str) -> Leaf:
-    with closing(page.get_textpage()) as layer:
+    with closing(_text_layer(page)) as layer:
         text = layer.get_text_range().replace(_HYPHENS[0], "").replace(_HYPHENS[1], "")
     sample = "".join(text[:2000].split())
     # Fonts with no map to Unicode give such characters, and only OCR can read them.
@@ -85,7 +96,7 @@ def words(source: Source, index: int) -> list[Word]:
 
         found: list[Word] = []
         is_broken, first = False, 0
-        for text, boxes in _runs(page.get_textpage()):
+        for text, boxes in _runs(_text_layer(page)):
             lefts, bottoms, rights, tops = zip(*boxes, strict=True)
             corners = pixel(min(lefts), max(tops)), pixel(max(rights), min(bottoms))
             (left, right), (top, bottom) = map(sorted, zip(*corners, strict=True))

@@ -24,6 +24,7 @@ class SearchParams:
     page: int = 1
     match: str = "best"
     correct: bool = True
+    view: str = "list"
 
     @classmethod
     def from_request(cls, page_size: int) -> Self:
@@ -46,6 +47,7 @@ class SearchParams:
             page=min(max(whole_number("page", 9) or 1, 1), MAX_DEPTH // page_size),
             match="exact" if arguments.get("match") == "exact" else "best",
             correct=arguments.get("correct") != "false",
+            view="gallery" if arguments.get("view") == "gallery" else "list",
         )
 
     @property
@@ -53,9 +55,13 @@ class SearchParams:
         """Without those that have their default."""
         pairs = [("q", self.query), *self.filters, ("sort", self.sort)]
         pairs += [("group", str(self.group).lower()), ("page", str(self.page))]
-        pairs += [("match", self.match), ("correct", str(self.correct).lower())]
+        pairs += [
+            ("match", self.match),
+            ("correct", str(self.correct).lower()),
+            ("view", self.view),
+        ]
         defaults = {("q", ""), ("sort", "relevance"), ("group", "true"), ("page", "1")}
-        defaults |= {("match", "best"), ("correct", "true")}
+        defaults |= {("match", "best"), ("correct", "true"), ("view", "list")}
         return [pair for pair in pairs if pair not in defaults]
 
     @property
@@ -72,6 +78,9 @@ class SearchParams:
 
     def sorted_by(self, sort: str) -> Self:
         return replace(self, sort=sort, page=1)
+
+    def shown_as(self, view: str) -> Self:
+        return replace(self, view=view)
 
     def regrouped(self) -> Self:
         return replace(self, group=not self.group, page=1)

@@ -7,7 +7,7 @@ from crosswalks.registry import formats
 from gateway.catalogue.links import citation_formats, link_formats
 from gateway.model.audience import Access
 from gateway.records.file_access import publish_edition, set_file_access, withdraw_edition
-from gateway.records.sync import catch_up
+from gateway.records.full_text import make_searchable
 from tests.gateway.depositing import FAR, add, new_record
 from tests.gateway.signing_in import app, bearer, client_of, make_account
 
@@ -78,14 +78,14 @@ def test_a_closed_file_leaks_by_no_route(gateway, app):
 def close_and_walk(gateway, app, closing):
     key, stranger = new_record(gateway, closing), app.test_client()
     add(gateway, key, NAME, TEXT)
-    catch_up(gateway)
+    make_searchable(gateway)
     urls = list(every_url(app, key))
     # While the file is open the walk does find it, and fills any cache.
     public = [url for url in urls if not url.startswith("/admin")]
     telling = leaking(stranger, public)
     assert {f"/record/{key}", f"/record/{key}/content", "/feed.rss"} < set(telling)
     CLOSINGS[closing](gateway, key)
-    catch_up(gateway)
+    make_searchable(gateway)
     assert leaking(stranger, public) == [], closing
 
     file = [f"/record/{key}/editions/1/files/{NAME}"]

@@ -110,6 +110,7 @@ def _harvesting() -> dict[str, Any]:
         "sweep": form.get("sweep", ""),
         "contact": form.get("contact", "").strip(),
         "delay": delay,
+        "thumbnails": "thumbnails" in form,
         "accept_short": "accept_short" in form,
     }
 
