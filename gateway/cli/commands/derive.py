@@ -10,9 +10,9 @@ from gateway.cli import kit
 @click.option("--again", is_flag=True, help="Also the files that were read before.")
 @click.option("--ocr", is_flag=True, help="Also do the OCR that waits for a job.")
 def derive(names: tuple[str, ...], again: bool, ocr: bool) -> None:
-    """Make the text of files searchable, and list those that cannot be read.
+    """Make the text of files searchable now.
 
-    With no RECORD it takes every record that has files.
+    It lists those that cannot be read. With no RECORD it takes every record that has files.
     """
     from gateway.catalogue.identifiers import live_record
     from gateway.derivatives.ocr import is_available

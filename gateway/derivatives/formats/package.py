@@ -13,8 +13,10 @@ from gateway.derivatives.model import Contents, DerivativeError, Leaf, Source
 
 _WORD_PARTS = ("footnotes", "endnotes", "header", "footer")
 # Deleted text, codes of fields, the places of drawings, and a text box's second copy.
-_NOT_TEXT = ("del", "moveFrom", "instrText", "Fallback", "positionH", "positionV", "rPh", "fld")
-_NOT_TEXT += ("pctWidth", "pctHeight", "timing", "extLst")
+_NOT_TEXT = (
+    *("del", "moveFrom", "instrText", "fld", "rPh", "Fallback"),
+    *("positionH", "positionV", "pctWidth", "pctHeight", "timing", "extLst"),
+)
 _BREAKS = ("p", "br", "cr", "tab", "ptab", "noBreakHyphen")
 _ODF_NOT_TEXT = ("tracked-changes", "annotation", "binary-data", "note-citation", "forms")
 _ODF_BREAKS = ("p", "h", "s", "tab", "line-break")

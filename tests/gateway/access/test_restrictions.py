@@ -23,7 +23,8 @@ OAI = "/oai?metadataPrefix=oai_dc&verb="
 WITHOUT_RECORDS = {
     "admin.first_run.setup",
     "api.openapi",
-    "files.download",  # Walked in test_closed_files.py.
+    "files.download",
+    "thumbnails.thumbnail",  # Walked in test_closed_files.py.
     "monitoring.metrics",
     "opensearch.description",
     "own_pages.show",

@@ -92,6 +92,11 @@ def close_and_walk(gateway, app, closing):
     assert leaking(stranger, file, headers=bearer(gateway, "edit source:local")) == file
     viewer = bearer(gateway, "view source:local", writes=False)
     assert leaking(stranger, file, headers=viewer) == (file if closing == "restricted" else [])
+    if closing == "restricted":
+        search = ["/api/search?q=treasure"]
+        assert leaking(stranger, search, headers=viewer) == search
+        # The next record has the same text, and its viewer must not find this one instead.
+        set_file_access(gateway, key, access=Access.PRIVATE)
     if closing == "private":
         # Nearly all that one can hold short of the right to edit the record.
         rights = ("view source:local", "mappings", "dictionaries", "groups", "settings", "audit")

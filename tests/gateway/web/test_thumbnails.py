@@ -29,6 +29,15 @@ def test_a_thumbnail_is_the_first_page_that_the_asker_may_read(gateway, client):
     assert url not in client.get("/search").text + client.get(f"/record/{key}").text
 
 
+def test_a_closed_record_has_no_thumbnail(gateway, client, cli):
+    key = holding(gateway, ("1.png", picture()))
+    for command, status in (("reveal", 200), ("hide", 404), ("reveal", 200)):
+        cli(command, key)
+        assert client.get(f"/record/{key}/thumbnail").status_code == status
+    cli("restrict", "--source", "local")
+    assert client.get(f"/record/{key}/thumbnail").status_code == 404
+
+
 def test_results_show_passages_and_pictures_and_a_gallery(gateway, client):
     key = holding(gateway, ("a.pdf", pdf("title page", "the <b> walrus")))
     holding(gateway, ("bad.pdf", b"%PDF-1.4\n"), ("notes.txt", b"a walrus"), key="2")
