@@ -9,9 +9,14 @@ import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO, cast
 
+from crosswalks.packages.finding import Around, Surroundings, split_packages
+from crosswalks.packages.folders import Folder, Found, Readers
+from crosswalks.packages.model import item_of
+from crosswalks.packages.trees import ArchiveTree, FolderTree, Opener, Tree
 from crosswalks.readers import (
     Reader,
     ReadError,
@@ -20,7 +25,6 @@ from crosswalks.readers import (
     detect_reader,
     reader_for,
     reader_names,
-    simple_archive,
 )
 from crosswalks.readers.archives import Expansion, Member
 from crosswalks.readers.decoding import codec_name, readable_head
@@ -35,11 +39,6 @@ Source = str | os.PathLike[str] | BinaryIO
 """A file, a folder, ``-`` for standard input, or an open binary stream."""
 
 _HEAD_BYTES = 64 * 1024
-_COMPANION = re.compile(
-    r"(.*/)?((readme|licen[cs]e|copying|changelog|(md5|sha\d+)sums)(\.txt)?|[^/]*\.(md|log|md5"
-    r"|sha\d+|xsd|xslt?|dtd|pdf|docx?|odt|epub|djvu|jpe?g|png|gif|tiff?|jp2|mp[34]|wav))",
-    re.IGNORECASE,
-)
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 _NOT_METADATA = {
     b"%PDF": "a PDF document",
@@ -81,12 +80,28 @@ def read_items(
 
     A `format` or `encoding` that does not exist is refused at once.
     """
+    reading = Reading("", encoding, notify, record_path)
+    found = read_packages(source, format, reading, name, on_error, progress, with_files=False)
+    return (item_of(each) for each in found)
+
+
+def read_packages(
+    source: Source,
+    format: str | None,
+    reading: Reading,
+    name: str | None = None,
+    on_error: Callable[[ReadError], None] = _raise,
+    progress: Callable[[int], None] = _ignore,
+    *,
+    with_files: bool = True,
+) -> Found:
+    """As `read_items`, but an item that has files comes as a `Package` with them."""
     # MARC has encodings of its own, which only its readers can judge.
+    encoding = reading.encoding
     if encoding and not re.fullmatch(r"marc[-_ ]?8|ansel|iso[-_ ]?5426", encoding, re.IGNORECASE):
         codec_name(encoding)
     reader = reader_for(format) if format else None
-    walk = _Walk(reader, Reading("", encoding, notify, record_path), on_error, progress)
-    return walk.source(source, name)
+    return _Walk(reader, reading, on_error, progress, with_files).source(source, name)
 
 
 def source_size(source: Source) -> int | None:
@@ -136,8 +151,9 @@ class _Walk:
     reading: Reading
     on_error: Callable[[ReadError], None]
     progress: Callable[[int], None]
+    with_files: bool
 
-    def source(self, source: Source, name: str | None) -> Iterator[Item]:
+    def source(self, source: Source, name: str | None) -> Found:
         if source == "-":
             # A thread that waits in the buffer holds its lock, and Python would abort at Ctrl-C.
             unbuffered = getattr(sys.stdin.buffer, "raw", sys.stdin.buffer)
@@ -145,17 +161,18 @@ class _Walk:
         if not isinstance(source, str | os.PathLike):
             name = name or str(getattr(source, "name", "the input"))
             with self._reporting(name):
-                yield from self._outermost(source, name, None)
+                yield from self._outermost(source, name, None, Surroundings.none)
             return
         path = Path(source)
-        name = name or os.fsencode(path).decode(errors="replace")
+        name = name or os.fsencode(path if path.name else path.resolve()).decode(errors="replace")
         with self._reporting(name):
             if path.is_dir():
                 members = archives.folder_members(path, self._folder_error)
-                yield from self._members(members, name, None, 0)
+                yield from self._members(members, FolderTree(path), name, None, 0)
             else:
+                around = partial(Surroundings, FolderTree(path.parent), {})
                 with path.open("rb") as file:
-                    yield from self._outermost(file, name, source_size(path))
+                    yield from self._outermost(file, name, source_size(path), around)
 
     def _folder_error(self, error: OSError) -> None:
         self.on_error(_unreadable(str(error.filename), error))
@@ -170,7 +187,7 @@ class _Walk:
                 raise
             self.on_error(error if isinstance(error, ReadError) else _unreadable(name, error))
 
-    def _outermost(self, file: BinaryIO, name: str, size: int | None) -> Iterator[Item]:
+    def _outermost(self, file: BinaryIO, name: str, size: int | None, around: Around) -> Found:
         expansion = Expansion(name)
         left = sys.maxsize if size is None else size
 
@@ -183,18 +200,20 @@ class _Walk:
             self.progress(length)
 
         try:
-            yield from self._file(io.BufferedReader(_Counted(file, count)), name, expansion, 0)
+            counted = io.BufferedReader(_Counted(file, count))
+            yield from self._file(counted, name, expansion, 0, around)
         finally:
             if size:
                 self.progress(left)
 
-    def _file(self, file: BinaryIO, name: str, expansion: Expansion, depth: int) -> Iterator[Item]:
+    def _file(
+        self, file: BinaryIO, name: str, expansion: Expansion, depth: int, around: Around
+    ) -> Found:
         start = file.tell() if file.seekable() else None
         head, stream = look_ahead(file, _HEAD_BYTES)
         decompress = archives.decompressor(head)
         if not (decompress or archives.is_zip(head) or archives.is_tar(head)):
-            reader = self._reader(head, name)
-            yield from reader.split(stream, replace(self.reading, name=name))
+            yield from self._split(self._reader(head, name), stream, head, name, around)
             return
         if depth >= archives.MAX_NESTING:
             raise ReadError(
@@ -205,19 +224,31 @@ class _Walk:
             if decompress:
                 unpacked = stack.enter_context(cast(Any, decompress(stream)))
                 watched = stack.enter_context(expansion.watch(unpacked))
-                yield from self._file(watched, name, expansion, depth + 1)
+                yield from self._file(watched, name, expansion, depth + 1, around)
                 return
             if start is None:
                 file = stack.enter_context(archives.seekable(stream, name))
             file.seek(start or 0)
             if archives.is_zip(head):
-                yield from self._zip(file, name, expansion, depth + 1)
+                yield from self._zip(file, name, expansion, depth + 1, around)
             else:
                 with tarfile.open(fileobj=file, mode="r:") as tar:
                     members = archives.tar_members(tar, name)
-                    yield from self._members(members, name, expansion, depth + 1)
+                    every = partial(archives.tar_members, tar, name, every=True)
+                    tree = ArchiveTree.of(every, expansion)
+                    yield from self._members(members, tree, name, expansion, depth + 1)
 
-    def _zip(self, file: BinaryIO, name: str, expansion: Expansion, depth: int) -> Iterator[Item]:
+    def _split(
+        self, reader: Reader, file: BinaryIO, head: bytes, name: str, around: Around
+    ) -> Found:
+        reading = replace(self.reading, name=name)
+        if self.with_files:
+            return split_packages(reader, file, head, reading, around)
+        return reader.split(file, reading)
+
+    def _zip(
+        self, file: BinaryIO, name: str, expansion: Expansion, depth: int, around: Around
+    ) -> Found:
         try:
             archive = zipfile.ZipFile(file)
         except (ValueError, NotImplementedError) as error:
@@ -229,40 +260,50 @@ class _Walk:
                 expansion.packed = max(expansion.packed, file.seek(0, os.SEEK_END))
                 expansion.add(sum(member.size for member in members))
                 file.seek(0)
-                yield from reader_for(workbook).split(file, replace(self.reading, name=name))
+                yield from self._split(reader_for(workbook), file, b"", name, around)
             elif "[Content_Types].xml" in paths or {"mimetype", "content.xml"} <= paths:
                 raise ReadError(f"{name} is an office document. Save its table as .xlsx or CSV.")
             else:
-                yield from self._members(members, name, expansion, depth)
+                every = partial(archives.zip_members, archive, name, every=True)
+                tree = ArchiveTree.of(every, expansion)
+                yield from self._members(members, tree, name, expansion, depth)
 
     def _members(
-        self, members: list[Member], name: str, expansion: Expansion | None, depth: int
-    ) -> Iterator[Item]:
-        groups, content = simple_archive.group_items(members)
-        companions = [group[0] for group in groups if _COMPANION.fullmatch(group[0].path)]
-        groups = [group for group in groups if not _COMPANION.fullmatch(group[0].path)]
-        self._pass_over(content, name, "the content of Simple Archive items")
-        self._pass_over(companions, name, "documents and media")
+        self, members: list[Member], tree: Tree, name: str, expansion: Expansion | None, depth: int
+    ) -> Found:
+        quiet = replace(self, reading=replace(self.reading, notify=_ignore), with_files=True)
+
+        def quietly(opener: Opener, name: str, around: Around) -> Found:
+            with opener() as file:
+                yield from quiet._file(file, name, expansion or Expansion(name), depth, around)
+
+        def guarded(name: str, found: Found) -> Found:
+            with self._reporting(name, expansion):
+                yield from found
+
+        member = partial(self._member, name, expansion, depth)
+        folder = Folder(members, tree, name, Readers(member, quietly, guarded), self.with_files)
+        if not self.with_files:
+            self._pass_over(folder.content, name, "the content of Simple Archive items")
+        self._pass_over(folder.companions, name, "documents and media")
         if expansion is None:
-            self.progress(sum(member.size for member in content + companions))
-        if not groups:
+            self.progress(folder.bytes_not_walked)
+        if folder.is_empty:
             raise ReadError(f"{name} holds no files to read. Check that it is the right one.")
-        for group in groups:
-            items = (item for each in group for item in self._member(each, name, expansion, depth))
-            yield from items if len(group) == 1 else simple_archive.merge(list(items))
+        yield from folder.records()
 
     def _member(
-        self, member: Member, parent: str, expansion: Expansion | None, depth: int
-    ) -> Iterator[Item]:
+        self, parent: str, expansion: Expansion | None, depth: int, member: Member, around: Around
+    ) -> Found:
         name = f"{parent}/{member.path.encode(errors='replace').decode()}"
         with self._reporting(name, expansion), member.open() as file:
             if not member.size:
                 self.reading.notify(f"{name} is empty.")
             elif expansion is None:
-                yield from self._outermost(file, name, member.size)
+                yield from self._outermost(file, name, member.size, around)
             else:
                 with expansion.watch(file) as watched:
-                    yield from self._file(watched, name, expansion, depth)
+                    yield from self._file(watched, name, expansion, depth, around)
 
     def _pass_over(self, members: list[Member], name: str, kind: str) -> None:
         if members:

@@ -5,15 +5,16 @@ import gzip
 import lzma
 import os
 import re
+import stat
 import tarfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryFile
-from typing import BinaryIO, NamedTuple, cast
+from typing import BinaryIO, NamedTuple, NoReturn, cast
 
 from crosswalks.readers.base import ReadError
 from crosswalks.readers.streams import CHUNK_BYTES, chunks_of, stream_of
@@ -31,6 +32,7 @@ DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tar
 _JUNK = re.compile(
     r"\..*[^.]|~\$.*|.*~|__MACOSX|@eaDir|\$RECYCLE\.BIN|thumbs\.db|desktop\.ini", re.I
 )
+_UTF8_NAME = 0x800
 _DIGITS = re.compile(r"([0-9]{1,18})")
 
 
@@ -141,8 +143,12 @@ def folder_members(folder: Path, on_error: Callable[[OSError], None]) -> list[Me
     return _in_order(members)
 
 
-def zip_members(archive: zipfile.ZipFile, name: str) -> list[Member]:
+def zip_members(archive: zipfile.ZipFile, name: str, *, every: bool = False) -> list[Member]:
+    """With `every`, hidden files are listed too, and a link refuses to be opened."""
+
     def open_member(info: zipfile.ZipInfo) -> BinaryIO:
+        if every and stat.S_ISLNK(info.external_attr >> 16):
+            _refuse_link(info.filename)
         try:
             return cast(BinaryIO, archive.open(info))
         except (RuntimeError, ValueError) as error:
@@ -153,24 +159,42 @@ def zip_members(archive: zipfile.ZipFile, name: str) -> list[Member]:
             ) from None
 
     members = (
-        Member(info.filename.replace("\\", "/"), info.file_size, partial(open_member, info))
+        Member(_zip_path(info), info.file_size, partial(open_member, info))
         for info in archive.infolist()
         if not info.filename.endswith(("/", "\\"))
     )
-    return _in_order(_limited(members, name))
+    return list(members) if every else _in_order(_limited(members, name))
 
 
-def tar_members(archive: tarfile.TarFile, name: str) -> list[Member]:
+def _zip_path(info: zipfile.ZipInfo) -> str:
+    path = info.filename.replace("\\", "/")
+    if not info.flag_bits & _UTF8_NAME:
+        # Most programs write UTF-8, and many of them do not say so.
+        with suppress(UnicodeError):
+            return path.encode("cp437").decode()
+    return path
+
+
+def tar_members(archive: tarfile.TarFile, name: str, *, every: bool = False) -> list[Member]:
+    """With `every`, hidden files are listed too, and a symbolic link refuses to be opened."""
+
+    def open_member(info: tarfile.TarInfo) -> BinaryIO:
+        # A hard link is how tar stores a file a second time.
+        with suppress(KeyError, RecursionError):
+            if not info.issym() and (file := archive.extractfile(info)):
+                return cast(BinaryIO, file)
+        _refuse_link(info.name)
+
     members = (
-        Member(
-            info.name.removeprefix("./"),
-            info.size,
-            cast(Callable[[], BinaryIO], partial(archive.extractfile, info)),
-        )
+        Member(info.name.removeprefix("./"), info.size, partial(open_member, info))
         for info in archive
-        if info.isfile()
+        if info.isfile() or (every and not info.isdir())
     )
-    return _in_order(_limited(members, name))
+    return list(members) if every else _in_order(_limited(members, name))
+
+
+def _refuse_link(path: str) -> NoReturn:
+    raise ReadError(f"{path!r} is a link, which could leave its package, so it is refused.")
 
 
 def _limited(members: Iterable[Member], name: str) -> Iterator[Member]:
@@ -182,10 +206,14 @@ def _limited(members: Iterable[Member], name: str) -> Iterator[Member]:
 
 def _in_order(members: Iterable[Member]) -> list[Member]:
     """Without hidden files and system litter, and sorted so that page2 precedes page10."""
-    wanted = (each for each in members if not any(map(_JUNK.fullmatch, each.path.split("/"))))
-    return sorted(wanted, key=lambda member: (_natural(member.path), member.path))
+    wanted = (each for each in members if not is_junk(each.path))
+    return sorted(wanted, key=lambda member: (natural_order(member.path), member.path))
 
 
-def _natural(path: str) -> list[int | str]:
+def is_junk(path: str) -> bool:
+    return any(map(_JUNK.fullmatch, path.split("/")))
+
+
+def natural_order(path: str) -> list[int | str]:
     parts = _DIGITS.split(path.casefold())
     return [int(part) if index % 2 else part for index, part in enumerate(parts)]

@@ -7,7 +7,7 @@ from posixpath import basename, dirname
 from crosswalks.readers.archives import Member
 from schemas import Item, Original
 
-_MAIN = "dublin_core.xml"
+MAIN = "dublin_core.xml"
 _OTHER_SCHEMA = re.compile(r"metadata_\w+\.xml")
 
 
@@ -16,11 +16,11 @@ def group_items(members: list[Member]) -> tuple[list[list[Member]], list[Member]
 
     A group is one ordinary file, or an item's ``dublin_core.xml`` and its ``metadata_*.xml``.
     """
-    items = {dirname(each.path): [each] for each in members if basename(each.path) == _MAIN}
+    items = {dirname(each.path): [each] for each in members if basename(each.path) == MAIN}
     groups, content = [], []
     for member in members:
         folder, name = dirname(member.path), basename(member.path)
-        if name == _MAIN:
+        if name == MAIN:
             groups.append(items[folder])
         elif folder in items and _OTHER_SCHEMA.fullmatch(name):
             items[folder].append(member)

@@ -35,7 +35,7 @@ def handfuls(items: Sequence[Item]) -> Iterator[Sequence[Item]]:
     return (items[start : start + _HANDFUL] for start in range(0, len(items), _HANDFUL))
 
 
-def batched(items: Iterable[Item]) -> Iterator[Batch]:
+def batched(items: Iterable[Item], is_full: Callable[[], bool] = bool) -> Iterator[Batch]:
     """Batches bounded in items and in bytes. If `items` raises, what came before is given first."""
     portion: list[Item] = []
     size = 0
@@ -43,7 +43,7 @@ def batched(items: Iterable[Item]) -> Iterator[Batch]:
         for item in items:
             portion.append(item)
             size += len(item.original.data) if item.original else 0
-            if len(portion) == _MOST_ITEMS or size > _MOST_BYTES:
+            if len(portion) == _MOST_ITEMS or size > _MOST_BYTES or is_full():
                 yield Batch(portion)
                 portion, size = [], 0
     except Exception:

@@ -1,13 +1,14 @@
 """Importing files."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 from crosswalks import Crosswalk
 from crosswalks.choosing.warnings import LOOKED_AT, shortcomings
 from gateway.catalogue.collections import ensure_collection
 from gateway.catalogue.mappings import choose_mapping, mapping_named
+from gateway.ingest.attachments import Attachments, FileCounts
 from gateway.ingest.inputs import Inputs, Progress
 from gateway.ingest.pipeline import Ingest
 from gateway.ingest.run_log import running
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
     from gateway.application import Gateway
 
 __all__ = ["ImportReport", "Inputs", "import_files"]
+
+_MOST_UNREAD = 20
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,6 +38,7 @@ class ImportReport:
     warnings: Sequence[str]
     rejections: Sequence[str]
     """The position and reason of the first few records that were quarantined."""
+    files: FileCounts = field(default_factory=FileCounts)
 
     def as_json(self) -> dict[str, object]:
         return {
@@ -42,6 +46,7 @@ class ImportReport:
             "run": self.run,
             "status": self.status,
             **self.counts.as_json(),
+            "files": self.files.as_json(),
             "errors": list(self.errors),
             "warnings": list(self.warnings),
             "rejections": list(self.rejections),
@@ -58,18 +63,26 @@ def import_files(
     dry_run: bool = False,
     actor: str = "",
     on_progress: Progress | None = None,
+    with_files: bool = True,
 ) -> ImportReport:
     """Take the records of `inputs` into `source`. They are searchable when this returns.
 
     A source or collection that does not exist is made. `mapping` is a name or a file; without it
-    the source's own applies, and failing that the built-in ones.
+    the source's own applies, and failing that the built-in ones. Packages bring their files,
+    unless `with_files` is false.
     """
     known = _source_for_files(gateway, source)
     if mapping:
         chosen = choose_mapping(gateway, mapping, keep=not dry_run, source=source)
     else:
         chosen = mapping_named(gateway, known.mapping) if known and known.mapping else None
-    items = inputs.items(chosen)
+    attachments = Attachments(gateway, dry_run=dry_run)
+    items = (
+        attachments.items(inputs.packages(chosen, with_files=True))
+        if with_files
+        else inputs.items(chosen)
+    )
+    before = gateway.store.changes.state().change
     specs = [ensure_collection(gateway, name, dry_run=dry_run) for name in collections]
     details = {
         "files": inputs.names,
@@ -84,7 +97,14 @@ def import_files(
     with (
         following(gateway, enabled=not dry_run),
         running(gateway, "import", source, actor, dry=dry_run, **details) as run,
-        Ingest(gateway, run, mapping=chosen, collections=specs, on_progress=advance) as ingest,
+        Ingest(
+            gateway,
+            run,
+            mapping=chosen,
+            collections=specs,
+            on_progress=advance,
+            attachments=attachments,
+        ) as ingest,
     ):
         first: list[Item] = []
         ingest.add(_keeping_first(items, first) if dry_run else items)
@@ -97,8 +117,15 @@ def import_files(
             inputs.verdict(ingest.counts),
             ingest.counts,
             inputs.errors,
-            [*inputs.notes, *ingest.warnings, *_collision_warnings(ingest, source), *faults],
+            [
+                *inputs.notes,
+                *attachments.warnings,
+                *ingest.warnings,
+                *_collision_warnings(ingest, source),
+                *faults,
+            ],
             [str(rejection) for rejection in ingest.rejections],
+            ingest.editions.counts,
         )
         if run.id:
             gateway.store.runs.finish(
@@ -107,8 +134,22 @@ def import_files(
                 errors=report.errors,
                 warnings=report.warnings,
                 rejections=report.rejections,
+                **({"file_counts": report.files.as_json()} if report.files else {}),
             )
+    if ingest.editions.has_met_files and not dry_run:
+        report = replace(report, warnings=[*report.warnings, *_unread_files(gateway, before)])
     return report
+
+
+def _unread_files(gateway: "Gateway", after: int) -> list[str]:
+    """Make the text of the files searchable, and say which of them could not be read."""
+    from gateway.records.full_text import make_searchable
+
+    problems = make_searchable(gateway, after=after)
+    return [
+        f"{p.path} of the record {p.record_id} is kept, but not read: {p.reason}"
+        for p in problems[:_MOST_UNREAD]
+    ]
 
 
 def _keeping_first(items: Iterator[Item], first: list[Item]) -> Iterator[Item]:

@@ -4,7 +4,9 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from crosswalks import Mapping
-from crosswalks.files import Source, read_items, source_size
+from crosswalks.files import Source, read_packages, source_size
+from crosswalks.packages.model import Package, item_of
+from crosswalks.readers import Reading
 from gateway.model.counts import Counts
 from schemas import Item
 
@@ -43,16 +45,19 @@ class Inputs:
 
     def items(self, mapping: Mapping | None) -> Iterator[Item]:
         """Every item, in order. A format or encoding that does not exist is refused at once."""
+        return map(item_of, self.packages(mapping, with_files=False))
+
+    def packages(self, mapping: Mapping | None, *, with_files: bool) -> Iterator[Item | Package]:
+        """The same, but an item that has files comes with them."""
         sizes = [source_size(file) for file in self.files]
         self._size = 0 if None in sizes else sum(filter(None, sizes))
         streams = [
-            read_items(
+            read_packages(
                 file,
                 self.format,
-                self.encoding,
-                name=self.name,
-                record_path=mapping.record_path if mapping else None,
-                notify=self._note,
+                Reading("", self.encoding, self._note, mapping.record_path if mapping else None),
+                self.name,
+                with_files=with_files,
                 on_error=lambda error: self.errors.append(str(error)),
                 progress=self._advance,
             )

@@ -8,10 +8,12 @@ from typing import TYPE_CHECKING, NamedTuple
 from crosswalks.crosswalk import unused_mapping
 from gateway.catalogue.privacy import privacy_of
 from gateway.ingest import collisions, remap_due
+from gateway.ingest.attachments import Attachment, Attachments
 from gateway.ingest.batches import Batch, batched, joined
 from gateway.ingest.cautions import Cautions
 from gateway.ingest.collisions import Collisions
 from gateway.ingest.merging import Merger
+from gateway.ingest.package_editions import PackageEditions
 from gateway.ingest.preparing import Prepared, Preparer
 from gateway.ingest.returning import Returns
 from gateway.ingest.sinks import DrySink, StoreSink
@@ -30,6 +32,7 @@ if TYPE_CHECKING:
 
 _REJECTIONS_SHOWN = 20
 _MOST_WAITING = 10_000
+_SAME_KEY = "an earlier package has the same key but other files, so each is a record of its own"
 _LONG_SPEC = (
     f"A setSpec is longer than the limit of {LONGEST_SPEC:,} characters. Its records are stored, "
     "in the set above it."
@@ -70,6 +73,7 @@ class Ingest:
         collections: Sequence[str] = (),
         fresh: bool = True,
         on_progress: Callable[[Counts], None] | None = None,
+        attachments: Attachments | None = None,
     ) -> None:
         self.counts = run.counts
         """What has been committed."""
@@ -79,6 +83,10 @@ class Ingest:
         """Records that took the place of unrelated ones from an earlier run."""
         self.kept_apart = Collisions()
         """Records that repeated an unrelated one's identifier in this run, and got their own."""
+        self._attachments = (
+            Attachments(gateway, dry_run=True) if attachments is None else attachments
+        )
+        self.editions = PackageEditions(gateway, run, self._attachments)
         self._gateway = gateway
         self._run = run
         self._mapping = mapping
@@ -107,7 +115,7 @@ class Ingest:
         return [*warnings, _LONG_SPEC] if self._merger.met_long_spec else warnings
 
     def add(self, items: Iterable[Item]) -> None:
-        self.feed(batched(items))
+        self.feed(batched(items, self._attachments.fill_a_batch))
 
     def feed(self, batches: Iterable[Batch]) -> None:
         """Store each batch in one transaction with its checkpoint and the run's counts.
@@ -154,6 +162,8 @@ class Ingest:
             if batch.checkpoint:
                 batch.checkpoint()
         self.counts = counts
+        if self._attachments:
+            self._attachments.release(batch.items)
         if self._fresh and not last:
             self._note_cautions(batch.items, prepared)
         if self._mapping:
@@ -173,7 +183,10 @@ class Ingest:
     def _store(self, items: Sequence[Item], prepared: list[Prepared], last: bool) -> Counts:
         step, source = _Step({}), self._run.source
         arrivals, rejections = [], []
+        has_packages = bool(self._attachments)
         for item, each in zip(items, prepared, strict=True):
+            if has_packages:
+                item, each = self._attachments.judged(item, each)
             if each.status in ("live", "deleted"):
                 arrivals.append(_Arrival(public_id(source, each.identifier), item, each))
                 continue
@@ -189,6 +202,7 @@ class Ingest:
         for arrival in arrivals:
             self._take(arrival, step, last)
         self._flush(step)
+        self.editions.deposit()
         self.rejections += rejections[: _REJECTIONS_SHOWN - len(self.rejections)]
         counts = self.counts + step.counts
         self._sink.account([arrival.id for arrival in arrivals], rejections, counts)
@@ -209,6 +223,10 @@ class Ingest:
         if old and old.erased:
             step.counts.skipped += 1
             return
+        files = self._attachments.of(arrival.item) if arrival.prepared.status == "live" else None
+        if files and self.editions.clashes(arrival.id, files):
+            self._take(self._with_own_key(arrival, files, step), step, last)
+            return
         is_from_file = arrival.item.header is None
         returned = self._returns.merge(*arrival[1:], old) if old and is_from_file else None
         merged = returned or self._merger.merge(*arrival, old)
@@ -217,14 +235,16 @@ class Ingest:
             if merged.fate == "updated" and (apart := self._apart(arrival, old, merged.row, step)):
                 self._take(apart, step, last)
                 return
-            if not last and self._may_be_superseded(old, merged.row):
+            if not last and not files and self._may_be_superseded(old, merged.row):
                 self._pass_over_waiting(arrival.id, step)
                 self._waiting[arrival.id] = arrival
                 return
         if self._waiting:
             self._pass_over_waiting(arrival.id, step)
         counts = step.counts
-        setattr(counts, merged.fate, getattr(counts, merged.fate) + 1)
+        has_new_files = files and self.editions.plan(arrival.id, old, files)
+        fate = "updated" if has_new_files and merged.fate == "unchanged" else merged.fate
+        setattr(counts, fate, getattr(counts, fate) + 1)
         counts.note_repairs(arrival.prepared.repairs)
         if merged.row:
             (step.refreshed if merged.fate == "unchanged" else step.changed)[arrival.id] = (
@@ -263,6 +283,13 @@ class Ingest:
         repairs = (*arrival.prepared.repairs, collisions.REPAIR)
         prepared = arrival.prepared._replace(identifier=identifier, repairs=repairs)
         return _Arrival(record_id, arrival.item, prepared)
+
+    def _with_own_key(self, arrival: _Arrival, files: Attachment, step: _Step) -> _Arrival:
+        """Of two packages under one key, neither may take the place of the other's files."""
+        identifier = f"{arrival.prepared.identifier}#{files.digest[:12]}"
+        step.stale.add(record_id := public_id(self._run.source, identifier))
+        self._attachments.note(arrival.item, _SAME_KEY)
+        return _Arrival(record_id, arrival.item, arrival.prepared._replace(identifier=identifier))
 
     def _may_be_superseded(self, old: StoredRecord, new: StoredRecord) -> bool:
         """Whether this is an earlier version come back, which a later item may replace again.

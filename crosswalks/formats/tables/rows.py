@@ -20,6 +20,10 @@ LAYOUT_COLUMN = "gateway:layout"
 ABSENT_COLUMNS = "gateway:absent"
 """In a row of one of our exports: the columns that were taken out, and so were not emptied."""
 
+FILE_HEADING = re.compile(r"file(s|names?|paths?)?\d{0,3}|pliki?")
+"""The keys of the columns that name a row's files."""
+
+_ABOUT_FILES = re.compile(rf"{FILE_HEADING.pattern}|embargo|checksum|md5|sha(1|256|512)")
 _LAYOUT_FIELDS = re.compile(r"(?:^| )'?([^ ;]+):[0-9a-f]{8}").findall
 
 
@@ -107,10 +111,14 @@ def items_of(
         yield Item(original, f"{place} {number}", None, repairs, problem)
 
 
+def _is_about_files(heading: str) -> bool:
+    return _ABOUT_FILES.fullmatch(heading_key(heading)) is not None
+
+
 def _report_unknown(headings: Sequence[str], reading: Reading, position: str) -> None:
     known = keys_known_to(dialect_of(set(map(heading_key, headings))))
     named = (each for each in dict.fromkeys(headings) if each and heading_key(each) not in known)
-    if unknown := [each for each in named if not is_standard(each)]:
+    if unknown := [each for each in named if not (is_standard(each) or _is_about_files(each))]:
         shown = ", ".join(f"{each!r:.60}" for each in unknown[:20]) + ", …" * (len(unknown) > 20)
         reading.notify(
             f"{position}: columns with no standard name, which are read only if one of your "

@@ -47,6 +47,9 @@ output_option = click.option(
 @click.option("--source", default="local", show_default=True, help="The catalogue they are from.")
 @click.option("--collection", "collections", multiple=True, help="Put them in this collection.")
 @click.option("--dry-run", is_flag=True, help="Count what would happen, and store nothing.")
+@click.option(
+    "--no-files", is_flag=True, help="Take the descriptions of packages, not their files."
+)
 @kit.json_option
 def import_(
     files: tuple[str, ...],
@@ -56,6 +59,7 @@ def import_(
     source: str,
     collections: tuple[str, ...],
     dry_run: bool,
+    no_files: bool,
     as_json: bool,
 ) -> None:
     """Import files, folders, archives or standard input (-)."""
@@ -70,6 +74,7 @@ def import_(
             collections=collections,
             mapping=mapping,
             dry_run=dry_run,
+            with_files=not no_files,
             actor=kit.actor(),
             on_progress=lambda counts, share: show(f"{counts.seen:,} records", share),
         )
@@ -81,6 +86,8 @@ def import_(
     else:
         run = f"run {report.run}" if report.run else "dry run, nothing stored"
         click.echo(f"{source} ({run}): {report.counts}")
+        if report.files:
+            click.echo(report.files)
     kit.finish(report.status)
 
 

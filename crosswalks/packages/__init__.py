@@ -1,0 +1,1 @@
+"""Packages: records that come with their files. `crosswalks.files.read_packages` finds them."""
