@@ -1,5 +1,6 @@
 """The values that pass between the gateway and the worker that reads files."""
 
+from itertools import pairwise
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -18,6 +19,8 @@ MOST_DRAWN = 25_000_000
 """The most pixels in a picture that is made."""
 MOST_CHARACTERS = 20_000_000
 """The most text that is taken from one file."""
+BREAK = "\N{WORD JOINER}"
+"""What a reader of files puts where it has joined a word that was broken at a line's end."""
 
 
 class DerivativeError(GatewayError):
@@ -70,6 +73,14 @@ class Leaf(msgspec.Struct, frozen=True, omit_defaults=True):
     """Whether it is a picture with no text to speak of, which OCR has yet to read."""
     is_recognised: bool = False
     """Whether its text is from our own OCR."""
+    breaks: tuple[int, ...] = ()
+    """Where in the text a broken word was joined. It may have been two, as "well-known" is."""
+
+    @property
+    def as_printed(self) -> str:
+        """The text with those words in two again."""
+        edges = pairwise((0, *self.breaks, len(self.text)))
+        return "- ".join(self.text[start:end] for start, end in edges)
 
 
 class Contents(msgspec.Struct, frozen=True, omit_defaults=True):

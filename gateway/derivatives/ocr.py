@@ -76,16 +76,16 @@ def recognise(
         with source_of(catalogue, document) as source:
             for done, position in enumerate(positions, 1):
                 leaf = replace(leaves[position], is_scan=False)
-                how = source, position, (leaf.width, leaf.height), languages
+                how = source, position, leaf, languages
                 try:
-                    text, words = in_worker(limits_of(catalogue), tasks.recognise, *how)
+                    read, words = in_worker(limits_of(catalogue), tasks.recognise, *how)
                 except DerivativeError as error:
                     problem = problem or f"OCR failed on page {position + 1}. {error}"
                 else:
                     # A few words of real text are better than the same words recognised.
-                    if len(text) > 2 * len(leaf.text):
+                    if len(read.text) > 2 * len(leaf.text):
                         keep(catalogue, document, ocr_name(position), msgspec.json.encode(words))
-                        leaf = replace(leaf, text=text, is_recognised=True)
+                        leaf = read
                 leaves[position] = leaf
                 kept = kept if done % _KEEP_EVERY else save()
                 on_page()

@@ -6,7 +6,8 @@ import subprocess
 
 from gateway.derivatives.model import DerivativeError
 
-PACKAGES = {"djvused": "djvulibre-bin", "ddjvu": "djvulibre-bin", "tesseract": "tesseract-ocr"}
+PACKAGES = dict.fromkeys(("djvused", "djvudump", "ddjvu"), "djvulibre-bin")
+PACKAGES["tesseract"] = "tesseract-ocr"
 
 
 def is_installed(program: str) -> bool:

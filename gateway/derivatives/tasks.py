@@ -2,11 +2,22 @@
 
 import io
 from importlib import import_module
+from itertools import accumulate
 from typing import TYPE_CHECKING, Any
 
 from msgspec.structs import replace
 
-from gateway.derivatives.model import MOST_CHARACTERS, Contents, Region, Size, Source, Word, fitted
+from gateway.derivatives.model import (
+    BREAK,
+    MOST_CHARACTERS,
+    Contents,
+    Leaf,
+    Region,
+    Size,
+    Source,
+    Word,
+    fitted,
+)
 from schemas import clean_text
 
 if TYPE_CHECKING:
@@ -23,21 +34,29 @@ def read(source: Source) -> Contents:
     contents: Contents = _reader(source).read(source)
     leaves, room = [], MOST_CHARACTERS
     for leaf in contents.leaves:
-        text = tidy(leaf.text[: max(room, 0)])
+        leaves.append(_with_text(leaf, leaf.text[: max(room, 0)]))
         room -= len(leaf.text)
-        leaves.append(replace(leaf, text=text, label=clean_text(leaf.label)))
     problem = _TOO_LONG if room < 0 else contents.problem
     return replace(contents, leaves=tuple(leaves), problem=problem)
 
 
-def tidy(text: str) -> str:
+def _with_text(leaf: Leaf, text: str) -> Leaf:
+    pieces = _tidy(text).split(BREAK)
+    breaks = tuple(accumulate(map(len, pieces[:-1])))
+    return replace(leaf, text="".join(pieces), breaks=breaks, label=clean_text(leaf.label))
+
+
+def _tidy(text: str) -> str:
     """Clean lines, none of them empty."""
     return "\n".join(filter(None, map(clean_text, text.replace("\xad", "").splitlines())))
 
 
 def words(source: Source, index: int) -> list[Word]:
-    found: list[Word] = _reader(source).words(source, index)
-    return [word._replace(text=tidy(word.text)) for word in found]
+    return _tidy_words(_reader(source).words(source, index))
+
+
+def _tidy_words(found: list[Word]) -> list[Word]:
+    return [word._replace(text=_tidy(word.text.replace(BREAK, ""))) for word in found]
 
 
 def draw(source: Source, index: int, region: Region, size: Size) -> "Image":
@@ -77,8 +96,8 @@ def thumbnail(source: Source, box: Size, size: Size | None = None) -> bytes:
     return render(source, 0, (0, 0, *size), fitted(size, box), (False, 0), "default", "jpeg")
 
 
-def recognise(source: Source, index: int, size: Size, languages: str) -> tuple[str, list[Word]]:
+def recognise(source: Source, index: int, leaf: Leaf, languages: str) -> tuple[Leaf, list[Word]]:
     from gateway.derivatives.formats import tesseract
 
-    text, found = tesseract.recognise(source, index, size, languages)
-    return tidy(text), found
+    text, found = tesseract.recognise(source, index, (leaf.width, leaf.height), languages)
+    return replace(_with_text(leaf, text), is_recognised=True), _tidy_words(found)

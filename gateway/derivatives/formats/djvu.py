@@ -5,13 +5,23 @@ import re
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from gateway.derivatives.model import Contents, DerivativeError, Leaf, Region, Size, Source, Word
-from gateway.derivatives.programs import run
+from gateway.derivatives.model import (
+    BREAK,
+    Contents,
+    DerivativeError,
+    Leaf,
+    Region,
+    Size,
+    Source,
+    Word,
+)
+from gateway.derivatives.programs import is_installed, run
 
 if TYPE_CHECKING:
     from PIL.Image import Image
 
 _LISTED = re.compile(r"^ *\d+ P +(\d+) +(.*?)(?: T=(.*))?$", re.MULTILINE)
+_DUMPED = re.compile(r" -> (.*\.djvu?)$", re.MULTILINE | re.IGNORECASE)
 _SIZE = re.compile(r"(?:\A|\f)width=(\d+) height=(\d+)(?: rotation=(\d))?\n")
 _ZONE = re.compile(r'\((\w+) (-?\d+) (-?\d+) (-?\d+) (-?\d+)(?:\s+"((?:[^"\\]|\\.)*)")?')
 _BROKEN = re.compile(r"(?<=[^\W\d])[-\xad¬] *[\n\x0b\x1d\x1f]+ *(?=[^\W\d])")
@@ -23,9 +33,17 @@ def _ask(path: Path, script: str) -> str:
 
 def _pages(source: Source) -> list[tuple[Path | None, int, str]]:
     """For each page its file if that is there, its number in that file, and its title."""
+    try:
+        listed = _LISTED.findall(_ask(source.path, "ls"))
+    except DerivativeError:
+        if not is_installed("djvudump"):
+            raise
+        # djvused refuses an index whose files of thumbnails are missing.
+        dump = run("djvudump", str(source.path)).decode(errors="replace")
+        listed = [("0", name, "") for name in _DUMPED.findall(dump)]
     present = None
     pages: list[tuple[Path | None, int, str]] = []
-    for number, (size, name, title) in enumerate(_LISTED.findall(_ask(source.path, "ls")), 1):
+    for number, (size, name, title) in enumerate(listed, 1):
         if int(size):
             pages.append((source.path, number, title))
         else:  # An indirect document, whose index only names the files of its pages.
@@ -45,24 +63,32 @@ def _leaves(path: Path, numbers: range) -> list[tuple[str, Size]]:
     return [(parts[n + 3], _upright(*parts[n : n + 3])) for n in range(0, len(parts), 4)]
 
 
+def _own_leaf(path: Path | None) -> tuple[str, Size] | None:
+    """A page that is a file of its own; None if that is missing or damaged."""
+    try:
+        return next(iter(_leaves(path, range(1, 2))), None) if path else None
+    except DerivativeError:
+        return None
+
+
 def read(source: Source) -> Contents:
     pages = _pages(source)
     found: list[tuple[str, Size] | None]
     if all(path == source.path for path, _, _ in pages):
         found = [*_leaves(source.path, range(1, len(pages) + 1))]
     else:
-        found = [_leaves(path, range(1, 2))[0] if path else None for path, _, _ in pages]
+        found = [_own_leaf(path) for path, _, _ in pages]
     usual = next((each[1] for each in found if each), None)
     if usual is None:
         raise DerivativeError("It is damaged, or the files of its pages are not beside it.")
     leaves = [
-        Leaf(_BROKEN.sub("", each[0]), *each[1], title, is_scan=not each[0].strip())
+        Leaf(_BROKEN.sub(BREAK, each[0]), *each[1], title, is_scan=not each[0].strip())
         if each
         else Leaf("", *usual, title)
         for each, (_, _, title) in zip(found, pages, strict=True)
     ]
     lost = found.count(None)
-    problem = f"Pages whose files are missing: {lost} of {len(found)}." if lost else ""
+    problem = f"Pages whose files are missing or damaged: {lost} of {len(found)}." if lost else ""
     return Contents(tuple(leaves), problem=problem)
 
 

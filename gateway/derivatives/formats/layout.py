@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from lxml import etree
 
-from gateway.derivatives.model import Region, Size, Word
+from gateway.derivatives.model import BREAK, Region, Size, Word
 
 Element = etree._Element
 
@@ -32,7 +32,7 @@ class Layout(NamedTuple):
             if tail.text[:1].isalpha() and _BROKEN.search(head.text):
                 # "Anglo-Saxon" keeps its hyphen.
                 is_compound = head.text[-2].islower() and tail.text[0].isupper()
-                whole = head.text[: None if is_compound else -1] + tail.text
+                whole = (head.text if is_compound else head.text[:-1] + BREAK) + tail.text
                 above[-1], below[0] = head._replace(text=whole), tail._replace(text="")
         return cls(size, kept)
 
@@ -80,11 +80,16 @@ def _alto_line(line: Element) -> list[Word]:
         if str(part.tag).endswith("String"):
             text, whole = part.get("CONTENT", ""), part.get("SUBS_CONTENT")
             if is_whole := bool(whole and part.get("SUBS_TYPE", "").startswith("HypPart")):
-                text = whole or "" if part.get("SUBS_TYPE") == "HypPart1" else ""
+                text = _joined(text, whole or "") if part.get("SUBS_TYPE") == "HypPart1" else ""
             words.append(Word(text, *_numbers(part, "HPOS", "VPOS", "WIDTH", "HEIGHT")))
         elif words and not is_whole and not _BROKEN.search(words[-1].text):
             words[-1] = words[-1]._replace(text=words[-1].text + "\xad")
     return words
+
+
+def _joined(head: str, whole: str) -> str:
+    head = _BROKEN.sub("", head)
+    return head + BREAK + whole[len(head) :] if whole.startswith(head) else whole
 
 
 def _classed(element: Element, names: set[str]) -> Iterator[Element]:

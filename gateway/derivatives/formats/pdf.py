@@ -10,6 +10,7 @@ import pypdfium2 as pdfium
 import pypdfium2.raw as raw
 
 from gateway.derivatives.model import (
+    BREAK,
     Contents,
     DerivativeError,
     Leaf,
@@ -29,6 +30,9 @@ _A4 = (2480, 3508)
 _HYPHENS = "\x02\ufffe"
 """What PDFium gives for a hyphen at the end of a line."""
 _UNMAPPED = re.compile("[\0-\x08\x0e-\x1f\ue000-\uf8ff\ufffd]")
+_FOREIGN = "[\u0370-\u03ff\u0590-\u06ff]"
+_SEAM = re.compile(f"{_FOREIGN}(?=[A-Za-z]{{3}})")
+_SEAM_BEFORE = re.compile(f"{_FOREIGN}(?<=[A-Za-z]{{3}}.)")
 _STAMP = 100
 """A scan may have this many characters of real text, such as a library's stamp."""
 
@@ -76,14 +80,19 @@ def _text_layer(page: Any) -> Any:
 
 def _leaf(page: Any, label: str) -> Leaf:
     with closing(_text_layer(page)) as layer:
-        text = layer.get_text_range().replace(_HYPHENS[0], "").replace(_HYPHENS[1], "")
+        text = layer.get_text_range().replace(_HYPHENS[0], BREAK).replace(_HYPHENS[1], BREAK)
     sample = "".join(text[:2000].split())
     # Fonts with no map to Unicode give such characters, and only OCR can read them.
     if 2 * len(_UNMAPPED.findall(sample)) > len(sample):
         return Leaf("", *_size(page), label, is_scan=True)
     drawn = [raw.FPDF_PAGEOBJ_IMAGE] if sample else None
     is_scan = len(sample) < _STAMP and next(page.get_objects(drawn), None) is not None
-    return Leaf(text, *_size(page), label, is_scan)
+    return Leaf(_parted(text), *_size(page), label, is_scan)
+
+
+def _parted(text: str) -> str:
+    """PDFium loses the spaces between Latin words and Greek, Hebrew or Arabic ones."""
+    return text if text.isascii() else _SEAM_BEFORE.sub(r" \g<0>", _SEAM.sub(r"\g<0> ", text))
 
 
 def words(source: Source, index: int) -> list[Word]:
@@ -104,7 +113,7 @@ def words(source: Source, index: int) -> list[Word]:
             first = first if is_broken else len(found) - 1
             found[first] = found[first]._replace(text=found[first].text + text.rstrip(_HYPHENS))
             is_broken = text[-1] in _HYPHENS
-        return found
+        return [word._replace(text=_parted(word.text)) for word in found]
 
 
 def _runs(layer: Any) -> Iterator[tuple[str, list[tuple[float, ...]]]]:

@@ -58,12 +58,15 @@ def page_hits(
         return sum(size for size, count in counts if count), sum(count for _, count in counts)
 
     pages = texts_of(catalogue, stored, edition, audience, derive=False)
-    found = [(value, page) for page in pages if (value := worth(page.text))[0]]
+    found = [(value, page, page.text) for page in pages if (value := worth(page.text))[0]]
+    if not found:
+        printed = ((page, page.wording.leaf.as_printed) for page in pages)
+        found = [(value, page, text) for page, text in printed if (value := worth(text))[0]]
     # Loose OCR mostly repeats the document that it came with.
     found = [each for each in found if each[1].is_viewed or each[1].file.use != "ocr"] or found
     hits = []
-    for _, page in heapq.nlargest(_MOST_PAGES, found, key=lambda each: each[0]):
-        text = max(_stretches(page.text), key=worth).replace("\n", " ")
+    for _, page, whole in heapq.nlargest(_MOST_PAGES, found, key=lambda each: each[0]):
+        text = max(_stretches(whole), key=worth).replace("\n", " ")
         held = [phrase for phrase, needle in needles.items() if needle in _folded[text]]
         if snippet := marked_passage(text, held):
             hits.append(_hit(edition, page, snippet))

@@ -1,7 +1,6 @@
 """Every real document gives its pages, and is found by a phrase that another tool read in it."""
 
 import csv
-import json
 
 import pytest
 from PIL import Image, ImageChops, ImageStat
@@ -41,7 +40,7 @@ def files_of(path):
     return [NewFile("book.epub", zipped({"mimetype": b"", **parts}))]
 
 
-@pytest.mark.parametrize(("name", "count", "phrase", "number", "is_scan", "verdict"), rows())
+@pytest.mark.parametrize(("name", "count", "phrase", "number", "is_scan", "verdict"), [*rows()])
 def test_a_document_gives_its_pages_and_its_phrase(
     gateway, monkeypatch, name, count, phrase, number, is_scan, verdict
 ):
@@ -98,7 +97,7 @@ def test_an_erased_page_of_an_indirect_document_leaves_no_text(gateway):
 
     def is_kept():
         kept = (gateway.home / "assets").rglob("*contents.json")
-        return any("band is decoded" in json.dumps(json.loads(p.read_bytes())) for p in kept)
+        return any(b"preliminary" in p.read_bytes() for p in kept)
 
     assert is_kept()
     erase_files(gateway, key, ["p0036.djvu"])

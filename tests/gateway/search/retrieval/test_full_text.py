@@ -39,6 +39,17 @@ def test_words_phrases_and_prefixes_are_found_below_descriptions(gateway, match)
         assert found(gateway, query) == [], query
 
 
+def test_a_word_broken_at_a_line_end_is_found_whole_and_in_two(gateway):
+    holding(gateway, ("book.pdf", BOOK))
+    make_searchable(gateway)
+    for phrase, shown in (
+        ("no lighthouse", "No lighthouse"),
+        ("house keeper", "house keeper"),
+    ):
+        [hit] = ask(gateway, f'"{phrase}"').hits
+        assert [span.text for span in hit.pages[0].snippet if span.matched] == [shown]
+
+
 def test_best_matching_finds_forms_that_only_a_file_has_and_the_closest(gateway):
     book = holding(gateway, ("book.pdf", BOOK))
     make_searchable(gateway)
