@@ -36,6 +36,8 @@ class Collection:
     description: str = ""
     query: str = ""
     """If given, the collection holds the records that this search finds, and no others."""
+    match: str = "exact"
+    """With ``best``, the query finds other forms of its words too."""
 
     @property
     def parent(self) -> str | None:
@@ -123,7 +125,7 @@ class Collections:
             old = self.get(wanted)
             collection = _checked(replace(old, **changes))
             self._save(collection)
-            if collection.query != old.query:
+            if (collection.query, collection.match) != (old.query, old.match):
                 self._store.documents.remove(FOLLOWED, "")
         return collection
 
@@ -153,6 +155,8 @@ def _checked(collection: Collection) -> Collection:
             f"No setSpec of up to {_LONGEST_SPEC} characters can be made for {name!r}. "
             "Give a short one, and the name beside it."
         )
+    if collection.match not in ("exact", "best"):
+        raise CollectionError(f"There is no match {collection.match!r}. Give exact or best.")
     if within(collection.spec, SOURCES):
         raise CollectionError(
             f"The set {SOURCES!r} holds one set for each source. Choose another setSpec."

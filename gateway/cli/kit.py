@@ -25,6 +25,11 @@ if TYPE_CHECKING:
 
 DEFAULT_HOME = "gateway-data"
 
+match_option = click.option(
+    "--match",
+    type=click.Choice(("exact", "best")),
+    help="With best, --query finds other forms of its words too.  [default: exact]",
+)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 
 

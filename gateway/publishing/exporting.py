@@ -25,6 +25,7 @@ def export_records(
     output: BinaryIO,
     *,
     query: str | None = None,
+    match: str = "exact",
     spec: str | None = None,
     ids: Iterable[str] | None = None,
     audience: Audience = _PUBLIC,
@@ -38,7 +39,7 @@ def export_records(
     base_url = gateway.settings.base_url.rstrip("/")
     if query:
         gateway.index.catch_up()
-        ids = gateway.index.matching_ids(query, audience, spec=spec)
+        ids = gateway.index.matching_ids(query, audience, spec=spec, match=match)
     if ids is not None:
         batches = _named(gateway, iter(ids), original=writer.uses_original)
     else:

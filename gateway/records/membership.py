@@ -25,6 +25,7 @@ def add_collection(
     parent: str | None = None,
     description: str = "",
     query: str = "",
+    match: str = "exact",
 ) -> Collection:
     """See `Collections.add`. With a `query`, the collection is filled before this returns."""
     collections = Collections(gateway.store)
@@ -34,7 +35,7 @@ def add_collection(
         added = collections.add(key, name=name, parent=parent, description=description)
         if query:
             check_may_follow_query(gateway, added.spec)
-        added = collections.update(added.spec, query=query)
+        added = collections.update(added.spec, query=query, match=match)
     if query:
         catch_up(gateway)
     return added
@@ -47,6 +48,7 @@ def edit_collection(
     name: str | None = None,
     description: str | None = None,
     query: str | None = None,
+    match: str | None = None,
 ) -> Collection:
     """Change what is given. An empty `query` ends the following, and keeps the records."""
     collections = Collections(gateway.store)
@@ -59,9 +61,9 @@ def edit_collection(
                 f"A query would replace the records that were put in {old.spec!r}. "
                 "Take them out first, or add another collection."
             )
-    given = {"name": name, "description": description, "query": query}
+    given = {"name": name, "description": description, "query": query, "match": match}
     edited = collections.update(wanted, **{k: v for k, v in given.items() if v is not None})
-    if query:
+    if query or (match and edited.query):
         catch_up(gateway)
     return edited
 

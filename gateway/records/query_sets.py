@@ -28,6 +28,8 @@ _BATCH = 500
 # How many change numbers are judged at once, which bounds the memory that is needed.
 _WINDOW = 100_000
 
+_Queries = dict[str, tuple[str, str]]
+"""For each set, its query and how that is matched."""
 _Moves = dict[str, dict[str, bool]]
 """For each record that is misplaced, whether it belongs in each set concerned."""
 
@@ -72,7 +74,7 @@ def follow(gateway: "Gateway", indexed: int) -> int:
 
 
 @contextmanager
-def _still(store: Store, queries: dict[str, str]) -> Iterator[None]:
+def _still(store: Store, queries: _Queries) -> Iterator[None]:
     """A transaction in which these are still the queries."""
     with store.transaction():
         if _queries(store) != queries:
@@ -101,15 +103,17 @@ def with_withheld_marked(gateway: "Gateway", row: StoredRecord) -> StoredRecord:
     return with_marks(row, entered, outsider(store))
 
 
-def _queries(store: Store) -> dict[str, str]:
-    return {each.spec: each.query for each in Collections(store).all() if each.query}
+def _queries(store: Store) -> _Queries:
+    return {each.spec: (each.query, each.match) for each in Collections(store).all() if each.query}
 
 
-def _moves(gateway: "Gateway", queries: dict[str, str], after: int, last: int) -> _Moves:
+def _moves(gateway: "Gateway", queries: _Queries, after: int, last: int) -> _Moves:
     moves: _Moves = {}
     everybody = Audience(sees_hidden=True)
-    for spec, query in queries.items():
-        found = set(gateway.index.matching_ids(query, everybody, after=after, until=last))
+    for spec, (query, match) in queries.items():
+        found = set(
+            gateway.index.matching_ids(query, everybody, after=after, until=last, match=match)
+        )
         members = dict(_members(gateway.store, spec, after, last))
         marked = (record_id for record_id, has_marks in members.items() if has_marks)
         for record_id in found.symmetric_difference(members).union(marked):

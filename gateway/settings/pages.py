@@ -1,9 +1,11 @@
 """Settings for the readers' pages, SRU and live partners."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Annotated
 
 from msgspec import Meta
+
+_RecordLink = Annotated[str, Meta(pattern=r"^https?://\S+\{id\}\S*\Z")]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,6 +20,9 @@ class PageSettings:
     """The language of the pages for a reader whose browser asks for none that is offered."""
     results_per_page: Annotated[int, Meta(ge=1, le=100)] = 20
     """How many results a page shows."""
+    catalogue_links: dict[str, _RecordLink] = field(default_factory=dict)
+    """For a source's name, the address of a record in its own catalogue, with `{id}` for the
+    record's identifier there."""
     sru_page_size: Annotated[int, Meta(ge=1, le=1000)] = 100
     """The most records in one SRU response."""
     live_deadline: Annotated[float, Meta(gt=0, le=60)] = 3.0

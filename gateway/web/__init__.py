@@ -55,6 +55,7 @@ def _parts() -> list[ModuleType]:
         headers,
         layout,
         links,
+        marked,
         monitoring,
         oai,
         opensearch,
@@ -74,6 +75,7 @@ def _parts() -> list[ModuleType]:
     frame = [errors, layout, theme]
     for_readers = [
         site,
+        marked,
         own_pages,
         opensearch,
         links,

@@ -6,6 +6,8 @@ from urllib.parse import urlsplit
 from flask import render_template, url_for
 
 from crosswalks.formats.citations.citation import cite
+from crosswalks.formats.citations.styles import STYLES
+from crosswalks.meaning import holdings_of
 from crosswalks.registry import formats
 from gateway.catalogue.links import citation_formats
 from gateway.search import Holding, IndexUnavailableError
@@ -14,9 +16,11 @@ from gateway.web.context import current_audience, current_gateway
 from gateway.web.disclosing import original_for_asker
 from gateway.web.file_display import ShownFiles, scholar_tags
 from gateway.web.site.code_labels import Names
+from gateway.web.site.copies import catalogue_url, location_url
 from gateway.web.site.search_params import value_url
 from gateway.web.site.summaries import summarise_stored
 from gateway.web.site.tags import citation_tags
+from gateway.web.site.trail import trail_to
 from gateway.web.site.value_display import entries_of, in_readers_language
 
 _MOST_PARTS = 200
@@ -33,12 +37,16 @@ def render(stored: StoredRecord, files: ShownFiles | None) -> str:
     link = url_for("links.record", record_id=stored.id, _external=True)
     ancestors: list[StoredRecord] = []
     parts: list[StoredRecord] = []
+    similar: list[StoredRecord] = []
     holdings: tuple[Holding, ...] = ()
     # A permanent link works even while the index is being built.
     with suppress(IndexUnavailableError):
         ancestors = _ancestors(stored)
         parts = gateway.index.parts(stored, audience, limit=_MOST_PARTS + 1)
         holdings = gateway.index.same_work(stored, audience)
+        similar = gateway.index.similar(stored, audience)
+    trail = trail_to(stored.id)
+    in_table = [value for value in record.values if value.qualifier == "holding" and summary.copies]
     return render_template(
         "record.html",
         stored=stored,
@@ -52,14 +60,23 @@ def render(stored: StoredRecord, files: ShownFiles | None) -> str:
         origin_host=_host(stored.origin.base_url if stored.origin else None),
         abstract=abstract,
         creator_url=lambda value: value_url("author", value.text),
-        entries=entries_of(record, names, omit=(*in_head, *filter(None, [abstract]))),
+        entries=entries_of(record, names, omit=(*in_head, *in_table, *filter(None, [abstract]))),
         tags=citation_tags(cite(record, attributes, link)) + scholar_tags(files, link),
         files=files,
         collections=[(spec, name) for spec in stored.sets if (name := names.collection(spec))],
         ancestors=[summarise_stored(each, names) for each in ancestors],
         parts=[summarise_stored(each, names) for each in parts[:_MOST_PARTS]],
         more_parts=len(parts) > _MOST_PARTS,
-        holdings=[(each.record, names.reasons(each.reasons)) for each in holdings],
+        holdings=[
+            (each.record, names.reasons(each.reasons), holdings_of(each.record.record, attributes))
+            for each in holdings
+        ],
+        similar=[summarise_stored(each, names) for each in similar],
+        trail=trail,
+        asked=trail and trail.asked,
+        references={name: style(summary.reference) for name, style in STYLES.items()},
+        catalogue_url=catalogue_url(stored, attributes),
+        location_url=location_url,
     )
 
 

@@ -11,10 +11,9 @@ blueprint = Blueprint("sitemaps", __name__)
 # Their links combine without end, and the sitemaps lead to every record anyway.
 _NOT_FOR_CRAWLERS = (
     "/sparql",
-    "/sparql",
-    "/sparql",
     "/search",
     "/browse",
+    "/marked",
     "/suggest",
     "/partners/",
     "/sru",

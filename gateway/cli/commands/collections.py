@@ -30,12 +30,21 @@ def collection() -> None:
 @click.option("--description", default="", help="What it holds.")
 @click.option("--parent", metavar="COLLECTION", help="The collection to put it beneath.")
 @click.option("--query", default="", help="Hold whatever this search finds, now and later.")
-def add(wanted: str, name: str, description: str, parent: str | None, query: str) -> None:
+@kit.match_option
+def add(
+    wanted: str, name: str, description: str, parent: str | None, query: str, match: str | None
+) -> None:
     """Make a collection, and print its setSpec."""
     from gateway.records.membership import add_collection
 
     added = add_collection(
-        kit.open_gateway(), wanted, name=name, parent=parent, description=description, query=query
+        kit.open_gateway(),
+        wanted,
+        name=name,
+        parent=parent,
+        description=description,
+        query=query,
+        match=match or "exact",
     )
     click.echo(added.spec)
 
@@ -61,14 +70,17 @@ def list_(as_json: bool) -> None:
 @click.option("--name", help="A new name. The setSpec stays.")
 @click.option("--description", help="A new description.")
 @click.option("--query", help="A new search. An empty one keeps the present records for good.")
-def edit(wanted: str, name: str | None, description: str | None, query: str | None) -> None:
+@kit.match_option
+def edit(
+    wanted: str, name: str | None, description: str | None, query: str | None, match: str | None
+) -> None:
     """Change a collection's name, description or query."""
     from gateway.records.membership import edit_collection
 
-    if name is None and description is None and query is None:
-        raise click.UsageError("Give --name, --description or --query.")
+    if name is None and description is None and query is None and match is None:
+        raise click.UsageError("Give --name, --description, --query or --match.")
     edited = edit_collection(
-        kit.open_gateway(), wanted, name=name, description=description, query=query
+        kit.open_gateway(), wanted, name=name, description=description, query=query, match=match
     )
     kit.say(f"Changed {edited.spec}.")
 

@@ -143,9 +143,12 @@ def convert(
 @click.command()
 @to_option
 @click.option("--query", help="Only the records that this search finds.")
+@kit.match_option
 @click.option("--source", help="Only this source's records.")
 @output_option
-def export(to: str, query: str | None, source: str | None, output: Path | None) -> None:
+def export(
+    to: str, query: str | None, match: str | None, source: str | None, output: Path | None
+) -> None:
     """Write the stored records as one document."""
     from gateway.model.sets import source_set
     from gateway.publishing.exporting import export_records
@@ -158,6 +161,7 @@ def export(to: str, query: str | None, source: str | None, output: Path | None) 
             to,
             stream,
             query=query,
+            match=match or "exact",
             spec=spec,
             on_progress=lambda written: show(f"{written:,} records", None),
         )

@@ -21,6 +21,7 @@ from gateway.search.index.directory import (
 )
 from gateway.search.index.documents import DocumentMaker
 from gateway.search.index.full_text import with_full_text
+from gateway.search.index.meaning import with_public_file
 from gateway.store.stored import Indexed
 
 log = logging.getLogger(__name__)
@@ -91,7 +92,8 @@ class _Session:
                 self._writer.delete_documents_by_term("id", row.id)
             met.add(row.id)
             if document and with_files and row.id in with_files:
-                add(with_full_text(document, self._catalogue, with_files[row.id]))
+                stored = with_files[row.id]
+                add(with_full_text(with_public_file(document, stored), self._catalogue, stored))
             elif document:
                 add(document)
 

@@ -5,8 +5,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from crosswalks.meaning import genre_of, holding, is_online
+from gateway.catalogue.file_links import public_file
 from gateway.search.index.schema import CALL_NUMBER, LOCATION, Slot
 from gateway.search.text.folding import fold, to_key
+from gateway.store.stored import StoredRecord
 from schemas import AttributeSchema, Record, Value
 
 _LETTER_BY_FIGURE = re.compile(r"(?<=\d)(?=[^\d ])|(?<=[^\d ])(?=\d)")
@@ -31,6 +33,12 @@ def add_meaning(
             location, call_number = holding(value)
             _file(document, LOCATION, fold(location))
             _file(document, CALL_NUMBER, call_number_words(call_number))
+
+
+def with_public_file(document: str, stored: StoredRecord) -> str:
+    """A record's JSON document, marked as online if everybody may read its deposited file."""
+    is_public = public_file(stored, "") is not None
+    return document.replace('"online":"no"', '"online":"yes"') if is_public else document
 
 
 def _file(document: dict[str, Any], slot: Slot, folded: str) -> None:

@@ -53,6 +53,7 @@ def add() -> Response | tuple[str, int]:
             parent=parent,
             description=form.get("description", ""),
             query=query,
+            match=form.get("match", "exact"),
         )
         return done(gettext("The collection is added."), ".show", spec=added.spec)
     return index(), 400
@@ -76,10 +77,10 @@ def show(spec: str) -> str:
 @needs("manage", collection="spec")
 def save(spec: str) -> Response | tuple[str, int]:
     form = request.form
-    if "query" in form:
+    if "query" in form or "match" in form:
         require("collections")
     with noticing():
-        given = {name: form.get(name) for name in ("name", "description", "query")}
+        given = {name: form.get(name) for name in ("name", "description", "query", "match")}
         edit_collection(current_gateway(), spec, **given)
         return done(gettext("Saved."), ".show", spec=spec)
     return show(spec), 400

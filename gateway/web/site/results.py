@@ -1,5 +1,7 @@
 """The page of results."""
 
+from functools import partial
+
 from flask import redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
@@ -10,6 +12,7 @@ from gateway.web.site import facets, partners
 from gateway.web.site.code_labels import Names
 from gateway.web.site.search_params import SearchParams
 from gateway.web.site.summaries import summarise_hits
+from gateway.web.site.trail import hit_url
 
 _FACET_VALUES = 25
 
@@ -23,7 +26,8 @@ def show() -> ResponseReturnValue:
     pages = min(-(-results.total // size), MAX_DEPTH // size)
     if asked.page > max(pages, 1):
         return redirect(asked.on_page(max(pages, 1)).url)
-    names = Names()
+    names, first = Names(), (asked.page - 1) * size + 1
+    places = {hit.record.id: place for place, hit in enumerate(results.hits, first)}
     page = render_template(
         "results.html",
         asked=asked,
@@ -34,7 +38,9 @@ def show() -> ResponseReturnValue:
         bars=facets.histogram_of(asked, results.histogram),
         last_year=facets.last_year(results.histogram),
         chart=(facets.WIDTH, facets.HEIGHT),
-        first=(asked.page - 1) * size + 1,
+        first=first,
+        places=places,
+        hit_url=partial(hit_url, asked),
         pages=pages,
         depth=MAX_DEPTH if results.total > pages * size else None,
         cut_to=MAX_QUERY_LENGTH if len(request.args.get("q", "")) > MAX_QUERY_LENGTH else None,

@@ -2,11 +2,12 @@
 
 import re
 from dataclasses import dataclass, replace
-from urllib.parse import urlencode
+from urllib.parse import urlencode, urljoin
 
-from flask import url_for
+from flask import request, url_for
 
 from crosswalks.formats.citations.citation import Citation, cite
+from crosswalks.meaning import Holding, genre_of, holdings_of
 from gateway.catalogue.file_links import public_file
 from gateway.catalogue.links import content_url
 from gateway.search import Hit, Span
@@ -38,6 +39,16 @@ class Summary:
     """The object's own URL."""
     citation: Citation
     url: str | None
+    genre: str
+    """Its name in the reader's language, or empty."""
+    copies: tuple[Holding, ...]
+
+    @property
+    def reference(self) -> Citation:
+        """The citation for a bibliography, which has a link only to a work that is online."""
+        online = self.online or ""
+        link = urljoin(request.host_url, online) if online.startswith("/") else online
+        return replace(self.citation, url=link)
 
     @property
     def plain_title(self) -> str:
@@ -90,6 +101,7 @@ def summarise(
     types = attributes.values(record, "type")
     term = next((value.normal for value in types if value.normal), "")
     creators = attributes.values(record, "creator") or attributes.values(record, "contributor")
+    genre = genre_of(record, attributes)
     return Summary(
         title=title,
         title_language=titles[0].lang if titles else None,
@@ -102,6 +114,8 @@ def summarise(
         online=content_url(record, attributes),
         citation=citation,
         url=url,
+        genre=(names.code("genre", genre.term) or "") if genre else "",
+        copies=tuple(dict.fromkeys(holdings_of(record, attributes))),
     )
 
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from crosswalks.registry import formats
+from gateway.search import MATCHES
 from gateway.web.sru.cql import SortKey
 from gateway.web.sru.diagnostics import Diagnostic, Fault
 
@@ -77,6 +78,12 @@ class Parameters:
         if kind not in ("cql", "searchTerms"):
             raise Diagnostic(Fault.UNSUPPORTED_QUERY_TYPE, kind)
         return kind == "cql"
+
+    @property
+    def match(self) -> str:
+        if (match := self._given.get("x-match", "exact")) not in MATCHES:
+            raise Diagnostic(Fault.UNSUPPORTED_PARAMETER_VALUE, "x-match")
+        return match
 
     @property
     def start(self) -> int:

@@ -1,5 +1,7 @@
 """The searchRetrieve operation."""
 
+from dataclasses import replace
+
 from flask import url_for
 
 from crosswalks.writers import WriteError, XmlWriter, writer_for
@@ -47,6 +49,8 @@ def _search(parameters: Parameters, offset: int, limit: int) -> Results:
         query, keys = query_of(tree, index.knows_field), own_keys or keys
     sort = sort_of(keys, index.knows_field)
     search = Search(query, sort=sort, limit=limit, offset=offset, facets=(), highlight=False)
+    # The answer has no place in which to say that other words were searched for.
+    search = replace(search, match=parameters.match, correct=False)
     try:
         return index.search(search, current_audience())
     except IndexUnavailableError as error:

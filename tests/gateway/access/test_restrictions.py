@@ -39,6 +39,8 @@ def probes(closed, twin):
     """Requests that show the restricted record to whoever may see it."""
     yield from ("/", "/search?q=atlas", "/search?q=zanzi*", "/search?q=zanzibor", "/search?q=")
     yield from ("/search/creator", "/search/subject?find=zan", "/search/collection?order=name")
+    yield from (f"/marked{end}?ids={closed}" for end in ("", ".ris", ".csv"))
+    yield f"/record/{twin}?q=atlas&group=false&hit=1"
     yield from ("/advanced", "/browse?field=creator", "/suggest?q=zan", "/suggest?q=quil")
     yield from ("/api/search?q=atlas", "/api/search?q=zanzibor", "/api/search?limit=0")
     yield from ("/api/search?q=atlas&group=true", "/api/browse?field=creator", "/api/suggest?q=zan")

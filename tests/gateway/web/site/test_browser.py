@@ -75,6 +75,9 @@ def test_facets_open_on_a_phone(open_page, address):
                 "/search?q=krymskei",
                 record_url("kalila"),
                 record_url("issue"),
+                record_url("map3") + "?q=map&sort=year_asc&hit=4",
+                "/search/creator?language=pol",
+                "/marked?ids=" + record_url("tadeusz").removeprefix("/record/"),
                 record_url("dream") + "/original",
                 "/partners/mirror?q=sonety",
             ],
@@ -87,3 +90,20 @@ def test_pages_pass_axe(open_page, address, options, paths):
     for path in paths:
         page.goto(address + path)
         assert_accessible(page)
+
+
+def test_records_are_marked_and_stepped_through_without_javascript(open_page, address):
+    page = open_page(f"{address}/search?creator=Mickiewicz,+Adam,+1798-1855", javascript=False)
+    page.get_by_role("button", name="Mark: Sonety").click()
+    page.locator(".result h2 a").first.click()
+    page.get_by_role("button", name="Mark", exact=True).click()
+    page.get_by_role("link", name="Next").click()
+    assert page.locator(".trail .muted").inner_text() == "2 of 2"
+    page.get_by_role("link", name="Marked 2").click()
+    assert page.locator(".result h2").all_inner_texts() == ["Sonety krymskie", TADEUSZ["title"]]
+
+
+def test_the_browser_draws_xml_as_a_tree(open_page, address):
+    for path in ("/oai?verb=Identify", "/sru?query=sonety"):
+        line = open_page(address + path).locator(".pretty-print .opened").first
+        assert line.evaluate("each => getComputedStyle(each).marginLeft") != "0px"
