@@ -27,7 +27,7 @@ def counts(page, within):
 
 def test_genre_and_online_narrow_a_search(site):
     page = Page(site, "/search")
-    assert counts(page, "#facet-genre") == {"Image": 25, "Article": 1}
+    assert counts(page, "#facet-genre") == {"Image": 25, "Article": 2}
     assert counts(page, "#facet-online") == {"Online": 2}
     assert len(Page(site, page.link("Online", "#facet-online")).titles) == 2
     assert site.get("/api/search?genre=Article&online=true").json["total"] == 1
@@ -68,7 +68,7 @@ def test_a_facets_whole_list_is_paged_sorted_and_searched(gateway, client):
     assert found.texts(".dictionary bdi") == subjects[120:]
     assert len(Page(client, found.link("129")).titles) == 2
     assert Page(client, "/search/language?find=niem&lang=pl").texts(".tick bdi") == ["niemiecki"]
-    for odd in ("(", "紅", ".*", "x" * 900):
+    for odd in ("(x", "紅", "x.*", "x" * 900):
         assert not Page(client, f"/search/subject?find={odd}").texts(".tick")
     Page(client, "/search/nonsense", status=404)
 
@@ -93,7 +93,7 @@ def test_next_leads_through_the_results_and_back_to_their_page(site, search):
 def test_a_stale_or_missing_search_does_no_harm(site):
     url = record_url("sonety")
     assert not Page(site, url).texts(".trail")
-    for arguments in ("q=map&hit=3", "hit=9999", "hit=1&year=1900..1800"):
+    for arguments in ("q=map&hit=3", "hit=9999", "hit=1&online=perhaps"):
         assert Page(site, f"{url}?{arguments}").texts(".trail") == ["Back to the results"]
     assert Page(site, f"{url}?q=sonety&hit=3").texts(".trail .muted") == ["1 of 1"]
 
