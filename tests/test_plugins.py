@@ -154,6 +154,13 @@ def test_the_page_is_served(served):
     assert "Harvest the shelf list" in get(served, "/shelves")
 
 
+def test_the_view_is_served(served, run, tmp_path):
+    key = run("record", "create", "title=Inventory").stdout.strip()
+    (tmp_path / "list.txt").write_bytes(b"abc")
+    run("file", "add", key, tmp_path / "list.txt", "--later")
+    assert get(served, f"/record/{key}/views/checksums").endswith("f20015ad  list.txt\n")
+
+
 def test_each_broken_plugin_is_named(imported, served):
     named = set(re.findall(r"The plugin '([\w-]+)'", imported.stderr + served[2]))
     formats = {"absent-format", "unreadable", "usurper", "no-format"}

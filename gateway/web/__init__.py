@@ -53,6 +53,7 @@ def _parts() -> list[ModuleType]:
         files,
         guard,
         headers,
+        iiif,
         layout,
         links,
         marked,
@@ -67,6 +68,7 @@ def _parts() -> list[ModuleType]:
         theme,
         thumbnails,
         translations,
+        viewing,
     )
 
     # Hooks run in this order before a view, and in reverse after it. So the guard sees a request
@@ -85,5 +87,5 @@ def _parts() -> list[ModuleType]:
         sitemaps,
         feeds,
     ]
-    for_programs = [oai, sru, sparql, api]
-    return [*around_every_request, *frame, *for_readers, *for_programs, admin]
+    for_programs = [iiif, oai, sru, sparql, api]
+    return [*around_every_request, *frame, *for_readers, viewing, *for_programs, admin]

@@ -145,6 +145,8 @@ def _signposts(
 
 def kind_of(file: File) -> str:
     """Such as PDF: by its media type, else by its name."""
+    if file.media_type == "application/xml":  # Python's first suffix for it is .xsl.
+        return "XML"
     suffix = suffix_of(file.media_type) or PurePosixPath(file.path).suffix
     return suffix[1:8].upper()
 

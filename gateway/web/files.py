@@ -57,7 +57,7 @@ def _send(
     stored: StoredRecord, edition: Edition, file: File | None, audience: Audience
 ) -> Response:
     if file is None or not may_read(stored, edition, file, audience):
-        _refuse(edition, file)
+        refuse(edition, file)
     if file.url:
         return redirect(file.url)
     response = send_asset(file)
@@ -66,7 +66,7 @@ def _send(
     return response
 
 
-def _refuse(edition: Edition, file: File | None) -> NoReturn:
+def refuse(edition: Edition, file: File | None) -> NoReturn:
     if edition.state == "withdrawn" and edition.published:
         abort(410, gettext("This edition was withdrawn."))
     if file is None or not edition.is_live() or file.access == Access.PRIVATE:

@@ -2,9 +2,9 @@
 
 from flask import Flask, Response, request
 
-_POLICY = (
+POLICY = (
     "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; connect-src 'self'; "
-    "form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+    "media-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
 )
 # A browser draws XML as a tree with styles and icons of its own, to which it applies our policy.
 _XML_POLICY = (
@@ -12,7 +12,7 @@ _XML_POLICY = (
     "form-action 'none'; base-uri 'none'; frame-ancestors 'none'"
 )
 _DEFAULTS = {
-    "Content-Security-Policy": _POLICY,
+    "Content-Security-Policy": POLICY,
     "X-Content-Type-Options": "nosniff",
     # A reader's query is in the URL, and is no business of the library that a link leads to.
     "Referrer-Policy": "strict-origin-when-cross-origin",

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from urllib.parse import urlsplit
 
-from flask import render_template, url_for
+from flask import render_template, request, url_for
 
 from crosswalks.formats.citations.citation import cite
 from crosswalks.formats.citations.styles import STYLES
@@ -22,8 +22,8 @@ from gateway.web.site.summaries import summarise_stored
 from gateway.web.site.tags import citation_tags
 from gateway.web.site.trail import trail_to
 from gateway.web.site.value_display import entries_of, in_readers_language
+from gateway.web.viewing.parts_tree import Tree, parts_tree
 
-_MOST_PARTS = 200
 _MOST_ANCESTORS = 4
 
 
@@ -36,13 +36,13 @@ def render(stored: StoredRecord, files: ShownFiles | None) -> str:
     in_head = [v for v in attributes.values(record, "title") if v.text in summary.whole_titles]
     link = url_for("links.record", record_id=stored.id, _external=True)
     ancestors: list[StoredRecord] = []
-    parts: list[StoredRecord] = []
+    parts = Tree([])
     similar: list[StoredRecord] = []
     holdings: tuple[Holding, ...] = ()
     # A permanent link works even while the index is being built.
     with suppress(IndexUnavailableError):
         ancestors = _ancestors(stored)
-        parts = gateway.index.parts(stored, audience, limit=_MOST_PARTS + 1)
+        parts = parts_tree(stored, names, request.args.get("parts", 1, type=int))
         holdings = gateway.index.same_work(stored, audience)
         similar = gateway.index.similar(stored, audience)
     trail = trail_to(stored.id)
@@ -65,8 +65,7 @@ def render(stored: StoredRecord, files: ShownFiles | None) -> str:
         files=files,
         collections=[(spec, name) for spec in stored.sets if (name := names.collection(spec))],
         ancestors=[summarise_stored(each, names) for each in ancestors],
-        parts=[summarise_stored(each, names) for each in parts[:_MOST_PARTS]],
-        more_parts=len(parts) > _MOST_PARTS,
+        parts=parts,
         holdings=[
             (each.record, names.reasons(each.reasons), holdings_of(each.record.record, attributes))
             for each in holdings

@@ -17,6 +17,8 @@ _NOT_FOR_CRAWLERS = (
     "/suggest",
     "/partners/",
     "/sru",
+    "/record/*/view",
+    "/iiif/",
     "/oai/browse",
     "/admin/",
 )

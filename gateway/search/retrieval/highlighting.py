@@ -24,20 +24,20 @@ def make_hit(
 ) -> Hit:
     record = Record(row.values)
     title, sought = attributes.title(record) or "", _as_spelt_in(record, sought)
-    marked = _spans(title, _matches(title, _phrases_in(sought, "title")), 0, len(title))
+    marked = spans_of(title, phrase_places(title, _phrases_in(sought, "title")), 0, len(title))
     rest = [each for each in record.values if each.text != title and attributes.get(each.attribute)]
     if best := _best_value(rest, attributes, sought):
         value, phrases = best
         # A standard number is marked whole, since it may be spelt quite otherwise.
-        stretches = _matches(value.text[:_SEARCHED_LENGTH], phrases) or [(0, len(value.text))]
-        return Hit(row, marked, _snippet(value.text, stretches), value.attribute, others)
+        stretches = phrase_places(value.text[:_SEARCHED_LENGTH], phrases) or [(0, len(value.text))]
+        return Hit(row, marked, snippet_of(value.text, stretches), value.attribute, others)
     return Hit(row, marked, others=others)
 
 
 def marked_passage(text: str, phrases: Sequence[tuple[str, ...]]) -> tuple[Span, ...]:
     """The passage of `text` that best shows the phrases; empty if it has none of them."""
-    stretches = _matches(text, phrases)
-    return _snippet(text, stretches) if stretches else ()
+    stretches = phrase_places(text, phrases)
+    return snippet_of(text, stretches) if stretches else ()
 
 
 def _as_spelt_in(record: Record, sought: Sought) -> Sought:
@@ -81,7 +81,7 @@ def _best_value(
     return best
 
 
-def _matches(text: str, phrases: Sequence[tuple[str, ...]]) -> list[_Stretch]:
+def phrase_places(text: str, phrases: Sequence[tuple[str, ...]]) -> list[_Stretch]:
     """Where the phrases stand in `text`, in order and without overlaps."""
     if not phrases:
         return []
@@ -106,10 +106,10 @@ def _places(words: Sequence[Token], phrase: tuple[str, ...]) -> Iterator[_Stretc
                 yield run[0].start, run[-1].end
 
 
-def _snippet(text: str, stretches: Sequence[_Stretch]) -> tuple[Span, ...]:
+def snippet_of(text: str, stretches: Sequence[_Stretch]) -> tuple[Span, ...]:
     """The passage of `text` that shows most different matches, cut between words."""
     if len(text) <= _SNIPPET_LENGTH:
-        return _spans(text, stretches, 0, len(text))
+        return spans_of(text, stretches, 0, len(text))
 
     def variety(stretch: _Stretch) -> int:
         reach = stretch[0] + _SNIPPET_LENGTH - _LEAD
@@ -124,10 +124,10 @@ def _snippet(text: str, stretches: Sequence[_Stretch]) -> tuple[Span, ...]:
         end = space
     before = (Span("… "),) if start else ()
     after = (Span(" …"),) if end < len(text) else ()
-    return (*before, *_spans(text, stretches, start, end), *after)
+    return (*before, *spans_of(text, stretches, start, end), *after)
 
 
-def _spans(text: str, stretches: Sequence[_Stretch], start: int, end: int) -> tuple[Span, ...]:
+def spans_of(text: str, stretches: Sequence[_Stretch], start: int, end: int) -> tuple[Span, ...]:
     spans, place = [], start
     for first, last in stretches:
         if last > start and first < end:

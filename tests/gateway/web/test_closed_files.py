@@ -9,6 +9,7 @@ from gateway.model.audience import Access
 from gateway.records.file_access import publish_edition, set_file_access, withdraw_edition
 from gateway.records.full_text import make_searchable
 from tests.gateway.depositing import FAR, add, new_record
+from tests.gateway.derivatives.making import pdf
 from tests.gateway.signing_in import app, bearer, client_of, make_account
 
 __all__ = ["app"]
@@ -37,7 +38,8 @@ def every_url(app, key):
         "record_id": [key],
         "path": [NAME],
         "suffix": [*link_formats(), *citation_formats()],
-        "name": ["local", "text"],
+        "name": ["local", "text", "pdf"],
+        **{"region": ["full"], "size": ["200,"], "rotation": [0], "picture": ["default.jpg"]},
         "identifier": [key],
     }
     for rule in app.url_map.iter_rules():
@@ -101,6 +103,25 @@ def close_and_walk(gateway, app, closing):
         # Nearly all that one can hold short of the right to edit the record.
         rights = ("view source:local", "mappings", "dictionaries", "groups", "settings", "audit")
         assert leaking(client_of(app, make_account(gateway, *rights)), urls) == []
+
+
+def test_closed_pages_leak_by_no_viewer_view_or_iiif_route(gateway, app):
+    for closing, close in CLOSINGS.items():
+        key, stranger = new_record(gateway, closing), app.test_client()
+        add(gateway, key, "quillfeather.pdf", pdf(TEXT.decode()))
+        urls = [
+            url + query
+            for url in every_url(app, key)
+            if url.startswith(("/iiif/", f"/record/{key}/view"))
+            for query in ("?q=treasure", "?q=z&edition=1&sheet")
+        ]
+        telling = " ".join(leaking(stranger, urls))
+        for part in ("view?", "views/text", "views/pdf", ".jpg", "words", "search", "autocomplete"):
+            assert part in telling
+        close(gateway, key)
+        assert leaking(stranger, urls) == [], closing
+        answered = {url.partition("?")[0] for url in urls if stranger.get(url).status_code < 400}
+        assert answered == {f"/iiif/{key}/collection"}, closing
 
 
 def test_a_draft_and_the_file_of_a_hidden_record_are_for_staff(gateway, app, cli):
