@@ -3,13 +3,14 @@
 import socket
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
 from gateway.access.accounts import add_random_administrator
 from gateway.application import Gateway
+from gateway.demo.objects import add_objects
 from gateway.harvesting.harvests import harvest_source
 from gateway.harvesting.sources import add_source
 from gateway.ingest.importing import Inputs, import_files
@@ -29,6 +30,8 @@ class Demo:
     address: str
     password: str
     """That of the account ``admin``."""
+    objects: dict[str, str] = field(default_factory=dict)
+    """The paths of some records with files, by what they show."""
 
 
 @contextmanager
@@ -64,10 +67,12 @@ def running_demo(tell: Callable[[str], None], **settings: Any) -> Iterator[Demo]
         tell(
             f"Harvested {harvest.counts.added} records from a second gateway at {partner_address}."
         )
+        objects = add_objects(gateway, _ACTOR)
+        tell("Deposited a journal, a scanned booklet and three pictures.")
 
         password = add_random_administrator(gateway)
         stack.enter_context(working(gateway, TASKS))
-        yield Demo(gateway, stack.enter_context(serving(gateway)), password)
+        yield Demo(gateway, stack.enter_context(serving(gateway)), password, objects)
 
 
 def _gateway(folder: Path, key: str, name: str, **settings: Any) -> Gateway:
