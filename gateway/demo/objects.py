@@ -40,6 +40,7 @@ def add_objects(gateway: Gateway, actor: str) -> dict[str, str]:
         deposit(gateway, public_id(_SOURCE, key), own)
     catch_up(gateway)
     return {
-        "A journal": f"/record/{public_id(_SOURCE, 'notes')}",
-        "A scan": f"/record/{public_id(_SOURCE, 'handbook')}/view?q=lantern",
+        "Journal": f"/record/{public_id(_SOURCE, 'notes')}",
+        "Pictures": f"/search?source={_SOURCE}&view=gallery",
+        "Scan": f"/record/{public_id(_SOURCE, 'handbook')}/view?q=lantern",
     }

@@ -90,7 +90,7 @@ def demo(host: str | None, port: int | None) -> None:
     from gateway.demo import running_demo
 
     with running_demo(kit.say, **_given(host=host, port=port)) as running:
-        for what, path in _TO_TRY:
+        for what, path in (*_TO_TRY, *running.objects.items()):
             click.echo(f"{what:10}{running.address}{path}")
         click.echo(f"{'Workbench':10}{running.address}/admin/")
         click.echo(f"{'Sign in':10}as admin, with the password {running.password}")

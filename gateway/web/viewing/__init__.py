@@ -1,4 +1,4 @@
-"""Reading a record's files in the browser: the page viewer, players, views and the tree of parts."""
+"""Reading files in the browser: the page viewer, players, views and the tree of parts."""
 
 from flask import Flask
 

@@ -17,7 +17,7 @@ from gateway.web.translations import gettext
 
 
 def open_object(record_id: str, number: int | None = None) -> DigitalObject:
-    """Edition `number`, or that of ``?edition=``, or the current one. Refuses as a download does."""
+    """Edition `number`, or that of ``?edition=``, or the current one. Refuses like a download."""
     gateway = current_gateway()
     stored = gateway.store.records.get(record_id) or abort(404)
     audience = file_audience(stored)

@@ -126,8 +126,9 @@ def _under_headings(branches: list[Branch]) -> list[Branch]:
 
 def _grouped(branches: list[Branch], heading: Callable[[Branch], str]) -> list[Branch]:
     grouped: list[Branch] = []
-    for label, members in groupby(branches, heading):
-        grouped += [Branch(label, branches=[*members])] if label else members
+    for label, run in groupby(branches, heading):
+        members = list(run)
+        grouped += [Branch(label, branches=members)] if label else members
     return grouped
 
 
