@@ -60,4 +60,7 @@ def _with_indexes(text: str) -> str:
 
 
 def _character(entity: re.Match[str]) -> str:
-    return html5.get(entity[1], entity[0]) if entity[1] else unescape(entity[0])
+    if entity[1]:
+        return html5.get(entity[1], entity[0])
+    # A reference to a control character or to half a surrogate pair stays, or it would be lost.
+    return entity[0] if (found := unescape(entity[0])) in ("", "\ufffd") else found

@@ -42,7 +42,7 @@ def test_a_librarian_restricts_a_collection_and_lets_a_partner_in(
     press("Add the account")
     press("Make a token")
     token = {"Authorization": f"Bearer {page.locator('#secret').inner_text()}"}
-    go("Rights")
+    go("Permissions")
     go("letters")
     press("Restrict")
     assert client.get(f"/record/{key}", headers=token).status_code == 404
