@@ -70,7 +70,7 @@ class Crosswalk:
         identifier = header.identifier if header else None
         if not isinstance(document, str):
             try:
-                return self._public(self._map(document, original, identifier, repairs), document)
+                return self._map_public(document, original, identifier, repairs)
             except Exception as error:
                 document = _problem(error)
         if header and header.deleted:
@@ -78,15 +78,30 @@ class Crosswalk:
         reason = document or "The record has no metadata."
         return Outcome("quarantined", Record((), identifier, original), reason, repairs)
 
-    def _public(self, outcome: Outcome, document: Document) -> Outcome:
+    def _map_public(
+        self,
+        whole: Document,
+        original: Original | None,
+        identifier: str | None,
+        repairs: tuple[str, ...],
+    ) -> Outcome:
         """The record's key and its fate are the whole original's, but its values are not."""
-        original = outcome.record.original
-        if original is None or self.privacy is None or outcome.status != "live":
+        public = whole
+        if original and self.privacy:
+            public = mappable(original, whole, self.privacy, self.parse)
+        if public is whole:
+            return self._map(whole, original, identifier, repairs)
+        rest = self._map(public, original, identifier, repairs)
+        plan = self.plan_for(whole) if rest.status == "live" and rest.mapping else None
+        if plan:
+            key = identifier or plan.identify(whole) or whole.identifier
+            if not (whole.deleted or whole.skipped):
+                repairs = tuple(dict.fromkeys((*rest.repairs, *whole.repairs)))
+                return rest._replace(record=rest.record._replace(identifier=key), repairs=repairs)
+        outcome = self._map(whole, original, identifier, repairs)
+        if outcome.status != "live":
             return outcome
-        if (public := mappable(original, document, self.privacy, self.parse)) is document:
-            return outcome
-        values = self._map(public, original, None, ()).record.values
-        return outcome._replace(record=outcome.record._replace(values=values))
+        return outcome._replace(record=outcome.record._replace(values=rest.record.values))
 
     def parse(self, original: Original) -> Document:
         """The document in `original`. Raises `RecordError`."""

@@ -130,10 +130,17 @@ class Plan:
                 if made := take((constant,), None, fields):
                     gathered.append((slot, made))
         values = tuple(dict.fromkeys(self._assemble(gathered, named)))
+        return values, self._identifier(fields) if self._identifiers else None
+
+    def identify(self, document: Document) -> str | None:
+        """The identifier that `apply` would give, without the work of making values."""
+        return self._identifier(Fields(document.fields(self._keys))) if self._identifiers else None
+
+    def _identifier(self, fields: Fields) -> str | None:
         for probe in self._identifiers:
             if found := fields[probe]:
-                return values, found[0]
-        return values, None
+                return found[0]
+        return None
 
     def _assemble(self, gathered: list[Made], named: list[Value]) -> list[Value]:
         """What was gathered, in the order of the rules, and then what was matched by name."""

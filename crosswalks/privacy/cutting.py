@@ -25,6 +25,11 @@ _CUTTERS = {
     "xml": "crosswalks.privacy.xml:cut_xml",
     "table-row": "crosswalks.privacy.tables:cut_table",
     "jsonl": "crosswalks.privacy.tables:cut_table",
+    "csl_json": "crosswalks.privacy.tables:cut_table",
+    "crossref_json": "crosswalks.privacy.tables:cut_table",
+    "datacite_json": "crosswalks.privacy.tables:cut_table",
+    "ris": "crosswalks.privacy.references:cut_ris",
+    "bibtex": "crosswalks.privacy.references:cut_bibtex",
     "ntriples": "crosswalks.privacy.rdf:cut_ntriples",
 }
 

@@ -16,6 +16,7 @@ _BUILT_IN = {
         # Non-public notes. 952 is Koha's item.
         *("361x", "526x", "583x", "852x", "856x", "857x", "885x", "952x"),
         *("863x", "864x", "865x", "866x", "867x", "868x", "876x", "877x", "878x"),
+        "856|0*|f",  # The submitter's e-mail address, in Invenio and TIND
         "CAT",  # Aleph's log of cataloguers
     ),
     "unimarc": ("318p", "830", "852x", "856x", "CAT"),

@@ -3,20 +3,24 @@
 import re
 from dataclasses import dataclass
 from fnmatch import translate
-from functools import cached_property
+from functools import cached_property, lru_cache
 
+from crosswalks.memo import Memo
 from schemas import GatewayError, clean_text
 
 _NOT_IN_NAME = re.compile(r"(?:[^\w*]|_)+")
 _LANGUAGE = re.compile(r"\[[\w-]*\]$|@[a-z]{2,3}(?:-\w+)*$")
 _MARC_FIELD = re.compile(r"[0-9X]{3}(?![0-9]{2})", re.IGNORECASE)
+_PICA_FIELD = re.compile(r"[012][0-9]{2}[A-Z@](?:\$\w)?")
+_START_TAG = re.compile(rb"<[^/][^>]*")
 _LONGEST_NAME = 200
 
 _INSIDE = (
     r"(?:private|internal|staff|non\.?public|confidential|admin(?:istrative)?|catalog(?:u)?er)"
 )
 _PRIVATE_NAME = re.compile(
-    rf"(?:dc\.)?description\.provenance|(?:note|description)\.{_INSIDE}(?:\..*)?"
+    r"(?:dc\.)?description\.provenance"
+    rf"|(?:note|odd|description|(?:object|event)descriptionset)\.{_INSIDE}(?:\..*)?"
 )
 _ADMINISTRATIVE_NAME = re.compile(
     rf"(?:.*\.)?(?:{_INSIDE}\.?s?\.?(?:note|comment|remark)s?|(?:notes?|comments?)\.{_INSIDE}"
@@ -32,7 +36,12 @@ _DEPOSIT_LOG = re.compile(
     r" [^@]{1,200}@|Made available in DSpace on \d"
 )
 
-_LOG_WORDS = (b"Submitted by", b"archive by", b"Rejected by", b"granted by", b"drawn by")
+_WORDS = (
+    *("provenance", "priva", "internal", "staff", "confid", "admin", "cataloger", "cataloguer"),
+    *("nonpub", "non-pub", "non_pub", "non pub", "non.pub", "datafield"),
+)
+"""One of these is part of every name that is private by convention, or of MARC within XML."""
+_LOG_WORDS = re.compile(rb"by(?:(?<=ted by)|(?<=archive by)|(?<=drawn by))")
 _LOG_DATE = re.compile(rb"\)\s+\w\w\s+\d{4}-")
 
 
@@ -62,19 +71,14 @@ class Privacy:
                     f"{field[:40]!r} names no field. Give a MARC tag such as 9XX or 852p, or the "
                     "name of an element or column."
                 )
-            if _MARC_FIELD.match(field):
+            if _MARC_FIELD.match(field) and not _PICA_FIELD.fullmatch(field):
                 listed_path(field, strict=True)
 
     def hides(self, *names: str, text: str = "", administrative: bool) -> bool:
         """Whether a field is to go that has `text`, and is known by any of `names`."""
         if text and (is_deposit_log(text) or (self.removed and clean_text(text) in self.removed)):
             return True
-        return any(
-            _PRIVATE_NAME.fullmatch(name)
-            or (administrative and _ADMINISTRATIVE_NAME.fullmatch(name))
-            or (self._listed and self._listed.match(name))
-            for name in map(_plain, names)
-        )
+        return any(_hides_name(name, self._listed, administrative) for name in names)
 
     def may_be_in(self, data: bytes, *, is_xml: bool, is_flat: bool) -> bool:
         """False if a glance shows that nothing in `data` is private. Flat is plain Dublin Core."""
@@ -84,9 +88,10 @@ class Privacy:
             return True
         if is_flat and not self.fields:
             return b".provenance" in data
+        if is_xml and not self.fields:
+            return any(map(_TELLING_TAGS.__getitem__, _START_TAG.findall(data)))
         data = data.lower()
-        in_markup = is_xml and not self.fields
-        return any(w in data and (not in_markup or _in_markup(w, data)) for w in self._words)
+        return any(word in data for word in self._words)
 
     @cached_property
     def _listed(self) -> re.Pattern[str] | None:
@@ -97,8 +102,7 @@ class Privacy:
     @cached_property
     def _words(self) -> tuple[bytes, ...]:
         """One of these is part of every private name."""
-        built_in = "provenance priva internal staff nonpub non-pub non_pub confid admin cataloger"
-        words = [*built_in.split(), "cataloguer", "non pub", "datafield"]
+        words = list(_WORDS)
         for field in self.fields:
             runs = re.findall("[a-z0-9]+", _plain(field.rpartition(":")[2]))
             words.append(runs[-1] if runs and field.isascii() else "")
@@ -117,17 +121,26 @@ def _may_hold_deposit_log(data: bytes) -> bool:
         return True
     if b"@" not in data and not (b"&" in data and (b"&#64;" in data or b"&#x40;" in data)):
         return False
-    return any(sign in data for sign in _LOG_WORDS) or _LOG_DATE.search(data) is not None
+    return bool(_LOG_WORDS.search(data) or _LOG_DATE.search(data))
 
 
-def _in_markup(word: bytes, xml: bytes) -> bool:
-    """Whether `word` is in a tag, other than that of the public ``dcterms:provenance``."""
-    at = -1
-    while (at := xml.find(word, at + 1)) >= 0:
-        in_tag = xml.rfind(b"<", 0, at) > xml.rfind(b">", 0, at)
-        if in_tag and not (word == b"provenance" and xml[at - 1 : at] == b":"):
-            return True
-    return False
+def _is_telling(start_tag: bytes) -> bool:
+    """Whether an element may be private. ``dcterms:provenance`` is not."""
+    text = start_tag.decode("latin-1").lower().replace(":provenance", "")
+    return any(word in text for word in _WORDS)
+
+
+_TELLING_TAGS: Memo[bytes, bool] = Memo(_is_telling, most=4096, longest=1000)
+
+
+@lru_cache(maxsize=4096)
+def _hides_name(name: str, listed: re.Pattern[str] | None, administrative: bool) -> bool:
+    name = _plain(name)
+    return bool(
+        _PRIVATE_NAME.fullmatch(name)
+        or (administrative and _ADMINISTRATIVE_NAME.fullmatch(name))
+        or (listed and listed.match(name))
+    )
 
 
 def _plain(name: str) -> str:

@@ -13,6 +13,9 @@ from schemas.envelope import local_name
 from schemas.xml_repair import parse_repaired
 
 _DESCRIPTIVE_DATASTREAMS = ("DC", "RELS-EXT", "MODS", "descMetadata")
+_KINDS = ("type", "localtype", "displayLabel", "qualifier")
+_PICA_TAGS = {"datafield": "tag", "tag": "id"}
+_PICA_STAFF_NOTES = ("047A", "220B")
 
 
 def cut_xml(original: Original, privacy: Privacy, administrative: bool) -> Original:
@@ -65,15 +68,26 @@ def _names(element: Element) -> list[str]:
         steps += [element.get("name", "")] * (len(steps) < 2)
         return [".".join(steps), ".".join(steps[1:])]
     names = [name, f"{element.prefix}:{name}", f"{local_name(parent.tag)}/{name}"]
-    for key in ("type", "displayLabel", "qualifier"):
-        names += [f"{name}.{kind}"] if (kind := element.get(key)) else []
+    names += [f"{name}.{kind}" for key, kind in element.items() if local_name(key) in _KINDS]
+    if tag := _pica_tag(element):
+        names.append(tag)
+    elif tag := _pica_tag(parent):
+        names.append(f"{tag}${element.get('code') or element.get('id')}")
     if name in ("field", "property") and (own := element.get("name") or element.get("NAME")):
         names.append(own.rpartition("#")[2])
     return names
 
 
+def _pica_tag(element: Element) -> str | None:
+    """The tag of a field of PICA XML or PPXML."""
+    key = _PICA_TAGS.get(local_name(element.tag))
+    return tag if key and len(tag := element.get(key, "")) == 4 else None
+
+
 def _is_administrative(element: Element) -> bool:
     name = local_name(element.tag)
+    if _pica_tag(element) in _PICA_STAFF_NOTES:
+        return True
     if name == "datastream":
         return element.get("ID") not in _DESCRIPTIVE_DATASTREAMS or element.get("STATE") == "D"
     if name == "datastreamVersion":
@@ -103,7 +117,9 @@ def _is_superseded(version: Element) -> bool:
 
 def _is_private_marc(element: Element, privacy: Privacy) -> bool:
     """A MARC record that stands beside the description that is mapped, as METS allows."""
-    if local_name(element.tag) != "record" or element.find("{*}datafield") is None:
+    if local_name(element.tag) != "record" or (field := element.find("{*}datafield")) is None:
+        return False
+    if _pica_tag(field):
         return False
     marc = parse_element(element)
     return public_marc(marc, privacy, with_logs=True) is not marc

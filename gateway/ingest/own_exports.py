@@ -107,6 +107,11 @@ class Rereader:
             return self._xml_writers.get(_root_tag(original))
         return self._other_writers.get(original.format)
 
+    def is_export(self, came: Original | None, stored: Record, writer: str) -> bool:
+        """Whether `came` is just what `writer` makes of `stored`."""
+        expected = self._reread(stored, writer)
+        return expected is not None and expected.original == came
+
     def changes(self, stored: Record, came: Record, writer: str, link: str) -> Changes | None:
         """None if `came` is too unlike the export of `stored` to have been made from it."""
         expected = self._reread(stored, writer)
@@ -116,7 +121,8 @@ class Rereader:
         after = by_attribute(each for each in came.values if link not in each.text)
         keys = list(dict.fromkeys([*before, *after]))
         differing = [k for k in keys if _texts(before.get(k, ())) != _texts(after.get(k, ()))]
-        if 2 * len(differing) > len(keys):
+        has_link = came.original is not None and link.encode() in came.original.data
+        if 2 * len(differing) > len(keys) and not has_link:
             return None
         values = list(stored.values)
         for key in differing:

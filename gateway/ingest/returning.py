@@ -6,6 +6,8 @@ An unchanged record changes nothing, and a changed value is a correction.
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from crosswalks.formats.marc.serialising import marc21_in
+from gateway.catalogue.privacy import public_original
 from gateway.ingest import collisions
 from gateway.ingest.merging import Merged
 from gateway.ingest.own_exports import (
@@ -17,7 +19,7 @@ from gateway.ingest.own_exports import (
 )
 from gateway.records.corrections import with_changes
 from gateway.store.stored import StoredRecord, decode_values
-from schemas import Item, Record
+from schemas import Item, Original, Record
 
 if TYPE_CHECKING:
     from gateway.application import Gateway
@@ -49,11 +51,24 @@ class Returns:
 
         if written := layout_checksums(item.original):
             return self._by_layout(came(), written, old)
-        writer = self._rereader.writer_of(item.original)
-        # An original of the same make is no richer, and a partner's own files must replace theirs.
-        if writer is None or writer == self._rereader.writer_of(old.original):
+        if item.original and self._is_public_form(item.original, old):
+            return {}
+        if (writer := self._rereader.writer_of(item.original)) is None:
             return None
+        # A partner's own files must replace theirs, so one of the same make has to show that it
+        # is our export.
+        if writer == self._rereader.writer_of(old.original):
+            return {} if self._rereader.is_export(item.original, old.record, writer) else None
         return self._rereader.changes(old.record, came(), writer, f"/record/{old.id}")
+
+    def _is_public_form(self, came: Original, old: StoredRecord) -> bool:
+        """Whether it is the stored original as a visitor gets it, with the private part cut out."""
+        public = public_original(self._gateway, old)
+        if public is None or public == old.original:
+            return False
+        if (ours := marc21_in(public)) and (theirs := marc21_in(came)):
+            return list(ours.fields()) == list(theirs.fields())
+        return public.data.strip() == came.data.strip()
 
     def _by_layout(self, came: Record, written: Sequence[str], old: StoredRecord) -> Changes | None:
         if layout_checksums(old.original):

@@ -81,6 +81,11 @@ def review(gateway: "Gateway", should_stop: Callable[[], bool] = lambda: False) 
     return changed
 
 
+def is_upgrade_unreviewed(gateway: "Gateway") -> bool:
+    """Whether values that format 1 made from private fields may still be stored."""
+    return (due := _due(gateway)) is not None and None in due.earlier
+
+
 def without_private_values(gateway: "Gateway", row: StoredRecord) -> StoredRecord:
     """`row`, mapped again if a value of it comes from a field that is private now."""
     if (original := row.original) is None:

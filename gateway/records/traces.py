@@ -122,6 +122,25 @@ def blank_logs(store: Store, traces: Traces, whole_source: str | None = None) ->
             store.documents.remove(_REPORTS, name)
 
 
+def blank_file_names(store: Store, record_id: str, paths: Iterable[str]) -> None:
+    """Blank the lines of the audit log that name erased files."""
+    names = {path.rpartition("/")[2] for path in paths}
+
+    def entry(row: dict[str, Any]) -> dict[str, Any]:
+        text = " ".join([row["target"], *map(str, row["details"].values())])
+        # A long line was cut short, perhaps within a name.
+        is_cut = "…" in text and record_id in text
+        if not is_cut and not any(_has_name(text, name) for name in names):
+            return {}
+        return {"target": record_id if record_id in text else ERASED, "details": {}}
+
+    store.erasing.rewrite_log("audit_log", entry)
+
+
+def _has_name(text: str, name: str) -> bool:
+    return name in text and bool(re.search(rf"(?<![\w.-]){re.escape(name)}(?![\w.-])", text))
+
+
 def _blanked(kept: Any, quotes: Callable[[str], bool]) -> Any:
     if isinstance(kept, dict):
         return {k: each if k in _CODES else _blanked(each, quotes) for k, each in kept.items()}

@@ -130,7 +130,7 @@ READER = Reader("bibtex", _recognises, _split)
 
 def document(text: str) -> ReferenceDocument:
     """An element for each field, and one for each name, with ``family`` and ``given``."""
-    entry, *parents = _entries(text)
+    entry, *parents = entries_in(text)
     fields = entry.fields
     for parent in parents:
         offered = dict(parent.fields)
@@ -161,7 +161,8 @@ def document(text: str) -> ReferenceDocument:
     return found
 
 
-def _entries(text: str) -> list[Entry]:
+def entries_in(text: str) -> list[Entry]:
+    """The entry of an original, and then any parent."""
     strings: dict[str, str] = {}
     entries, at = [], 0
     while start := ENTRY_START.search(text, at):

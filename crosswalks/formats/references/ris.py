@@ -65,19 +65,25 @@ def _split(stream: BinaryIO, reading: Reading) -> Iterator[Item]:
 READER = Reader("ris", _recognises, _split)
 
 
-def document(text: str) -> ReferenceDocument:
-    """An element for each tag."""
+def tagged_texts(text: str) -> Iterator[tuple[str, str]]:
+    """Each text of an original, with its tag."""
     fields: list[tuple[str, list[str]]] = []
     for line in text.split("\n"):
         if found := _TAGGED.match(line):
             fields.append((found[1], [found[2]]))
         elif fields:
             fields[-1][1].append(line)
-    root = new_tree()
     for tag, lines in fields:
         for value in lines if tag in _LISTS else [" ".join(lines)]:
             if value.strip():
-                add(root, tag, value.strip())
+                yield tag, value.strip()
+
+
+def document(text: str) -> ReferenceDocument:
+    """An element for each tag."""
+    root = new_tree()
+    for tag, value in tagged_texts(text):
+        add(root, tag, value)
     # ID is mostly a row number, and a chapter often carries the DOI of its book.
     is_part = root.findtext("TY", "").upper() in _PARTS
     dois = [] if is_part else [root.findtext(tag, "") for tag in ("DO", "L3")]

@@ -212,6 +212,7 @@ def erase(name: str, paths: tuple[str, ...], number: int | None) -> None:
     gateway = kit.open_gateway(create=False)
     record_id = one_record(gateway, name).id
     done = erase_files(gateway, record_id, paths, edition=number, actor=kit.actor())
+    del click.get_current_context().params["paths"]  # The audit log is not to name them again.
     kit.say(f"Files erased: {done.erased:,}. Earlier backups still hold them.")
     for warning in done.warnings:
         kit.say(f"Warning: {warning}")

@@ -13,6 +13,8 @@ from gateway.search.curation.synonyms import SynonymError, SynonymGroup
 from gateway.search.text.folding import fold, key_of
 
 MAX_FILE_CHARACTERS = 20_000_000
+MAX_FILE_BYTES = 4 * (MAX_FILE_CHARACTERS + 2)
+"""Enough to tell, in any encoding, that a file is over the limit."""
 
 _HEADING = re.compile(
     r"(?:preferred|canonical|main|variants?|synonyms?|alternat(?:iv)?es?|alias(?:es)?|terms?"
@@ -56,6 +58,12 @@ def read_groups(
     }
     _check(groups, name)
     return list(groups.values())
+
+
+def groups_in_upload(data: bytes, name: str, *_: object) -> tuple[list[list[str]], list[str]]:
+    """The rows and the warnings, as a task for a process of its own."""
+    notes: list[str] = []
+    return read_groups(io.BytesIO(data), name, None, notes.append), notes
 
 
 def _take_headings(

@@ -1,9 +1,12 @@
 """The page for groups of synonyms."""
 
+from functools import partial
+
 from flask import Blueprint, render_template, request
 from werkzeug import Response
 
-from gateway.search.curation.synonym_files import read_groups, write_groups
+from gateway.ingest.isolation import isolated
+from gateway.search.curation.synonym_files import MAX_FILE_BYTES, groups_in_upload, write_groups
 from gateway.search.curation.synonyms import Synonyms
 from gateway.search.text.folding import fold
 from gateway.web.admin.forms import back, done, noticing, notify
@@ -17,6 +20,8 @@ from schemas import GatewayError
 
 blueprint = Blueprint("synonyms", __name__, url_prefix="/synonyms")
 NAVIGATION = [Link(N_("Synonyms"), "admin.synonyms.index", CATALOGUE, order=60)]
+
+_SECONDS_TO_READ = 60
 
 _PAGE = 50
 
@@ -58,8 +63,10 @@ def remove() -> Response:
 def import_file() -> Response:
     if not (file := request.files.get("file")):
         raise GatewayError(gettext("Choose a file first."))
-    name = file.filename or ""
-    rows = read_groups(file.stream, name, None, lambda note: notify(note, "warning"))  # type: ignore[arg-type]
+    task = partial(groups_in_upload, file.stream.read(MAX_FILE_BYTES), file.filename or "")
+    rows, notes = isolated(current_gateway(), task, seconds=_SECONDS_TO_READ)
+    for note in notes:
+        notify(note, "warning")
     if not rows:
         raise GatewayError(gettext("The file has no groups, so nothing was changed."))
     groups = _synonyms().join(rows, replace="replace" in request.form)

@@ -25,12 +25,23 @@ MARC = iso(
     "541 0 $6880-01$aXylander",
     "583 1 $aappraised$xXylander",
     "852   $aStacks$xXylander",
+    "856 0 $fXylander@uni.example",
     "880 1 $6541-01$aXylander",
 )
 DC = '<dc xmlns="http://purl.org/dc/elements/1.1/"><title>Letters</title>{}</dc>'
 MODS = '<mods xmlns="http://www.loc.gov/mods/v3"><titleInfo><title>Letters</title></titleInfo>{}</mods>'
 VERSION = '<datastreamVersion CREATED="{}"><xmlContent>{}</xmlContent></datastreamVersion>'
 XOAI = '<element name="{}"><element name="en"><field name="value">{}</field></element></element>'
+PICA = (
+    '<record xmlns="info:srw/schema/5/picaXML-v1.0"><datafield tag="021A"><subfield code="a">'
+    'Letters</subfield></datafield><datafield tag="{}"><subfield code="a">Xylander</subfield>'
+    "</datafield></record>"
+)
+JATS = (
+    "<article><front><article-meta><title-group><article-title>Letters</article-title></title-group>"
+    "<contrib-group><contrib><name><surname>Lee</surname></name><email>Xylander@uni.example</email>"
+    "</contrib></contrib-group></article-meta></front></article>"
+)
 FILES = {
     "iso2709": MARC,
     "marcxml": as_original(marc21_in(Original("iso2709", MARC)), Original("xml", b"")).data,
@@ -57,6 +68,22 @@ FILES = {
     "jsonl": json.dumps({"id": "1", "title": "Letters", "more": {"internal_note": "Xylander"}}),
     "turtle": '<http://e.example/1> <http://purl.org/dc/terms/title> "Letters";'
     ' <http://e.example/depositor> [ <http://e.example/name> "Xylander" ] .',
+    "ris": "TY  - JOUR\nTI  - Letters\nRN  - Ask\nXylander\nL1  - file:///C:/Users/Xylander/a.pdf\n"
+    f"N1  - {LOG}\nER  - \n",
+    "bibtex": "@string{t = {Letters}} @book{a, title = t, owner = {Xylander}, staff-note = "
+    "{Xylander}, file = {PDF:/home/Xylander/a.pdf:application/pdf}, pdf = {:C\\:/Xylander/a.pdf}}",
+    "csl": json.dumps(
+        [{"id": "1", "type": "book", "title": "Letters", "custom": {"staff note": "Xylander"}}]
+    ),
+    "lido": '<l:lido xmlns:l="http://www.lido-schema.org"><l:lidoRecID>1</l:lidoRecID>'
+    "<l:descriptiveMetadata><l:objectIdentificationWrap><l:titleWrap><l:titleSet>"
+    "<l:appellationValue>Letters</l:appellationValue></l:titleSet></l:titleWrap>"
+    '<l:objectDescriptionWrap><l:objectDescriptionSet l:type="internal note">'
+    "<l:descriptiveNoteValue>Xylander</l:descriptiveNoteValue></l:objectDescriptionSet>"
+    "</l:objectDescriptionWrap></l:objectIdentificationWrap></l:descriptiveMetadata></l:lido>",
+    "ead": '<ead><archdesc><did><unittitle>Letters</unittitle></did><odd localtype="staff">'
+    "<p>Xylander</p></odd></archdesc></ead>",
+    "pica": PICA.format("220B"),
 }
 
 
@@ -70,7 +97,9 @@ def telling(client, record_id):
     """The routes that name the person."""
     tails = ("", "/original", "/original/file", ".marcxml", ".mrc", ".mods", "/cite.ris")
     paths = [f"/record/{record_id}{tail}" for tail in tails]
-    paths += [f"/oai?verb=ListRecords&metadataPrefix={each}" for each in ("marc21", "oai_dc")]
+    paths += [
+        f"/oai?verb=ListRecords&metadataPrefix={each}" for each in ("marc21", "oai_dc", "edm")
+    ]
     paths += ["/sru?query=letters&recordSchema=marcxml", f"/api/records/{record_id}"]
     replies = {path: client.get(path) for path in paths}
     assert all(r.status_code == 200 for path, r in replies.items() if "original" not in path)
@@ -85,6 +114,24 @@ def test_private_fields_are_cut_out_of_every_format(gateway, client, admin):
         assert b"Letters" in client.get(f"/record/{record_id}/original/file").data, name
         assert b"Xylander" in admin.get(f"/record/{record_id}/original/file").data, name
     assert gateway.index.search(Search("xylander")).total == 0
+
+
+@pytest.mark.parametrize(
+    ("field", "data"),
+    [
+        ("037A", PICA.format("037A")),
+        ("037A$a", PICA.format("037A")),
+        ("email", JATS),
+        ("A2", "TY  - BOOK\nTI  - Letters\nA2  - Xylander\nER  - \n"),
+        ("note", "@book{a, title = {Letters}, note = {Xylander}}"),
+    ],
+)
+def test_the_librarys_list_holds_in_partners_formats(gateway, client, cli, field, data):
+    record_id = load(gateway, data)
+    assert telling(client, record_id)
+    cli("private", "add", field)
+    assert telling(client, record_id) == []
+    assert b"Letters" in client.get(f"/record/{record_id}/original/file").data
 
 
 def test_the_rest_of_marc_stays_and_exports_keep_everything(gateway, client, cli):
@@ -108,6 +155,8 @@ def test_real_deposit_logs_go_and_other_originals_are_untouched():
         (iso(*PUBLIC, "500   $aXylander lives here."), True),
         (DC.format("<description>Xylander lives here</description>"), True),
         ("id,title,description\n1,Letters,Xylander lives here\n", True),
+        ("TY  - BOOK\nTI  - Letters\nN1  - Xylander lives\nhere\nER  - \n", True),
+        ("@book{a, title = {Letters}, note = {Xylander lives {h}ere}}", True),
         (iso("001 1", "200 1 $aLetters", "300   $aXylander lives here"), False),
         (DC.format("<description>Xylander</description><!-- Xylander -->"), False),
     ],

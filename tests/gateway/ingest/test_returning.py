@@ -5,12 +5,14 @@ import io
 
 import pytest
 
+from gateway.catalogue.links import record_document
 from gateway.ingest.importing import Inputs, import_files
 from gateway.publishing.exporting import export_records
 from tests.crosswalks.formats.marc.samples import iso
 from tests.gateway.stocking import item, stock
 from tests.shared import CORPUS, needs_corpus
 
+SITE = "https://library.example"
 FORMATS = ("csv", "jsonl", "turtle", "ntriples", "rdf", "jsonld", "mods")
 
 
@@ -54,6 +56,36 @@ def test_a_poorer_export_does_not_replace_an_original(gateway, to):
     assert load(gateway, export(gateway, to).replace(b"Songs", b"Hymns")).updated == 1
     after = gateway.store.records.get(record_id)
     assert (after.original, list(after.correction)) == (before.original, ["abstract"])
+
+
+@pytest.mark.parametrize("tail", [".mrc", ".marcxml", "/original/file"])
+def test_a_visitors_copy_does_not_replace_the_private_fields(gateway, client, tail):
+    whole = iso("001 1", "245 10$aTides", "541 0 $aBought from Lee")
+    load(gateway, whole)
+    (row,) = gateway.store.records.after(0)
+    assert load(gateway, client.get(f"/record/{row.id}{tail}").data).unchanged == 1
+    assert export(gateway, "iso2709") == whole
+
+
+def test_our_citation_does_not_replace_the_reference_that_it_was_made_from(gateway):
+    reference = b"TY  - JOUR\nTI  - Tides\nDO  - 10.1234/tides\nN1  - Signed\nER  - \n"
+    load(gateway, reference)
+    assert load(gateway, export(gateway, "ris")).unchanged == 1
+    assert gateway.store.records.after(0)[0].original.data == reference
+    assert load(gateway, reference.replace(b"Signed", b"Torn")).updated == 1
+
+
+def test_an_export_with_the_records_link_is_a_correction_however_much_differs(gateway):
+    load(gateway, score(1, "tides"))
+    (before,) = gateway.store.records.after(0)
+    edited = record_document(
+        before.record, "mods", gateway.attributes, f"{SITE}/record/{before.id}"
+    )
+    for word in (b"tides", b"Lee", b"Boston", b"Little", b"Maine", b"Songs", b"1890"):
+        edited = edited.replace(word, word[::-1])
+    assert load(gateway, edited).updated == 1
+    (after,) = gateway.store.records.after(0)
+    assert (after.original, "title" in after.correction) == (before.original, True)
 
 
 def test_an_old_sheet_does_not_take_back_what_changed_since(gateway):

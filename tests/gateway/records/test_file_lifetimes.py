@@ -210,3 +210,16 @@ def test_a_deposit_that_fails_leaves_no_file_without_its_bytes(gateway, tmp_path
     assert len(all_bytes(gateway.home)) < 2000
     assert add(gateway, key, "large.bin", path).edition.number == 2
     assert_every_row_has_its_bytes(gateway)
+
+
+@on_both_databases
+def test_the_audit_log_forgets_the_name_of_an_erased_file(gateway, cli, tmp_path):
+    key = new_record(gateway)
+    for name in ("quillfeather.txt", "kept.txt"):
+        (tmp_path / name).write_text(name)
+        cli("file", "add", key, tmp_path / name)
+    cli("file", "erase", key, "quillfeather.txt", "--yes")
+    entries = gateway.store.audit.newest(9)
+    assert [each.action for each in entries] == ["file erase", "file add", "file add"]
+    assert all(key in each.target for each in entries)
+    assert ("quillfeather" in repr(entries), "kept.txt" in repr(entries)) == (False, True)

@@ -183,14 +183,14 @@ def own_rule(rule):
         ('from = "590b[0-1]"', ["tw"]),
         ('from = "LDR[05-07]"', ["nam"]),
         ('from = "BKS[01]"', ["b"]),
-        ('from = "CATa"', ["local"]),
+        ('from = "LOCa"', ["local"]),
         ('from = "59Xa"\nhaving = "9"', ["one"]),
         ('from = "59Xa"\nwhen = { here = "9", is = "x" }', ["one"]),
         ('from = "59Xa"\nunless = { here = "ind1", is = "1" }', ["three"]),
     ],
 )
 def test_paths(rule, expected):
-    (item,) = items_of(iso("008 abc", "590 1 $aone$btwo$9x", "591   $athree", "CAT   $alocal"))
+    (item,) = items_of(iso("008 abc", "590 1 $aone$btwo$9x", "591   $athree", "LOC   $alocal"))
     assert texts(Crosswalk(mapping=own_rule(rule)).apply(item).record, "description") == expected
 
 
