@@ -54,7 +54,7 @@ class Deferred(HarvestError):
 
     def __init__(self, url: str, not_before: datetime) -> None:
         super().__init__(
-            f"{url} asked us to wait until {not_before:%Y-%m-%d %H:%M:%S} UTC.",
+            f"{url} asked us to wait until {not_before:%Y-%m-%dT%H:%M:%SZ}.",
             "Harvest again after that; it will go on where it stopped.",
         )
         self.not_before = not_before

@@ -11,6 +11,8 @@ from schemas.errors import nearest
 __all__ = ["WRITER_NAMES", "WriteError", "Writer", "XmlWriter", "writer_for"]
 
 WRITER_NAMES: tuple[str, ...]
+# Variants that a format's reader takes, but that its writer does not write.
+_READ_ONLY = {"tsv", "marcxchange", "biblatex"}
 
 
 def __getattr__(name: str) -> tuple[str, ...]:
@@ -30,12 +32,21 @@ def _targets() -> dict[str, str]:
     return {each.output_name: each.writer for each in formats() if each.writer}
 
 
+def output_name(name: str) -> str:
+    """The name among `writer_names` of the format that `name` or an alias stands for."""
+    if name in _targets():
+        return name
+    for each in formats():
+        names = {each.output_name, each.name, *each.aliases} - _READ_ONLY
+        if each.writer and name.lower() in names:
+            return each.output_name
+    raise WriteError(
+        f"There is no output format {name!r}. {nearest(name, _targets())} "
+        f"The formats are {', '.join(_targets())}."
+    )
+
+
 def writer_for(name: str, attributes: AttributeSchema = DEFAULT_ATTRIBUTES) -> Writer:
     """A writer of the format called `name`, for records filed under `attributes`."""
-    if name not in _targets():
-        raise WriteError(
-            f"There is no output format {name!r}. {nearest(name, _targets())} "
-            f"The formats are {', '.join(_targets())}."
-        )
-    writer: type[Writer] = load(_targets()[name])
+    writer: type[Writer] = load(_targets()[output_name(name)])
     return writer(attributes)

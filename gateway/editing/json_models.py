@@ -10,6 +10,7 @@ from msgspec import Meta, Struct
 from gateway.editing.edition_history import FileChange
 from gateway.editing.history import Step, checksum_of
 from gateway.model.audience import Visibility
+from gateway.model.times import iso_time
 from schemas import AttributeSchema, Value
 
 VisibilityName = Literal["public", "not-in-oai", "hidden"]
@@ -85,7 +86,7 @@ class Version(Struct):
 
     def __str__(self) -> str:
         run = f" (run {self.run})" if self.run else ""
-        when = f"{self.modified:%Y-%m-%d %H:%M:%S} UTC"
+        when = iso_time(self.modified.timestamp())
         head = f"Version {self.version}  {when}  {self.actor}  {self.reason}{run}"
         if self.deleted:
             return f"{head}\n  The record is deleted."

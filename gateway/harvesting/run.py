@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 
 _HABITS_LAST = 90 * 86_400
 _FALLBACK = "oai_dc"
-_SEE_QUARANTINE = "`gateway quarantine list` shows the records that were kept back."
+_SEE_QUARANTINE = "`gateway quarantine list` shows the quarantined records."
 
 
 class SourceRun:

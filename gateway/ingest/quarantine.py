@@ -43,7 +43,7 @@ def entry(gateway: "Gateway", entry_id: int) -> Quarantined:
 
 
 def source_items(gateway: "Gateway", source: str) -> Iterator[Item]:
-    """All that is kept of a source, to try a mapping on: what was kept back, then its records."""
+    """All that is kept of a source, to try a mapping on: its quarantine, then its records."""
     yield from (each.item for each in entries(gateway, source))
     yield from stored_items(gateway, source)
 

@@ -27,7 +27,7 @@ USE_LABELS = {
 }
 ACCESS_LABELS = {
     Access.PUBLIC: N_("Everybody"),
-    Access.RESTRICTED: N_("Those with the right to view"),
+    Access.RESTRICTED: N_("Those with permission to view"),
     Access.PRIVATE: N_("Staff only"),
 }
 

@@ -8,6 +8,8 @@ from babel.messages.extract import DEFAULT_KEYWORDS, extract_from_dir
 from babel.messages.pofile import write_po
 
 from gateway.system.atomic_files import replacing
+from gateway.web.report_messages import report_messages
+from gateway.web.report_wording import CONTEXT
 from gateway.web.site.code_labels import LABELS
 from gateway.web.translations import LOCALES, parse_locale, read_catalogue
 
@@ -21,7 +23,7 @@ _HEADING = "# The interface of oai-gateway. A message left empty keeps its usual
 
 @cache
 def messages() -> Catalog:
-    """Every message in the pages' code and templates, untranslated."""
+    """Every message of the pages, then the errors and warnings that they show, untranslated."""
     template = Catalog()
     options = {pattern: {"silent": "false"} for pattern, _ in _METHODS}
     found = extract_from_dir(LOCALES.parent, _METHODS, options, DEFAULT_KEYWORDS, ["Translators:"])
@@ -29,6 +31,8 @@ def messages() -> Catalog:
         template.add(message, auto_comments=comments)
     for label in LABELS:
         template.add(label)
+    for pattern in report_messages():
+        template.add(pattern, context=CONTEXT)
     return template
 
 
@@ -45,17 +49,18 @@ def write_catalogue(home: Path, tag: str) -> tuple[Path, int]:
     else:
         catalogue = Catalog(locale, project="oai-gateway", fuzzy=False, header_comment=_HEADING)
     for message in messages():
-        if message.id and message.id not in catalogue:
+        if message.id and catalogue.get(message.id, message.context) is None:
             blank = ("",) * catalogue.num_plurals if message.pluralizable else ""
-            catalogue.add(message.id, blank, auto_comments=message.auto_comments)
+            comments = message.auto_comments
+            catalogue.add(message.id, blank, auto_comments=comments, context=message.context)
     path.parent.mkdir(parents=True, exist_ok=True)
     with replacing(path) as file:
         write_po(file, catalogue, width=100)
     files = [*LOCALES.glob(f"{folder}/*.po"), *path.parent.glob("*.po")]
     done = {
-        message.id
+        (message.context, message.id)
         for file_path in files
         for message in read_catalogue(file_path, locale)
         if message.string and all(message.string) and not message.fuzzy
     }
-    return path, sum(1 for message in messages() if message.id and message.id not in done)
+    return path, sum(1 for each in messages() if each.id and (each.context, each.id) not in done)

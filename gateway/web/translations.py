@@ -18,6 +18,7 @@ from babel.messages.mofile import write_mo
 from babel.messages.pofile import PoFileError, read_po
 from flask import Flask, Response, current_app, g, request
 
+from gateway.web.report_wording import CONTEXT, PLACE, ReportWording
 from schemas import GatewayError
 
 LOCALES = Path(__file__).with_name("locales")
@@ -36,6 +37,7 @@ class Language:
     tag: str
     locale: Locale
     translations: NullTranslations
+    reports: ReportWording
 
     @property
     def name(self) -> str:
@@ -142,14 +144,20 @@ def _load_languages(own_locales: Path) -> dict[str, Language]:
 def _language(tag: str, dated_files: tuple[tuple[Path, int], ...]) -> Language:
     locale = parse_locale(tag)
     merged = Catalog(locale, fuzzy=False)
+    reports: dict[str, str] = {}
     for path, _ in dated_files:
         for message in read_catalogue(path, locale):
-            if message.id and not message.fuzzy and _usable(message, path):
+            if not message.id or message.fuzzy or not _usable(message, path):
+                continue
+            if message.context == CONTEXT:
+                reports[str(message.id)] = str(message.string)
+            else:
                 merged.delete(message.id if isinstance(message.id, str) else message.id[0])
                 merged.add(message.id, message.string)
     compiled = BytesIO()
     write_mo(compiled, merged)
-    return Language(tag, locale, GNUTranslations(BytesIO(compiled.getvalue())))
+    translations = GNUTranslations(BytesIO(compiled.getvalue()))
+    return Language(tag, locale, translations, ReportWording(reports))
 
 
 def _usable(message: Message, path: Path) -> bool:
@@ -158,8 +166,9 @@ def _usable(message: Message, path: Path) -> bool:
     forms = [message.string] if isinstance(message.string, str) else message.string or [""]
     if not all(forms):
         return False
-    known = {"%%", *_PLACEHOLDER.findall(" ".join(sources))}
-    if not known.issuperset(_PLACEHOLDER.findall(" ".join(forms))):
-        log.warning("%s: ignoring the translation of %r; check its %% signs.", path, sources[0])
+    places = PLACE if message.context == CONTEXT else _PLACEHOLDER
+    known = {"%%", *places.findall(" ".join(sources))}
+    if not known.issuperset(places.findall(" ".join(forms))):
+        log.warning("%s: ignoring the translation of %r; check its placeholders.", path, sources[0])
         return False
     return True

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import click
 
 from gateway.cli import kit
+from gateway.cli.telling import warn_of_similar_source
 
 if TYPE_CHECKING:
     from gateway.editing.values import Draft
@@ -95,6 +96,7 @@ def create(
     from gateway.editing.records import create_record
 
     gateway = kit.open_gateway()
+    warn_of_similar_source(gateway, source)
     created = create_record(
         gateway,
         _drafts(pairs, gateway.attributes),

@@ -9,6 +9,7 @@ import click
 from gateway.cli import kit
 from gateway.cli.progress import progress
 from gateway.model.facets import FACETS
+from schemas.errors import nearest
 
 if TYPE_CHECKING:
     from gateway.search.json_models import Hit
@@ -68,6 +69,12 @@ def search(
     filters = tuple((name, value) for name in FACETS for value in options.pop(name))
     facets = FACETS if as_json or show_facets else ()
     gateway = kit.open_gateway(create=False)
+    sources = gateway.store.sources
+    for name, value in filters:
+        if name == "source" and not sources.find(value, removed=True):
+            # Only a remark: scripts rely on an empty answer here.
+            hint = nearest(value, (each.name for each in sources.all()))
+            kit.say(f"There is no source {value!r}. {hint}".rstrip())
     gateway.index.catch_up()
     options["correct"] = not options.pop("as_typed")
     asked = Search(" ".join(query), filters, facets=facets, **options)

@@ -34,7 +34,7 @@ def reveal(names: tuple[str, ...], source: str | None) -> None:
     kit.say(f"Records revealed: {_set(names, source, Visibility.PUBLIC):,}.")
     gateway = kit.open_gateway()
     for held in {row.source for name in names if (row := one_record(gateway, name)).visibility}:
-        kit.say(f"The source {held!r} is still withheld as a whole. Reveal it with --source.")
+        kit.say(f"The source {held!r} is still hidden as a whole. Reveal it with --source.")
 
 
 @click.command()

@@ -53,7 +53,7 @@ def add() -> ResponseReturnValue:
             full_name=request.form.get("full_name", ""),
             origin=request.form.get("origin", "local"),
         )
-        message = gettext("The account is made. It has no rights yet.")
+        message = gettext("The account is made. It has no permissions yet.")
         return done(message, ".show", name=account.name)
     return index(), 400
 

@@ -22,7 +22,7 @@ from gateway.web.guard import current_identity, may, needs, require
 from gateway.web.translations import N_, gettext
 
 blueprint = Blueprint("rights", __name__, url_prefix="/rights")
-NAVIGATION = [Link(N_("Rights"), "admin.rights.index", ACCESS, 30)]
+NAVIGATION = [Link(N_("Permissions"), "admin.rights.index", ACCESS, 30)]
 
 # After this long the background worker moves the rest of the datestamps.
 _ANNOUNCING_SECONDS = 2
@@ -95,7 +95,7 @@ def show(spec: str) -> str:
 @needs("accounts", "groups", "manage")
 def grant() -> Response:
     grants.grant(current_gateway(), *_asked(), by=current_identity())
-    notify(gettext("The right is granted."))
+    notify(gettext("The permission is granted."))
     return back()
 
 
@@ -103,7 +103,7 @@ def grant() -> Response:
 @needs("accounts", "groups", "manage")
 def revoke() -> Response:
     grants.revoke(current_gateway(), *_asked(), by=current_identity())
-    notify(gettext("The right is revoked."))
+    notify(gettext("The permission is revoked."))
     return back()
 
 

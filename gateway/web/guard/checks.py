@@ -71,7 +71,7 @@ def _check_rights(rule: Rule) -> None:
     if not rule.rights:
         return
     if not any(map(may, rule.rights)):
-        abort(403, gettext("Your account does not have the right to do this."))
+        abort(403, gettext("Your account does not have permission to do this."))
     if rule.target:
         kind, variable = rule.target
         _check_target(rule, kind, (request.view_args or {})[variable])
@@ -92,7 +92,7 @@ def _check_target(rule: Rule, kind: str, name: str) -> None:
     else:
         allowed = any(may(right, source=name) for right in rule.rights)
     if not allowed:
-        abort(403, gettext("Your account does not have the right to do this."))
+        abort(403, gettext("Your account does not have permission to do this."))
 
 
 def _check_body(endpoint: str) -> None:

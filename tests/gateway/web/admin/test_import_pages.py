@@ -5,7 +5,7 @@ import pytest
 
 from gateway.jobs import isolation, latest_jobs
 from gateway.records.membership import add_collection, collection_size
-from gateway.web.admin.wording import in_plain_words
+from gateway.web.report_wording import without_commands
 from tests.gateway.stocking import item, stock
 
 BOOKS = "id;title;author\n1;Pan Tadeusz;Mickiewicz, Adam\n2;Lalka;Prus, Bolesław\n"
@@ -125,4 +125,4 @@ def test_importing_needs_the_right_on_the_source_and_the_collection(gateway, lib
     ],
 )
 def test_advice_for_the_command_line_is_left_out(message, plain):
-    assert in_plain_words(message) == plain
+    assert without_commands(message) == plain
