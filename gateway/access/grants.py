@@ -39,7 +39,7 @@ def revoke(gateway: "Gateway", holder: Holder, right: str, spec: str = "", *, by
         if unwanted not in grants:
             raise AccessError(
                 f"The {holder} was not granted {right!r}{f' on {spec}' if spec else ''} directly. "
-                "The list of its rights shows where each comes from."
+                "The list of its permissions shows where each comes from."
             )
         change_policy(gateway, grants=tuple(each for each in grants if each != unwanted))
 
@@ -53,7 +53,7 @@ def known_holder(gateway: "Gateway", holder: Holder) -> Holder:
             return Holder("group", group_named(gateway, holder.name).name)
         case "range":
             return Holder("range", range_named(gateway, holder.name).name)
-    raise AccessError("A right is held by a user, a group or an address range. Choose one.")
+    raise AccessError("A permission is granted to a user, a group or an address range. Choose one.")
 
 
 def may_pass_on(by: Identity, wanted: Grant) -> bool:
@@ -78,12 +78,14 @@ def _over(holder: Holder) -> str:
 def _check_shape(holder: Holder, right: str, spec: str) -> None:
     if right not in (*GATEWAY_RIGHTS, *LEVELS):
         hint = nearest(right, (*GATEWAY_RIGHTS, *LEVELS))
-        raise AccessError(f"There is no right {right!r}. {hint}")
+        raise AccessError(f"There is no permission {right!r}. {hint}")
     if right in LEVELS and not spec:
-        raise AccessError(f"The right {right!r} is held on a collection or source. Name one.")
+        raise AccessError(
+            f"The permission {right!r} is granted on a collection or source. Name one."
+        )
     if right in GATEWAY_RIGHTS and spec:
         raise AccessError(
-            f"The right {right!r} is over the whole gateway. On a collection or source, "
+            f"The permission {right!r} is over the whole gateway. On a collection or source, "
             "choose view, edit or manage."
         )
     if holder.kind == "range" and right != "view":

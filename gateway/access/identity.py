@@ -100,7 +100,7 @@ class Identity:
         """Like `may`, but a refusal is a `DeniedError`."""
         if not self.may(right, source=source, collection=collection, record=record):
             where = "" if right in GATEWAY_RIGHTS else " here"
-            raise DeniedError(f"This needs the right {right!r}{where}. Ask an administrator.")
+            raise DeniedError(f"This needs the permission {right!r}{where}. Ask an administrator.")
 
     def covers(self, grants: Iterable[Grant]) -> bool:
         """Whether they hold all that `grants` give, and so gain nothing by controlling them."""
@@ -109,8 +109,8 @@ class Identity:
     def require_covering(self, grants: Iterable[Grant], holder: Holder) -> None:
         if not self.covers(grants):
             raise DeniedError(
-                f"The {holder.kind} {holder.name!r} has rights that you do not have, so you cannot "
-                "change it. Ask an administrator."
+                f"The {holder.kind} {holder.name!r} has permissions that you do not have, "
+                "so you cannot change it. Ask an administrator."
             )
 
     def _may_on_any(self, right: str, specs: tuple[str, ...]) -> bool:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from gateway.harvesting.harvest_state import HarvestState, next_run
 from gateway.harvesting.options import KIND
 from gateway.harvesting.sources import claim_name, partner_sets
+from gateway.model.causes import Cause
 from gateway.model.counts import Counts
 from gateway.model.times import iso_time_if_any
 from gateway.store.runs import Run
@@ -41,11 +42,14 @@ class HarvestReport:
     """What the partner did that somebody should look at. Each is among the warnings too."""
     lacking: Mapping[str, str] = field(default_factory=dict)
     """Why each listed record could not be had, by identifier."""
+    causes: Sequence[Cause] = ()
+    """Why records were quarantined, each reason once and with its count."""
 
     @property
     def details(self) -> dict[str, Any]:
         """What is kept with the run, beside its status and counts."""
-        return {each.name: getattr(self, each.name) for each in fields(self)[4:]}
+        names = (each.name for each in fields(self)[4:] if each.name != "causes")
+        return {name: getattr(self, name) for name in names}
 
     def as_json(self) -> dict[str, Any]:
         head = {"source": self.source, "run": self.run, "status": self.status}

@@ -247,6 +247,7 @@ class SourceRun:
             rejections=[str(rejection) for rejection in self._ingest.rejections],
             surprises=surprises,
             lacking=standing.memory.retry,
+            causes=list(self._ingest.causes),
         )
         with store.transaction():
             self._save()

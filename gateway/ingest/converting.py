@@ -13,6 +13,7 @@ from gateway.ingest.batches import batched, handfuls
 from gateway.ingest.cautions import Cautions
 from gateway.ingest.inputs import Inputs, Progress
 from gateway.ingest.workers import in_groups
+from gateway.model.causes import Causes
 from gateway.model.counts import Counts
 from schemas import DEFAULT_ATTRIBUTES, AttributeSchema, Item
 
@@ -28,9 +29,11 @@ class Conversion:
     """The position and reason of the first records that could not be converted."""
     mapping_used: bool = False
     cautions: Cautions = field(default_factory=Cautions)
+    causes: Causes = field(default_factory=Causes)
 
     def reject(self, position: str, reason: str) -> None:
         self.counts.quarantined += 1
+        self.causes.note(position, reason)
         if len(self.rejections) < _MOST_REJECTIONS:
             self.rejections.append(f"{position}: {reason}")
 
@@ -89,6 +92,7 @@ def convert_files(
                 output.write(writer.separator if total.counts.added else writer.begin())
                 output.write(written)
             total.counts += account.counts
+            total.causes.add(account.causes)
             total.mapping_used |= account.mapping_used
             total.rejections = (total.rejections + account.rejections)[:_MOST_REJECTIONS]
             if on_progress:

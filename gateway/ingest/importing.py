@@ -12,6 +12,7 @@ from gateway.ingest.attachments import Attachments, FileCounts
 from gateway.ingest.inputs import Inputs, Progress
 from gateway.ingest.pipeline import Ingest
 from gateway.ingest.run_log import running
+from gateway.model.causes import Cause
 from gateway.model.counts import Counts
 from gateway.records.sync import following
 from gateway.store.sources import Source, SourceError, check_source_name
@@ -27,7 +28,7 @@ _MOST_UNREAD = 20
 
 @dataclass(frozen=True, slots=True)
 class ImportReport:
-    """What an import did, or with no `run` what it would do."""
+    """What an import did, or would do. A dry run has no `run`, nor has one that found no file."""
 
     source: str
     run: int | None
@@ -38,6 +39,8 @@ class ImportReport:
     warnings: Sequence[str]
     rejections: Sequence[str]
     """The position and reason of the first few records that were quarantined."""
+    causes: Sequence[Cause] = ()
+    """Why records were quarantined, each reason once and with its count."""
     files: FileCounts = field(default_factory=FileCounts)
 
     def as_json(self) -> dict[str, object]:
@@ -72,6 +75,8 @@ def import_files(
     unless `with_files` is false.
     """
     known = _source_for_files(gateway, source)
+    if inputs.all_missing():
+        return ImportReport(source, None, "failed", Counts(), inputs.errors, (), ())
     if mapping:
         chosen = choose_mapping(gateway, mapping, keep=not dry_run, source=source)
     else:
@@ -125,6 +130,7 @@ def import_files(
                 *faults,
             ],
             [str(rejection) for rejection in ingest.rejections],
+            list(ingest.causes),
             ingest.editions.counts,
         )
         if run.id:

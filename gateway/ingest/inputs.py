@@ -1,5 +1,6 @@
 """The files of one import or conversion, read as one stream of items."""
 
+import os
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
@@ -64,6 +65,13 @@ class Inputs:
             for file in self.files
         ]
         return (item for stream in streams for item in stream)
+
+    def all_missing(self) -> bool:
+        """Whether only names were given, and none exists. If so, `errors` says it of each."""
+        paths = [f for f in self.files if isinstance(f, str | os.PathLike) and f != "-"]
+        if not paths or len(paths) < len(self.files) or any(map(os.path.lexists, paths)):
+            return False
+        return not any(self.items(None))
 
     def verdict(self, counts: Counts) -> str:
         """``complete``, ``partial`` or ``failed``."""

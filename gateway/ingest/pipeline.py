@@ -18,6 +18,7 @@ from gateway.ingest.preparing import Prepared, Preparer
 from gateway.ingest.returning import Returns
 from gateway.ingest.sinks import DrySink, StoreSink
 from gateway.ingest.workers import in_groups
+from gateway.model.causes import Causes
 from gateway.model.counts import Counts
 from gateway.model.sets import LONGEST_SPEC
 from gateway.store.quarantine import Rejection
@@ -77,6 +78,7 @@ class Ingest:
     ) -> None:
         self.counts = run.counts
         """What has been committed."""
+        self.causes = Causes()
         self.rejections: list[Rejection] = []
         """The first few items that were quarantined."""
         self.replaced = Collisions()
@@ -198,6 +200,7 @@ class Ingest:
             else:
                 step.counts.quarantined += 1
                 rejections.append(rejection)
+                self.causes.note(item.position, each.reason)
         step.known = self._sink.known(arrival.id for arrival in arrivals)
         for arrival in arrivals:
             self._take(arrival, step, last)

@@ -12,6 +12,7 @@ from gateway.ingest.batches import Batch, batched
 from gateway.ingest.pipeline import Ingest
 from gateway.ingest.remapping import RemapReport, concluded, mapping_for, stored_items
 from gateway.ingest.run_log import running
+from gateway.model.causes import Causes
 from gateway.records.sync import following
 from gateway.store.quarantine import Quarantined
 from gateway.store.runs import Run
@@ -98,6 +99,7 @@ def _retry_source(
         # Or else the next harvest would send the same records back to the quarantine.
         gateway.store.sources.update(source.name, mapping=mapping.name)
     rejections: list[str] = []
+    causes = Causes()
     for run_id, group in groupby(chosen, attrgetter("run")):
         first = gateway.store.runs.get(run_id)
         with Ingest(
@@ -110,7 +112,8 @@ def _retry_source(
             ingest.feed(_batches(gateway, run, group))
         run = replace(run, counts=ingest.counts)
         rejections += map(str, ingest.rejections[: _PAGE - len(rejections)])
-    return concluded(gateway, run, rejections)
+        causes.add(ingest.causes)
+    return concluded(gateway, run, rejections, causes)
 
 
 def _batches(gateway: "Gateway", run: Run, group: Iterable[Quarantined]) -> Iterator[Batch]:

@@ -12,6 +12,7 @@ from gateway.catalogue.revisions import corrected
 from gateway.ingest import remap_due
 from gateway.ingest.pipeline import Ingest
 from gateway.ingest.run_log import running
+from gateway.model.causes import Cause, Causes
 from gateway.model.counts import Counts
 from gateway.model.sets import source_set
 from gateway.records.attribute_migration import finish_refiling
@@ -40,6 +41,8 @@ class RemapReport:
     counts: Counts
     rejections: Sequence[str]
     """The position and reason of the first few records that could not be mapped."""
+    causes: Sequence[Cause] = ()
+    """Why records were quarantined, each reason once and with its count."""
 
     @property
     def status(self) -> str:
@@ -137,9 +140,11 @@ def stored_items(
                 yield Item(original, f"record {row.identifier}", Header(row.identifier))
 
 
-def concluded(gateway: "Gateway", run: Run, rejections: Sequence[str]) -> RemapReport:
+def concluded(
+    gateway: "Gateway", run: Run, rejections: Sequence[str], causes: Causes
+) -> RemapReport:
     """End `run`, whose counts are final, and report on it."""
-    report = RemapReport(run.source, run.id or None, run.counts, rejections)
+    report = RemapReport(run.source, run.id or None, run.counts, rejections, list(causes))
     if run.id:
         gateway.store.runs.finish(run.id, report.status, rejections=list(rejections))
     return report
@@ -155,9 +160,11 @@ def _remap_source(
         return lambda row: row.mapping in names
 
     rejections: list[str] = []
+    causes = Causes()
     for mapping in dict.fromkeys(choices.values()):
         with Ingest(gateway, run, mapping=mapping, fresh=False, on_progress=on_progress) as ingest:
             ingest.add(stored_items(gateway, run.source, due(mapping)))
         run = replace(run, counts=ingest.counts)
         rejections += map(str, ingest.rejections)
-    return concluded(gateway, run, rejections)
+        causes.add(ingest.causes)
+    return concluded(gateway, run, rejections, causes)

@@ -77,7 +77,8 @@ def _strings(node: ast.AST) -> Iterator[str]:
 
 
 def _is_prose(pattern: str) -> bool:
-    if pattern.startswith(("@", "-")):
+    # Syntax, and what would fit almost any text.
+    if pattern.startswith(("@", "-")) or re.fullmatch(rf"{_PLACE} \w+ {_PLACE}", pattern):
         return False
     if pattern.endswith((".", "?")) or re.fullmatch(rf"[A-Z][a-z]+ [a-z].*: {_PLACE}", pattern):
         return bool(re.search(r"[A-Za-z]{2} | [a-z]{2}", pattern))

@@ -31,7 +31,7 @@ def user() -> None:
 
 @user.command("add")
 @click.argument("name")
-@click.option("--admin", is_flag=True, help="Grant it every right.")
+@click.option("--admin", is_flag=True, help="Grant it every permission.")
 @click.option("--full-name", default="", help="What the person or partner is called.")
 @stdin_option
 @click.option("--no-password", is_flag=True, help="For a program or partner: tokens only.")
@@ -63,7 +63,9 @@ def add_user(
         origin=origin,
         admin=admin,
     )
-    rights = "every right" if admin else "no rights yet (see: gateway rights grant --help)"
+    rights = (
+        "every permission" if admin else "no permissions yet (see: gateway rights grant --help)"
+    )
     kit.say(f"Added {account.name}, with {rights}.")
 
 
@@ -129,7 +131,7 @@ def enable_user(name: str) -> None:
 @user.command("remove")
 @click.argument("name")
 def remove_user(name: str) -> None:
-    """Remove an account, with its rights and tokens."""
+    """Remove an account, with its permissions and tokens."""
     from gateway.access.accounts import remove_account
     from gateway.access.identity import OPERATOR
 
@@ -139,7 +141,7 @@ def remove_user(name: str) -> None:
 
 @click.group()
 def group() -> None:
-    """Manage groups, whose members share their rights."""
+    """Manage groups, whose members share their permissions."""
 
 
 @group.command("add")
@@ -212,7 +214,7 @@ def take_members(name: str, users: tuple[str, ...]) -> None:
 @group.command("remove")
 @click.argument("name")
 def remove_group(name: str) -> None:
-    """Remove a group, with its rights. Its members' accounts stay."""
+    """Remove a group, with its permissions. Its members' accounts stay."""
     from gateway.access import groups
     from gateway.access.identity import OPERATOR
 

@@ -11,6 +11,7 @@ import click
 from gateway.cli import kit
 from gateway.cli.choices import OUTPUT_FORMAT
 from gateway.cli.progress import progress
+from gateway.cli.telling import tell_causes
 from schemas.text import legal_xml
 
 if TYPE_CHECKING:
@@ -197,8 +198,7 @@ def export(chosen: _Batch, to: str, output: Path) -> None:
         done = export_records(
             chosen.gateway, to, file, ids=ids, audience=Audience(sees_hidden=True)
         )
-    for reason in done.rejections:
-        kit.say(f"Not written: {reason}")
+    tell_causes("Not written", done.causes, done.counts.quarantined)
     kit.say(f"{done.counts.added:,} of {len(ids):,} written")
     kit.finish("partial" if done.counts.quarantined else "complete")
 

@@ -1,7 +1,7 @@
 """Commands that read and write files: import, convert and export."""
 
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO, TypeVar
@@ -11,6 +11,7 @@ import click
 from gateway.cli import kit
 from gateway.cli.choices import INPUT_FORMAT, OUTPUT_FORMAT
 from gateway.cli.progress import progress
+from gateway.cli.telling import tell_causes, tell_messages, warn_of_similar_source
 from gateway.system.atomic_files import replacing
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -66,6 +67,7 @@ def import_(
     from gateway.ingest.importing import Inputs, import_files
 
     gateway = kit.open_gateway(create=not dry_run)
+    warn_of_similar_source(gateway, source)
     with progress("Importing") as show:
         report = import_files(
             gateway,
@@ -78,12 +80,16 @@ def import_(
             actor=kit.actor(),
             on_progress=lambda counts, share: show(f"{counts.seen:,} records", share),
         )
-    _tell(report.warnings, report.errors, report.rejections, report.counts.quarantined)
+    tell_messages("Warning", report.warnings)
+    tell_causes(
+        "To quarantine" if dry_run else "Quarantined", report.causes, report.counts.quarantined
+    )
+    tell_messages("Error", report.errors)
     if report.counts.quarantined and not dry_run:
-        kit.say("`gateway quarantine list` shows the records that were kept back.")
+        kit.say("`gateway quarantine list` shows the quarantined records.")
     if as_json:
         kit.print_json(report.as_json())
-    else:
+    elif report.run or dry_run:
         run = f"run {report.run}" if report.run else "dry run, nothing stored"
         click.echo(f"{source} ({run}): {report.counts}")
         if report.files:
@@ -130,10 +136,13 @@ def convert(
                 on_progress=lambda counts, share: show(f"{counts.seen:,} records", share),
             )
         counts = result.counts
-        _tell(inputs.notes, inputs.errors, result.rejections, counts.quarantined)
+        tell_messages("Warning", inputs.notes)
+        tell_causes("Not written", result.causes, counts.quarantined)
+        tell_messages("Error", inputs.errors)
         kit.say(
             f"{counts.seen} seen: {counts.added} written, {counts.deleted} deleted, "
-            f"{counts.skipped} skipped, {counts.quarantined} rejected; {counts.repaired} repaired"
+            f"{counts.skipped} skipped, {counts.quarantined} not written; "
+            f"{counts.repaired} repaired"
         )
         if (verdict := inputs.verdict(counts)) == "failed":
             kit.finish(verdict)
@@ -166,23 +175,9 @@ def export(
             on_progress=lambda written: show(f"{written:,} records", None),
         )
     counts = result.counts
-    _tell((), (), result.rejections, counts.quarantined)
-    kit.say(f"{counts.added} written, {counts.quarantined} rejected")
+    tell_causes("Not written", result.causes, counts.quarantined)
+    kit.say(f"{counts.added} written, {counts.quarantined} not written")
     kit.finish("partial" if counts.quarantined else "complete")
-
-
-def _tell(
-    warnings: Iterable[str], errors: Iterable[str], rejections: Iterable[str], rejected: int
-) -> None:
-    for warning in warnings:
-        kit.say(f"Warning: {warning}")
-    for rejection in rejections:
-        kit.say(f"Rejected: {rejection}")
-        rejected -= 1
-    if rejected:
-        kit.say(f"Rejected: {rejected} more.")
-    for error in errors:
-        kit.say(f"Error: {error}")
 
 
 @contextmanager

@@ -8,6 +8,7 @@ import click
 from gateway.cli import kit
 from gateway.cli.commands.alerts import send_after_command
 from gateway.cli.progress import progress
+from gateway.cli.telling import tell_causes
 
 if TYPE_CHECKING:
     from gateway.harvesting.reports import HarvestReport
@@ -118,8 +119,7 @@ def _print_report(report: "HarvestReport", as_json: bool) -> None:
         click.echo(line)
     for warning in report.warnings:
         kit.say(f"{name}: Warning: {warning}")
-    for rejection in report.rejections:
-        kit.say(f"{name}: Rejected: {rejection}")
+    tell_causes(f"{name}: Quarantined", report.causes, report.counts.quarantined)
     if report.error or report.advice:
         kit.say(" ".join(filter(None, (f"{name}:", report.error, report.advice))))
 

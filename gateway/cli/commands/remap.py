@@ -9,6 +9,7 @@ import click
 
 from gateway.cli import kit
 from gateway.cli.progress import progress
+from gateway.cli.telling import tell_causes
 from gateway.model.times import iso_time
 from schemas.text import legal_xml
 
@@ -26,8 +27,7 @@ ids_argument = click.argument("ids", metavar="[ID]...", type=int, nargs=-1)
 
 def _report(reports: Sequence["RemapReport"], as_json: bool) -> None:
     for report in reports:
-        for rejection in report.rejections:
-            kit.say(f"Rejected: {rejection}")
+        tell_causes("Quarantined", report.causes, report.counts.quarantined)
         if as_json:
             kit.print_json(report.as_json())
         else:

@@ -38,7 +38,7 @@ def choosing_target(command: Callable[..., None]) -> Callable[..., None]:
 
 @click.group()
 def rights() -> None:
-    """Grant, revoke and explain rights.
+    """Grant, revoke and explain permissions.
 
     Over the whole gateway: admin (everything), accounts, groups, mappings, dictionaries,
     collections, sources, settings and audit. On a collection or source: view, edit and manage.
@@ -50,13 +50,13 @@ def rights() -> None:
 @choosing_holder
 @choosing_target
 def grant_right(right: str, collection: str | None, source: str | None, **who: str | None) -> None:
-    """Give a right to an account, a group or an address range."""
+    """Give a permission to an account, a group or an address range."""
     from gateway.access.grants import grant
     from gateway.access.identity import OPERATOR
 
     holder, gateway = _holder(who), kit.open_gateway(create=False)
     is_new = grant(gateway, holder, right, _spec(gateway, collection, source), by=OPERATOR)
-    kit.say("Granted." if is_new else f"The {holder} has that right already.")
+    kit.say("Granted." if is_new else f"The {holder} has that permission already.")
 
 
 @rights.command("revoke")
@@ -64,7 +64,7 @@ def grant_right(right: str, collection: str | None, source: str | None, **who: s
 @choosing_holder
 @choosing_target
 def revoke_right(right: str, collection: str | None, source: str | None, **who: str | None) -> None:
-    """Take back a right that was granted directly."""
+    """Take back a permission that was granted directly."""
     from gateway.access.grants import revoke
     from gateway.access.identity import OPERATOR
 
@@ -169,7 +169,7 @@ def list_ranges(as_json: bool) -> None:
 @range_.command("remove")
 @click.argument("name")
 def remove_range(name: str) -> None:
-    """Remove a range, with its rights."""
+    """Remove a range, with its permissions."""
     from gateway.access import ranges
     from gateway.access.identity import OPERATOR
 

@@ -45,9 +45,9 @@ def test_every_pattern_is_recognised_whatever_its_values():
             return PLACE.sub(lambda place: chosen[int(place[1])], text)
 
         # These put quotes of their own around a value.
-        if not any(quote + "{" in pattern for quote in "'\"“"):
-            if WORDING.translate(filled(pattern)) != filled(translation):
-                wrong.append((filled(pattern), WORDING.translate(filled(pattern))))
+        quoting = any(quote + "{" in pattern for quote in "'\"“")
+        if not quoting and (told := WORDING.translate(filled(pattern))) != filled(translation):
+            wrong.append((filled(pattern), told))
         assert set(PLACE.findall(translation)) == set(PLACE.findall(pattern)), pattern
     assert wrong == []
 

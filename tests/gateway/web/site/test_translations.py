@@ -9,13 +9,25 @@ from tests.gateway.web.site.library import Page, record_url
 
 def test_every_message_has_a_polish_translation():
     translated = {
-        message.id
+        (message.context, message.id)
         for path in LOCALES.glob("pl/*.po")
         for message in read_catalogue(path, parse_locale("pl"))
         if message.string and all(message.string) and not message.check()
     }
-    missing = [message.id for message in messages() if message.id and message.id not in translated]
-    assert not missing, "\n".join(map(repr, missing))
+    missing = [m.id for m in messages() if m.id and (m.context, m.id) not in translated]
+    hint = 'Errors and warnings go in pl/reports.po, under msgctxt "report".'
+    assert not missing, "\n".join([*map(repr, missing), hint])
+
+
+def test_no_catalogue_keeps_a_message_that_is_gone():
+    known = {(message.context, message.id) for message in messages()}
+    unused = [
+        (path.name, message.id)
+        for path in LOCALES.glob("*/*.po")
+        for message in read_catalogue(path, parse_locale(path.parent.name))
+        if (message.context, message.id) not in known
+    ]
+    assert unused == []
 
 
 @pytest.mark.parametrize(
