@@ -82,7 +82,8 @@ FILES = {
     "<l:descriptiveNoteValue>Xylander</l:descriptiveNoteValue></l:objectDescriptionSet>"
     "</l:objectDescriptionWrap></l:objectIdentificationWrap></l:descriptiveMetadata></l:lido>",
     "ead": '<ead><archdesc><did><unittitle>Letters</unittitle></did><odd localtype="staff">'
-    "<p>Xylander</p></odd></archdesc></ead>",
+    '<p>Xylander</p></odd><bioghist><p>Born <date audience="internal">Xylander</date></p>'
+    "</bioghist></archdesc></ead>",
     "pica": PICA.format("220B"),
 }
 

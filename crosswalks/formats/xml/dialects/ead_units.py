@@ -27,7 +27,7 @@ def units(ead: Element, key: str | None = None) -> Iterator[Unit]:
     key = key or _key(ead, top)
     if ead.get("audience") == "internal" and top.get("audience") != "external":
         top.set("audience", "internal")
-    repository = top.find("{*}did/{*}repository")
+    repository = _public_part(top).find("{*}did/{*}repository")
     taken: Counter[str] = Counter()
     pending: list[tuple[Element, Element | None]] = [(top, None)]
     while pending:
@@ -38,19 +38,17 @@ def units(ead: Element, key: str | None = None) -> Iterator[Unit]:
         if source.get("audience") == "internal":
             for component in components:
                 component.set("audience", "internal")
-        dropped = _drop_internal(source)
+            source[:] = []  # The whole unit is skipped, with that reason.
         link = etree.Element("parent", key=unit.attrib["key"], name=name)
-        link.text = title_of(source)
+        link.text = title_of(_public_part(source))
         if parent is None:
             unit.extend([each for each in ead.iterchildren("*") if each is not top])
-            dropped |= _drop_internal(unit)
         else:
             etree.SubElement(unit, "parent", key=parent.attrib["key"]).text = parent.text
-            is_public = repository is not None and repository.getparent() is not None
-            if is_public and source.find("{*}did/{*}repository") is None:
-                unit.append(take_out(deepcopy(repository)))  # type: ignore[arg-type]
+            if repository is not None and source.find("{*}did/{*}repository") is None:
+                unit.append(take_out(deepcopy(repository)))
         unit.append(take_out(source))
-        yield Unit(name, unit, ("internal-text-dropped",) * dropped)
+        yield Unit(name, unit)
         pending += ((component, link) for component in reversed(components))
 
 
@@ -121,12 +119,11 @@ def _components(element: Element) -> Iterator[Element]:
                 yield component
 
 
-def _drop_internal(unit: Element) -> bool:
-    """What is for staff only must not stay in an original, which readers may download."""
-    if unit.get("audience") == "internal":
-        unit[:] = []
-        return False  # The whole unit is skipped, with that reason.
-    internal = unit.findall(".//*[@audience='internal']")
-    for element in internal:
+def _public_part(unit: Element) -> Element:
+    """A copy of the unit with only the public part of its ``did``, which its components quote."""
+    copy = etree.Element("unit")
+    if unit.get("audience") != "internal":
+        copy.extend(map(deepcopy, unit.iterchildren("{*}did")))
+    for element in copy.findall(".//*[@audience='internal']"):
         take_out(element)
-    return bool(internal)
+    return copy

@@ -1,5 +1,6 @@
 import pytest
 
+from gateway.records.erasure import erase_records
 from gateway.records.membership import add_collection
 from gateway.search import Search
 from tests.gateway.stocking import item, stock
@@ -35,6 +36,17 @@ def test_ticked_records_are_exported(librarian, ids):
     assert "Records to export: 2" in page.press("See what", verb="export", to="ris").text
     (link,) = page.press("Make the file").root.cssselect("main a.button")
     assert librarian.client.get(link.get("href")).text.count("TY  - ") == 2
+
+
+def test_erasing_clears_exports_and_lists_of_values(gateway, librarian, ids):
+    librarian.open("/admin/batch/values").press("List the values")
+    page = librarian.open("/admin/records").press("Change the ticked", record=ids[:2])
+    page.press("See what", verb="export", to="csv")
+    (link,) = page.press("Make the file").root.cssselect("main a.button")
+    assert erase_records(gateway, ids[:1]).warnings == []
+    assert librarian.client.get(link.get("href")).status_code == 404
+    files = (each for each in gateway.home.rglob("*") if each.is_file())
+    assert [each for each in files if b"eograhpy" in each.read_bytes()] == []
 
 
 def test_a_colleague_changes_only_their_own_and_can_undo_it(gateway, colleague, librarian):

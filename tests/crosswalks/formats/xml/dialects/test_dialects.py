@@ -5,6 +5,7 @@ import pytest
 
 from crosswalks import Crosswalk, coverage
 from crosswalks.meaning import links_of
+from crosswalks.privacy import BUILT_IN, cut
 from tests.crosswalks.formats.described import check, described
 from tests.crosswalks.formats.xml.dialects import samples
 from tests.crosswalks.importing import items, outcomes, records, titles
@@ -153,11 +154,23 @@ def test_a_finding_aid_gives_each_unit_with_its_parent():
     assert folder["holding"] == ["Town Archive", "Box 3, Folder 1"]
 
 
-def test_what_is_internal_is_in_no_original():
-    assert not [item for item in items(samples.EAD) if b"Secret" in item.original.data]
+def test_what_is_internal_is_kept_for_staff_alone():
+    originals = [item.original for item in items(samples.EAD)]
+    assert b"Secret price" in originals[0].data
+    assert not [each for each in originals if b"Secret" in cut(each, BUILT_IN).data]
     found = outcomes(samples.EAD)
     assert [each.status for each in found[-2:]] == ["skipped", "skipped"]
-    assert found[0].repairs == ("internal-text-dropped",)
+    assert "Secret" not in repr([each.record.values for each in found])
+
+
+def test_a_component_quotes_nothing_internal_of_its_parent():
+    for marked in ("<did {}><unittitle>", "<did><unittitle {}>"):
+        start = marked.format('audience="internal"')
+        _, component = items(
+            f'<ead><archdesc>{start}Secret</unittitle><repository audience="internal">Secret'
+            "</repository></did><dsc><c><did><unittitle>A</unittitle></did></c></dsc></archdesc></ead>"
+        )
+        assert b"Secret" not in component.original.data
 
 
 def test_adding_a_unit_moves_no_key():
