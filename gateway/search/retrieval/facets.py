@@ -63,7 +63,7 @@ def _filter(view: View, name: str, value: str) -> Clause:
             raise SearchError(f"{value!r} is no year. Give one such as 1850, or 1850..1900.")
         return between("year", years.first, years.last)
     if name == "fulltext":
-        return full_text.facet_filter(view, value)
+        return full_text.facet_filter(view, _ANSWERS.get(value.lower(), value))
     if name == "collection":
         return Compiler(view).collection(value)
     keys = view.thesaurus.keys_like(key_of(value))
