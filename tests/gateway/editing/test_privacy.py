@@ -5,6 +5,8 @@ import json
 import re
 
 import pytest
+from alembic.migration import MigrationContext
+from alembic.operations import Operations
 
 from crosswalks.formats.marc.serialising import as_original, marc21_in
 from crosswalks.privacy import BUILT_IN, cut, cutting
@@ -12,6 +14,7 @@ from gateway.ingest.importing import Inputs, import_files
 from gateway.jobs.runner import run_waiting_jobs
 from gateway.records.privacy import review
 from gateway.search import Search
+from gateway.store.migrations.format_2 import privacy
 from schemas import Original
 from tests.crosswalks.formats.marc.samples import iso, records_of
 from tests.gateway.editing.conftest import edit
@@ -92,6 +95,14 @@ def load(gateway, data, **options):
     data = data.encode() if isinstance(data, str) else data
     import_files(gateway, Inputs([io.BytesIO(data)]), **options)
     return gateway.store.records.after(0)[-1].id
+
+
+def as_if_upgraded(gateway):
+    with (
+        gateway.store.database.writing() as connection,
+        Operations.context(MigrationContext.configure(connection)),
+    ):
+        privacy.upgrade()
 
 
 def telling(client, record_id):
@@ -208,21 +219,21 @@ def test_the_librarys_list_moves_datestamps_values_and_index_terms(gateway, clie
 
 
 @on_both_databases
-def test_an_upgrade_gives_new_datestamps_only_where_something_is_private(gateway, monkeypatch):
-    from alembic.migration import MigrationContext
-    from alembic.operations import Operations
-
-    from gateway.store.migrations.format_2 import privacy
-
+def test_an_upgrade_gives_new_datestamps_only_where_something_is_private(gateway):
     plain, private = load(gateway, iso("001 2", "245 10$aOther")), load(gateway, MARC)
     edit(gateway, plain, title="Corrected")
-    with (
-        gateway.store.database.writing() as connection,
-        Operations.context(MigrationContext.configure(connection)),
-    ):
-        privacy.upgrade()
+    as_if_upgraded(gateway)
     assert (review(gateway), review(gateway)) == (1, 0)
     assert [gateway.store.records.get(each).change for each in (plain, private)] == [3, 4]
+
+
+def test_serve_reviews_an_upgraded_store_before_it_listens(gateway, cli, monkeypatch):
+    load(gateway, MARC)
+    as_if_upgraded(gateway)
+    monkeypatch.setattr("gateway.cli.kit.wait_for_stop", lambda _: None)
+    said = cli("serve", "--port", "0", "--no-worker").output
+    assert said.index("private fields") < said.index("Serving")
+    assert review(gateway) == 0
 
 
 @on_both_databases
