@@ -30,7 +30,6 @@ class Unit(NamedTuple):
     name: str
     """Tells it from the other units. The first needs none: it keeps the OAI identifier."""
     element: Element
-    repairs: tuple[str, ...] = ()
 
 
 def divided(item: Item) -> Iterator[Item]:
@@ -50,7 +49,7 @@ def divided(item: Item) -> Iterator[Item]:
         yield item
     elif header and len(units) > 1:
         units[0].element.set("gatewayUnits", " ".join(unit.name for unit in units[1:]))
-    for number, (name, element, repairs) in enumerate(units, 1):
+    for number, (name, element) in enumerate(units, 1):
         own = header
         if header and number > 1:
             own = header._replace(identifier=header.identifier + UNIT_SEPARATOR + name)
@@ -58,7 +57,7 @@ def divided(item: Item) -> Iterator[Item]:
             Original("xml", element_bytes(element)),
             f"{item.position}, unit {number}" if len(units) > 1 else item.position,
             own,
-            tuple(dict.fromkeys((*item.repairs, *mended, *repairs))),
+            tuple(dict.fromkeys((*item.repairs, *mended))),
         )
 
 
