@@ -8,6 +8,8 @@ from hashlib import sha256
 from itertools import islice
 from posixpath import dirname, splitext
 
+import msgspec
+
 from crosswalks.packages.access import OPEN, Rule, not_understood
 from crosswalks.packages.descriptions import described_rule
 from crosswalks.packages.model import FileSet, Package, Read, described, item_of, plain_file
@@ -16,6 +18,7 @@ from crosswalks.readers.archives import is_junk, natural_order
 from crosswalks.readers.base import ReadError, Reading
 from crosswalks.readers.decoding import open_utf8
 from schemas import Item
+from schemas.namespaces import DCTERMS
 
 PROPERTIES = "publication.properties"
 
@@ -55,7 +58,7 @@ def publications(
         return
     if source or "publication.name" in own:
         yield Package(item)
-        group = "" if source and not source.endswith(".properties") else _key(name, said, group)
+        group = _key(name, said, group)
     folders = [dirname(path) for path in paths if path.endswith(f"/{PROPERTIES}")]
     known = set(folders)
     for folder in folders:
@@ -110,7 +113,8 @@ def _item(tree: Tree, name: str, read: Read, said: dict[str, str], source: str, 
     if source and not source.endswith(".properties"):
         if len(found := list(islice(read(tree, source), 2))) != 1:
             raise PackageError(f"{source} must hold exactly one description.")
-        return item_of(found[0])
+        key = "" if _main_file(said) else _key(name, said, group)
+        return _linked(item_of(found[0]), {"identifier": key, "isPartOf": group})
     fields = [
         (f"{key[2]}[{key[1]}]" if key[1] else key[2], text)
         for entry, text in (_properties(tree, source) if source else {}).items()
@@ -119,6 +123,20 @@ def _item(tree: Tree, name: str, read: Read, said: dict[str, str], source: str, 
     if not any(heading.lower().startswith("title") for heading, _ in fields):
         fields.append(("title", _title(name, said)))
     return described(name, [("id", _key(name, said, group)), *fields, ("isPartOf", group)])
+
+
+def _linked(item: Item, links: dict[str, str]) -> Item:
+    """RDF is told its place among the groups, which only the folders state."""
+    original = item.original
+    if original is None or original.format != "ntriples" or item.problem:
+        return item
+    subject = original.data.partition(b" ")[0]
+    triples = (
+        b"%b <%b> %b .\n" % (subject, f"{DCTERMS}{term}".encode(), msgspec.json.encode(key))
+        for term, key in links.items()
+        if key
+    )
+    return item._replace(original=original._replace(data=original.data + b"".join(triples)))
 
 
 def _title(name: str, said: dict[str, str]) -> str:

@@ -19,7 +19,8 @@ from crosswalks.packages.model import (
     plain_file,
     with_distinct_paths,
 )
-from crosswalks.packages.trees import Tree, is_absolute
+from crosswalks.packages.trees import PackageError, Tree, is_absolute, normal
+from crosswalks.readers.archives import is_junk, natural_order
 from schemas import Item
 from schemas.text import is_web_link
 
@@ -75,7 +76,26 @@ def _paths(row: Item, tree: Tree) -> list[str]:
 
 def _listed(cell: str, tree: Tree) -> list[str]:
     paths = _SEPARATOR.split(cell)
-    return [cell] if len(paths) > 1 and ".." not in cell and tree.answers_to(cell) else paths
+    if len(paths) > 1 and ".." not in cell and tree.answers_to(cell):
+        return [cell]
+    return [each for path in paths for each in _in_folder(path, tree) or [path]]
+
+
+def _in_folder(path: str, tree: Tree) -> list[str]:
+    """The files of a folder that a cell names with a slash at its end."""
+    folder = normal(path)
+    if (
+        not path.endswith(("/", "\\"))
+        or folder == "."
+        or is_absolute(path)
+        or tree.answers_to(path)
+    ):
+        return []
+    try:
+        names = [name for name in tree.within(folder).paths() if not is_junk(name)]
+    except PackageError:
+        return []
+    return [f"{folder}/{name}" for name in sorted(names, key=natural_order)]
 
 
 def _package(row: Item, tree: Tree) -> Item | Package:

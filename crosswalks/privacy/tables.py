@@ -4,6 +4,8 @@ import json
 from typing import Any
 
 from crosswalks.formats.tables.cells import join_values, split_values
+from crosswalks.formats.tables.rows import FILE_HEADING
+from crosswalks.mapping.headings import heading_key
 from crosswalks.privacy.rules import Privacy
 from schemas import Original
 
@@ -15,6 +17,8 @@ def cut_table(original: Original, privacy: Privacy, administrative: bool) -> Ori
     def hidden(*names: str, text: str = "") -> bool:
         if privacy.removed and names[0] in _LAYOUTS:
             return True
+        if administrative and FILE_HEADING.fullmatch(heading_key(names[0])):
+            return True  # A closed file's name is closed too.
         return privacy.hides(*names, text=text, administrative=administrative)
 
     def cell(heading: str, text: str) -> str:

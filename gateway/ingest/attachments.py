@@ -17,7 +17,7 @@ from gateway.ingest.preparing import Prepared
 from gateway.model.editions import ACCESS_NAMES, File
 from gateway.records.errors import EditError
 from gateway.records.new_files import NewFile, clean_path, receive
-from schemas import Item, clean_text
+from schemas import Header, Item, clean_text
 
 if TYPE_CHECKING:
     from gateway.application import Gateway
@@ -122,7 +122,10 @@ class Attachments:
         if prepared.status == "live" and not attachment.problem:
             return item, prepared
         reason = attachment.problem or f"{prepared.reason} {_AGAIN}"
-        return item._replace(problem=reason), prepared._replace(status="quarantined", reason=reason)
+        # The header keeps its key through a retry, so that a sound package still clears it.
+        header = Header(prepared.identifier) if prepared.identifier else None
+        refused = item._replace(problem=reason, header=header)
+        return refused, prepared._replace(status="quarantined", reason=reason)
 
     def release(self, items: Iterable[Item]) -> None:
         for item in items:

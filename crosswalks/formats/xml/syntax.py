@@ -13,6 +13,7 @@ from crosswalks.formats.xml.documents import (
 )
 from crosswalks.formats.xml.dspace import DSpaceDocument
 from crosswalks.formats.xml.element_values import Element, text_of
+from crosswalks.formats.xml.eprints import eprints_document
 from crosswalks.formats.xml.flat_dc import flat_elements
 from crosswalks.formats.xml.inventory import WRAPPERS, inventory
 from crosswalks.formats.xml.kinds import DC_NAMESPACES, RecordPath, is_dublin_core, kind_of
@@ -154,7 +155,8 @@ def unwrapped(wrapper: Element) -> Document:
     others = [kind for kind in found if kind and kind not in _POOREST + _CONTAINERS]
     best = next((found[kind] for kind in (*_RICHEST, *others, *_POOREST) if kind in found), None)
     if best is None:
-        return XmlDocument(wrapper)
+        # SWORD's packages all have one OBJID, so there it is no key.
+        return eprints_document(wrapper) or XmlDocument(wrapper)
     document = document_of(detached(best))
     if isinstance(document, XmlDocument):
         document.fallback_identifier = clean_text(wrapper.get("OBJID", "")) or None
