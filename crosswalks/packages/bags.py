@@ -9,7 +9,7 @@ from itertools import chain, islice
 
 from crosswalks.packages.access import CLOSED, Rule, stated_rule
 from crosswalks.packages.bagit import Bag, read_bag
-from crosswalks.packages.descriptions import described_rule, root_of
+from crosswalks.packages.descriptions import described_rule, fields_of, root_of
 from crosswalks.packages.model import (
     FileSet,
     Package,
@@ -79,9 +79,8 @@ def _is_untitled(item: Item) -> bool:
     root = root_of(item)
     if root is None or local_name(root.tag) != "mets":
         return False
-    return sum(1 for each in root.iterfind("{*}dmdSec//*") if (each.text or "").strip()) < 2 and (
-        root.find("{*}dmdSec//{*}title") is None
-    )
+    fields = (field for section in root.iterfind("{*}dmdSec") for field in fields_of(section))
+    return all(name == "identifier" for name, text in fields if text.strip())
 
 
 def _with_the_rest(package: Package, tree: Tree, payload: list[str]) -> Package:

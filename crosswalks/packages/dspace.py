@@ -52,11 +52,11 @@ def simple_archive_package(item: Item, tree: Tree, *, is_whole: bool) -> Package
             files[path] = PackedFile(path, tree.opener(name), use=use, label=label, rule=rule)
             main = path if said.get("primary", "").lower() == "true" else main
         others = [path for path in tree.paths() if not _OWN.fullmatch(path) and not is_junk(path)]
+        for path in filter(_OWN.fullmatch, tree.paths()):
+            tree.find(path)
     except PackageError as error:
         return Package(item, problem=str(error))
     unlisted = [path for path in others if normal(tree.prefix + path) not in tree.claimed]
-    for path in filter(_OWN.fullmatch, tree.paths()):
-        tree.answers_to(path)
     notes = ["files that `contents` does not list were passed over"] if unlisted else []
     versions = [FileSet(list(files.values()), main)] if files else []
     return Package(item, versions, paginate=True, notes=notes)

@@ -45,7 +45,8 @@ Around = Callable[[], Surroundings]
 
 def is_wrapper(head: bytes) -> bool:
     """Whether a file begins like METS or FOXML."""
-    return _WRAPPER.search(head, 0, _HEAD_BYTES) is not None
+    found = _WRAPPER.search(head, 0, _HEAD_BYTES)
+    return found is not None and b"OAI-PMH" not in head[: found.start()]
 
 
 def package_folders(members: list[Member]) -> dict[str, str]:

@@ -17,6 +17,7 @@ from crosswalks.mapping.headings import (
     match_heading,
     standard_role,
 )
+from crosswalks.mapping.rules import Omission
 from crosswalks.mapping.syntax import (
     Document,
     Hit,
@@ -33,6 +34,11 @@ from crosswalks.roundtrip.layout import arrange, checksum, read_layout
 from crosswalks.roundtrip.restoring import UNKNOWN_ATTRIBUTE, noted_attribute, restore
 from schemas import ROLES, AttributeSchema, Original, Value, clean_text
 
+_ABOUT_FILES = tuple(
+    spelling
+    for name in ("file", "files", "filename", "embargo", "checksum", "md5", "sha1", "sha256")
+    for spelling in (name, name.title())
+)
 _FACETS = Value._fields[2:]
 _PLACE: dict[str | None, int] = {role: place for place, role in enumerate(ROLES)}
 # Data frames write whole numbers with a point, once any cell of their column is empty.
@@ -253,6 +259,8 @@ def _leaves(path: str, value: Any) -> Iterator[Part]:
 
 
 class TableSyntax(Syntax):
+    omissions = (Omission("files", _ABOUT_FILES, "The files that come with a row"),)
+
     def parse(self, original: Original, choice: XmlChoice | None = None) -> TableDocument:
         if original.format == "table-unread":
             raise RecordError("This could not be parsed. Correct the file and import it again.")

@@ -43,12 +43,11 @@ def simple_archive(contents="a.txt", fields="", **files):
 
 def mets(href="a.txt", rights="", attributes="", content=None):
     content = content or f'<FLocat xlink:href="{href}"/>'
-    section = (
-        f"<amdSec><rightsMD ID='r'><mdWrap><xmlData>{rights}</xmlData></mdWrap></rightsMD></amdSec>"
-    )
+    wrapped = f"<mdWrap><xmlData>{rights}</xmlData></mdWrap>"
+    section = f"<amdSec><rightsMD ID='r'>{wrapped}</rightsMD></amdSec>" if rights else ""
     return (
         '<mets xmlns="http://www.loc.gov/METS/" xmlns:xlink="http://www.w3.org/1999/xlink">'
-        f"<dmdSec ID='d'><mdWrap><xmlData>{MODS}</xmlData></mdWrap></dmdSec>{section if rights else ''}"
+        f"<dmdSec ID='d'><mdWrap><xmlData>{MODS}</xmlData></mdWrap></dmdSec>{section}"
         f"<fileSec><fileGrp><file ID='f' {attributes}>{content}</file></fileGrp></fileSec></mets>"
     )
 

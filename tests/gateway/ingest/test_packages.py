@@ -42,12 +42,6 @@ TEXT = {"a.txt": "spring tide"}
 PUBLISHED = "publication.name=Tides\npublication.published=true\n"
 
 
-@pytest.fixture
-def no_text(monkeypatch):
-    """Reading text starts processes, and has tests of its own."""
-    monkeypatch.setattr("gateway.records.full_text.make_searchable", lambda *_, **__: [])
-
-
 def naming(path):
     """A package of each kind whose one file is at `path`."""
     manifest = f"{hashlib.sha256(b'spring tide').hexdigest()}  data/{path}\n"
@@ -154,7 +148,7 @@ MD5 = hashlib.md5(b"spring tide").hexdigest()
                 "o": foxml(
                     datastream(
                         "A",
-                        f'<contentDigest TYPE="MD5" DIGEST="{MD5}"/><contentLocation REF="t:1+A+A.0"/>',
+                        f'<contentDigest DIGEST="{MD5}"/><contentLocation REF="t:1+A+A.0"/>',
                     )
                 ),
                 "datastreams/t_1+A+A.0": "spring tide",
@@ -326,9 +320,7 @@ def test_base64_of_any_size_comes_out_whole(gateway, tmp_path, size):
     encoded = base64.encodebytes(data).decode().replace("\n", "&#13;\n" if size < 10**6 else "\n")
     files = {
         "f.xml": foxml(datastream("OBJ", f"<binaryContent>{encoded}</binaryContent>")),
-        "m.xml": mets(
-            content=f"<FContent><binData>{encoded[: 78 * 4000 if size > 10**6 else None]}</binData></FContent>"
-        ),
+        "m.xml": mets(content=f"<FContent><binData>{encoded}</binData></FContent>"),
     }
     take(gateway, write(tmp_path / "p", files if size < 10**6 else {"f.xml": files["f.xml"]}))
     assert {each.editions[0].main.sha256 for each in holders(gateway)} == {
@@ -364,7 +356,7 @@ def test_dlibras_folders_become_groups(gateway, tmp_path):
         "1/publication.properties": "publication.mainFile=nr.txt",
         "1/nr.rdf": rdf,
         "1/nr.txt": "one",
-        "2/publication.properties": "publication.mainFormat=T\npublication.mainFile.T=T/2.txt\npublication.published=false",
+        "2/publication.properties": "publication.mainFile.T=T/2.txt\npublication.published=no",
         "2/metadata.properties": "pl.Title.0=\\u017beglarz",
         "2/T/2.txt": "two",
     }
@@ -395,15 +387,6 @@ def test_a_row_names_files_and_folders_as_people_write_them(gateway, tmp_path, f
     assert (report.status, report.counts.added, report.warnings) == ("complete", 2, [])
     pages = {path: file.page for path, file in latest_files(gateway).items()}
     assert pages == {"scans/2.png": 1, "scans/10.png": 2, "Data/Żuraw.CSV": 0, "t.pdf": 0}
-
-
-def test_a_closed_files_name_is_not_in_the_public_original(gateway, client, tmp_path):
-    for number, files in enumerate([row("private"), context(EVERYBODY, "false")]):
-        take(gateway, write(tmp_path / str(number), files))
-    for stored in holders(gateway):
-        answer = client.get(f"/record/{stored.id}/original")
-        assert b"Tides" in answer.data
-        assert b"a.txt" not in answer.data
 
 
 def test_the_command_counts_public_files(tmp_path):

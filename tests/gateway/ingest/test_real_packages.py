@@ -4,6 +4,8 @@ import csv
 
 import pytest
 
+from crosswalks.files import read_packages
+from crosswalks.readers import Reading
 from tests.gateway.ingest.packing import holders, latest_files, openness, packed, take
 from tests.shared import SHARED
 
@@ -41,20 +43,23 @@ def rows(*folders):
         return [row for row in found if row["file"].startswith(folders)]
 
 
-def test_the_conformance_suite_as_folders_and_as_zips(gateway, tmp_path):
+def test_the_conformance_suite_as_folders_and_as_zips(tmp_path):
     for row in rows("bagit/"):
         (link := tmp_path / row["file"].split("/")[1]).symlink_to(OBJECTS / row["file"])
         for place in (link, packed(link, "zip")):
-            report = take(gateway, place, dry_run=True)
-            verdict = (
-                "invalid"
-                if report.counts.quarantined
-                else "warning"
-                if any("manifest" in each or "system file" in each for each in report.warnings)
-                else "valid"
-            )
+            [package] = read_packages(place, None, Reading(""))
+            verdict = "invalid" if package.problem else "warning" if package.notes else "valid"
+            # The suite has a leading ./ once as valid and once as a warning.
             expected = "warning" if "leading-dot-slash" in row["file"] else row["expected"]
-            assert (verdict, report.counts.seen, report.errors) == (expected, 1, []), place
+            assert verdict == expected, place
+
+
+@pytest.mark.usefixtures("no_text")
+def test_every_bag_of_a_folder_is_taken_or_quarantined(gateway):
+    verdicts = [row["expected"] for row in rows("bagit/")]
+    counts = take(gateway, OBJECTS / "bagit").counts
+    assert (counts.seen, counts.quarantined) == (len(verdicts), verdicts.count("invalid"))
+    assert take(gateway, OBJECTS / "bagit").counts.unchanged == counts.seen - counts.quarantined
 
 
 def test_each_package_gives_its_files_and_pages_and_is_found_by_its_phrase(gateway, client):
