@@ -113,8 +113,8 @@ def _item(tree: Tree, name: str, read: Read, said: dict[str, str], source: str, 
     if source and not source.endswith(".properties"):
         if len(found := list(islice(read(tree, source), 2))) != 1:
             raise PackageError(f"{source} must hold exactly one description.")
-        key = "" if _main_file(said) else _key(name, said, group)
-        return _linked(item_of(found[0]), {"identifier": key, "isPartOf": group})
+        own = "" if _main_file(said) else _key(name, said, group)
+        return _linked(item_of(found[0]), {"identifier": own, "isPartOf": group})
     fields = [
         (f"{key[2]}[{key[1]}]" if key[1] else key[2], text)
         for entry, text in (_properties(tree, source) if source else {}).items()

@@ -99,7 +99,9 @@ def _is_administrative(element: Element) -> bool:
     if name == "element":
         above = next(element.iterancestors("{*}element"), None)
         return above is None and element.get("name") == "license"
-    return name in ("digiprovMD", "sourceMD") or element.get("shareable") == "no"
+    return (
+        name in ("digiprovMD", "sourceMD", "techMD", "fileSec") or element.get("shareable") == "no"
+    )
 
 
 def _is_superseded(version: Element) -> bool:

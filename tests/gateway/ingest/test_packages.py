@@ -7,6 +7,7 @@ import json
 import random
 import tarfile
 import zipfile
+from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
@@ -35,6 +36,7 @@ from tests.gateway.ingest.packing import (
     take,
     write,
 )
+from tests.gateway.web.admin.test_import_pages import upload
 
 pytestmark = pytest.mark.usefixtures("no_text")
 
@@ -401,3 +403,21 @@ def test_the_command_counts_public_files(tmp_path):
     assert "files:" not in run("--no-files")
     assert "2 files: 1 public, 1 closed" in run("--dry-run")
     assert json.loads(run("--json"))["files"] == {"stored": 2, "public": 1, "closed": 1}
+
+
+def test_a_closed_files_name_is_not_in_the_public_original(gateway, client, tmp_path):
+    for number, files in enumerate([row("private"), context(EVERYBODY, "false")]):
+        take(gateway, write(tmp_path / str(number), files))
+    for stored in holders(gateway):
+        answer = client.get(f"/record/{stored.id}/original")
+        assert b"Tides" in answer.data
+        assert b"a.txt" not in answer.data
+
+
+def test_a_zip_is_previewed_and_imported_in_the_workbench(gateway, librarian, tmp_path):
+    zipped = Path(packed(write(tmp_path / "p", row("public")), "zip"))
+    page = upload(librarian, zipped.read_bytes(), "p.zip")
+    assert "Files that everybody may read: 1." in page.text
+    assert holders(gateway) == []
+    assert page.press("Import these records").tally == {"Added": 1}
+    assert list(latest_files(gateway)) == ["a.txt"]
