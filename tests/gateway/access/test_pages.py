@@ -30,7 +30,10 @@ def test_a_librarian_restricts_a_collection_and_lets_a_partner_in(
         page.wait_for_load_state()
 
     def go(name):
-        page.get_by_role("link", name=name, exact=True).first.click()
+        link = page.get_by_role("link", name=name, exact=True).first
+        if not link.is_visible():
+            page.locator(".menu-toggle summary").click()
+        link.click()
         page.wait_for_load_state()
 
     add_collection(gateway, "letters")

@@ -1,6 +1,7 @@
 import pytest
 
 from gateway.catalogue.revisions import revise, with_values
+from gateway.model.sets import FORMAT_SETS
 from gateway.publishing.identity import warnings
 from gateway.store.sources import Source
 from gateway.web import create_app
@@ -117,7 +118,7 @@ def test_real_records_are_valid_in_every_format(make_gateway, cli):
     oai = OaiClient(create_app(gateway))
     for prefix in oai.ask("ListMetadataFormats").texts("metadataPrefix"):
         records = live(oai, metadataPrefix=prefix)
-        assert len(records) > (0 if prefix == "oai_openaire" else 100)
+        assert len(records) > (0 if prefix in FORMAT_SETS else 100)
 
 
 @on_both_databases
