@@ -68,7 +68,7 @@ def parts_tree(root: StoredRecord, names: Names, portion: int = 1) -> Tree:
     placed = {root.id}
 
     def grow(parent: StoredRecord) -> list[Branch]:
-        rows = _nearest([row for row in parts.get(parent.id, ()) if row.id not in placed], parts)
+        rows = _nearest(parts.get(parent.id, []), parts, placed)
         placed.update(row.id for row in rows)
         branches = [
             Branch(each.plain_title, row, each, grow(row), row.id in unopened)
@@ -82,13 +82,16 @@ def parts_tree(root: StoredRecord, names: Names, portion: int = 1) -> Tree:
     return Tree(grow(root), portion, len(found) > portion * PARTS_AT_ONCE)
 
 
-def _nearest(rows: list[StoredRecord], parts: dict[str, list[StoredRecord]]) -> list[StoredRecord]:
+def _nearest(
+    rows: list[StoredRecord], parts: dict[str, list[StoredRecord]], placed: set[str]
+) -> list[StoredRecord]:
     """Without those that lie beneath another: an article may name its issue and its journal."""
+    rows = [row for row in rows if row.id not in placed]
     beneath: dict[str, set[str]] = {}
     for row in (each for each in rows if parts.get(each.id)):
         waiting, seen = [row.id], beneath.setdefault(row.id, set())
         for name in waiting:
-            fresh = {part.id for part in parts.get(name, ())} - seen
+            fresh = {part.id for part in parts.get(name, ())} - seen - placed
             seen |= fresh
             waiting += fresh
     deeper = {n for top, seen in beneath.items() for n in seen if top not in beneath.get(n, ())}

@@ -30,7 +30,7 @@ def test_the_official_validator_passes(make_gateway):
             if result.exception:
                 failures[name] = result.urls[-1:], str(result.exception)
     random.setstate(state)
-    assert (len(names), failures) == (41, {})
+    assert (len(names), failures) == (42, {})
 
 
 def test_formats_caching_and_refusals(gateway, client):
