@@ -1,5 +1,7 @@
 """The page viewer and the players in Chromium."""
 
+import re
+
 import requests
 from playwright.sync_api import expect
 
@@ -28,7 +30,7 @@ def test_a_deposited_pdf_is_found_by_a_phrase_and_opens_at_its_page(make_gateway
         desk.get_by_text("Withdraw this edition").first.wait_for()
 
         page = open_page(address)
-        page.get_by_role("combobox").fill('"keeper of the light"')
+        page.locator("#q").fill('"keeper of the light"')
         page.keyboard.press("Enter")
         page.wait_for_url("**/search?*")
         hit = page.locator("a[href*='/view?page=']")
@@ -37,7 +39,7 @@ def test_a_deposited_pdf_is_found_by_a_phrase_and_opens_at_its_page(make_gateway
                 break
             page.wait_for_timeout(300)
             page.reload()
-        with page.expect_response(lambda each: "/2/full/625," in each.url and each.ok):
+        with page.expect_response(lambda each: re.search("/1/2/.*jpg", each.url) and each.ok):
             hit.first.click()
         number = page.get_by_label("Page number")
         expect(number).to_have_value("2")
