@@ -73,6 +73,7 @@ _FILE = re.compile(
     r"(?:$|[?#])",
     re.IGNORECASE,
 )
+_ONLINE = ("landing-page", "object", "manifest")
 _RESOLVERS = {
     "DOI": "https://doi.org/",
     "Handle": "https://hdl.handle.net/",
@@ -239,10 +240,16 @@ def work_url(record: Record, attributes: AttributeSchema = DEFAULT_ATTRIBUTES) -
 
 def is_online(record: Record, attributes: AttributeSchema = DEFAULT_ATTRIBUTES) -> bool:
     """Whether a link or a number that resolves leads to the work."""
-    return bool(links_of(record, attributes, "landing-page", "object", "manifest")) or any(
-        value.scheme in _RESOLVERS or value.text[:8].lower() == "urn:nbn:"
-        for value in attributes.values(record, "identifier")
-    )
+    elements, roles = attributes.elements, attributes.roles
+    for value in record.values:
+        if elements.get(value.attribute) not in ("identifier", "relation"):
+            continue
+        role, text = roles[value.attribute], value.text
+        if role == "identifier" and (value.scheme in _RESOLVERS or text[:8].lower() == "urn:nbn:"):
+            return True
+        if "//" in text and link_purpose(value, role) in _ONLINE and is_web_link(text):
+            return True
+    return False
 
 
 def holdings_of(record: Record, attributes: AttributeSchema = DEFAULT_ATTRIBUTES) -> list[Holding]:

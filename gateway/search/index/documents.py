@@ -12,7 +12,7 @@ from crosswalks.normalisers.types import is_version
 from gateway.model.audience import Visibility
 from gateway.model.sets import SOURCES, with_ancestors, within
 from gateway.search.index.days import days_of
-from gateway.search.index.meaning import add_meaning
+from gateway.search.index.meaning import MeaningFiler
 from gateway.search.index.schema import (
     HIDDEN,
     TEXT,
@@ -100,7 +100,7 @@ class DocumentMaker:
     ) -> None:
         self.plan = dict(plan)
         self._attributes = attributes
-        self._schema = DEFAULT_ATTRIBUTES
+        self._meaning = MeaningFiler(DEFAULT_ATTRIBUTES)
         self._places: dict[str, _Place] = {}
 
     def __call__(self, row: Indexed) -> str:
@@ -146,15 +146,15 @@ class DocumentMaker:
                 document.setdefault(own.words, []).append(marked)
                 entries.append(own.code + to_key(folded))
         document[TEXT] = " ".join(weighted)
-        add_meaning(document, told, self._schema)
+        self._meaning.add(document, told)
         _add_place_in_store(document, row, _add_special(document, special, row.id))
         return _encode(document).decode()
 
     def _place(self, attribute_id: str) -> _Place | None:
         if attribute_id not in self.plan or not self._places:
-            self._schema = self._attributes()
+            self._meaning = MeaningFiler(self._attributes())
         if attribute_id not in self.plan:
-            self.plan[attribute_id] = filing(self._schema, attribute_id)
+            self.plan[attribute_id] = filing(self._attributes(), attribute_id)
         role, has_own = self.plan[attribute_id]
         if role == UNKNOWN:
             return None

@@ -70,8 +70,8 @@ class SearchParams:
 
     def search(self, **options: Any) -> Search:
         """What to ask the index. Any one of a facet's ticked values will do."""
-        how = {"sort": self.sort, "group": self.group, "match": self.match, "correct": self.correct}
-        return Search(self.query, self.filters, any_value=True, **(how | options))
+        search = Search(self.query, self.filters, self.sort, group=self.group, any_value=True)
+        return replace(search, match=self.match, correct=self.correct, **options)
 
     def on_page(self, page: int) -> Self:
         return replace(self, page=page)

@@ -90,6 +90,11 @@ def test_next_leads_through_the_results_and_back_to_their_page(site, search):
     assert "Set-Cookie" not in page.response.headers
 
 
+def test_the_gallery_is_come_back_to(site):
+    page = Page(site, Page(site, "/search?q=sonety&view=gallery").link("Sonety", ".gallery"))
+    assert Page(site, page.link("Back to")).texts(".gallery #hit-1 button") == ["Mark"]
+
+
 def test_a_stale_or_missing_search_does_no_harm(site):
     url = record_url("sonety")
     assert not Page(site, url).texts(".trail")
