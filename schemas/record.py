@@ -72,12 +72,12 @@ class Record(NamedTuple):
 
     @property
     def links(self) -> tuple[Value, ...]:
-        """Those of its values that lead to files kept with it. See `LinkedRecord`."""
+        """Those of its values that are its ARK or lead to its files. See `LinkedRecord`."""
         return ()
 
 
 class LinkedRecord(Record):
-    """A record on its way out, with links to deposited files, which its original knows nothing of.
+    """A record on its way out, with an ARK or links to files, which its original does not have.
 
     They are not a field of `Record`, since programs unpack that.
     """

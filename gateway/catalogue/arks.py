@@ -49,6 +49,11 @@ def ark_for(naan: str, record_id: str) -> str:
     return f"ark:/{naan}/{name}{check_character(f'{naan}/{name}')}"
 
 
+def is_ark_of(text: str, record_id: str) -> bool:
+    found = _ARK.fullmatch(text)
+    return found is not None and text == ark_for(found[1], record_id)
+
+
 def check_character(text: str) -> str:
     """NOID's. It catches any one wrong character, and any two that changed places."""
     weighted = (place * max(_ALPHABET.find(each), 0) for place, each in enumerate(text, 1))

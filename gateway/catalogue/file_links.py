@@ -1,4 +1,4 @@
-"""The links to a record's own file and thumbnail, which go out with its description."""
+"""A record's ARK and the links to its file and thumbnail, which go out with its description."""
 
 import re
 from typing import NamedTuple
@@ -33,20 +33,22 @@ def linked_record(
     record: Record | None = None,
     *,
     page: bool = False,
+    ark: str | None = None,
 ) -> Record:
-    """The record as it goes out, ending in the links to its public main file and its thumbnail.
+    """The record as it goes out, ending in its `ark` and links to its main file and thumbnail.
 
     `page` puts the permanent link before them, for a format that would not give it otherwise.
     A writer that uses the original needs the `record` that `gateway.catalogue.privacy` gives.
     """
     record = record or stored.record._replace(original=None)
-    if not (link and (found := public_file(stored, link))):
+    found = public_file(stored, link) if link else None
+    if not (found or ark) or (attribute := attributes.for_role("identifier")) is None:
         return record
-    if (attribute := attributes.for_role("identifier")) is None:
-        return record
-    links = [Value(attribute.id, link, scheme="URI", kind="landing-page")] if page else []
-    links.append(Value(attribute.id, found.url, scheme="URI", kind="object"))
-    if not found.file.url and _PICTURED.fullmatch(found.file.media_type):
+    links = [Value(attribute.id, ark, scheme="ARK", normal=ark)] if ark else []
+    if link and found:
+        links += [Value(attribute.id, link, scheme="URI", kind="landing-page")] if page else []
+        links.append(Value(attribute.id, found.url, scheme="URI", kind="object"))
+    if found and not found.file.url and _PICTURED.fullmatch(found.file.media_type):
         thumbnail = Value(attribute.id, f"{link}/thumbnail", scheme="URI", qualifier="thumbnail")
         links.append(thumbnail._replace(kind="thumbnail"))
     # A record that was exported and imported again has them already.

@@ -2,6 +2,8 @@
 
 import re
 
+from crosswalks.normalisers import normal_handle
+from gateway.catalogue.arks import record_with_ark
 from gateway.catalogue.base import Catalogue
 from gateway.store.stored import StoredRecord, public_id
 from schemas import GatewayError
@@ -19,7 +21,7 @@ def oai_prefix(catalogue: Catalogue) -> str:
 
 
 def records_named(catalogue: Catalogue, name: str) -> list[StoredRecord]:
-    """The records with this id, permanent link, OAI identifier or identifier at their source.
+    """The records with this id, permanent link, ARK, OAI identifier or source identifier.
 
     Tombstones and hidden records are included.
     """
@@ -29,8 +31,17 @@ def records_named(catalogue: Catalogue, name: str) -> list[StoredRecord]:
     link = _PERMANENT_LINK.fullmatch(name)
     if ours := store.records.get(link[1] if link else name.removeprefix(oai_prefix(catalogue))):
         return [ours]
+    if ours := record_with_ark(catalogue, name) or _with_handle(catalogue, name):
+        return [ours]
     ids = [public_id(source.name, name) for source in store.sources.all(removed=True)]
     return sorted(store.records.many(ids).values())
+
+
+def _with_handle(catalogue: Catalogue, name: str) -> StoredRecord | None:
+    """A record that came with no Handle has its id under the library's prefix."""
+    prefix, _, suffix = (normal_handle(name) or "").lower().partition("/")
+    is_ours = prefix and prefix == catalogue.settings.handle_prefix.lower()
+    return catalogue.store.records.get(suffix) if is_ours else None
 
 
 def one_record(catalogue: Catalogue, name: str) -> StoredRecord:

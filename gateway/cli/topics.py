@@ -14,6 +14,7 @@ TOPICS = {
     "Mapping": ("mapping", "remap", "attributes"),
     "Records": ("record", "batch", "collection", "hide", "reveal", "hidden", "private"),
     "Deposited files": ("file", "edition", "derive"),
+    "Preservation": ("fixity", "key", "handles"),
     "Search and the site": ("search", "browse", "sparql", "synonyms", "works", "translate"),
     "Access": ("user", "group", "rights", "token", "range", "restrict", "release", "audit"),
     "Upkeep": ("verify", "backup", "restore", "compact", "reindex", "move-to-postgresql"),

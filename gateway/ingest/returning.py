@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from crosswalks.formats.marc.serialising import marc21_in
+from gateway.catalogue.arks import is_ark_of
 from gateway.catalogue.privacy import public_original
 from gateway.ingest import collisions
 from gateway.ingest.merging import Merged
@@ -47,7 +48,11 @@ class Returns:
 
     def _changes(self, item: Item, prepared: "Prepared", old: StoredRecord) -> Changes | None:
         def came() -> Record:
-            return Record(decode_values(prepared.values_json), old.identifier, item.original)
+            # The record's ARK is added on the way out, and is none of its values.
+            values = (
+                v for v in decode_values(prepared.values_json) if not is_ark_of(v.text, old.id)
+            )
+            return Record(tuple(values), old.identifier, item.original)
 
         if written := layout_checksums(item.original):
             return self._by_layout(came(), written, old)

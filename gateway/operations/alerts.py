@@ -15,6 +15,7 @@ from gateway.harvesting.harvest_state import HarvestState, next_run
 from gateway.model.times import iso_time
 from gateway.operations.alert_channels import Alert, DeliveryError, channels
 from gateway.operations.findings import last_verification
+from gateway.operations.fixity import fixity_alert
 from gateway.operations.source_status import LATE_AFTER, RUNS_SHOWN, as_it_stands
 from gateway.store.leases import ClaimError
 from gateway.store.sources import Source
@@ -62,8 +63,9 @@ def _conditions(gateway: "Gateway") -> Iterator[Alert]:
     for source in gateway.store.sources.all():
         if source.kind == "harvest":
             yield from _of_source(gateway, source)
+    yield from fixity_alert(gateway)
     if last := last_verification(gateway):
-        if last.damaged:
+        if last.damaged > last.damaged_files:
             details = (f"{last}.", "Run `gateway verify` to list the damage.")
             yield Alert("verification", "", "damaged", "Verification found damage", details)
         else:

@@ -15,7 +15,9 @@ _MOST_LISTED = 1000
 class Finding(msgspec.Struct, frozen=True):
     """One thing that is damaged."""
 
-    part: Literal["database", "record", "version", "set", "quarantine", "setup", "index"]
+    part: Literal[
+        "database", "record", "version", "set", "quarantine", "setup", "index", "file", "manifest"
+    ]
     subject: str
     """A record's id, a setSpec, a table's name or the like; empty for the part as a whole."""
     problem: str
@@ -31,7 +33,13 @@ class Verification(msgspec.Struct, kw_only=True):
     versions: int = 0
     originals: int = 0
     """How many of the records and earlier versions have an original, which was hashed."""
+    copies: int = 0
+    """How many copies of deposited files were read."""
+    signed: int = 0
+    """How many records' signed manifests were checked."""
     damaged: int = 0
+    damaged_files: int = 0
+    """Those of the `damaged` that the audit of files and manifests found."""
     findings: list[Finding] = []
     """The first of the `damaged`."""
     repaired: list[Finding] = []
@@ -43,6 +51,9 @@ class Verification(msgspec.Struct, kw_only=True):
 
     def __str__(self) -> str:
         verdict = f"{self.damaged} damaged" if self.damaged else "nothing is damaged"
+        if self.signed:
+            files = f"{self.copies} copies of files and the manifests of {self.signed} records"
+            verdict = f"with {files}, {verdict}"
         return (
             f"{self.records} records, {self.versions} earlier versions and {self.originals} "
             f"originals checked: {verdict}"

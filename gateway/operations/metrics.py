@@ -2,7 +2,7 @@
 
 import time
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
@@ -15,6 +15,7 @@ from gateway.jobs import open_jobs
 from gateway.model.audience import Audience, Visibility
 from gateway.model.sets import source_set
 from gateway.operations.findings import last_verification
+from gateway.preservation.standing import Standing, standings
 from gateway.search import IndexUnavailableError, Search
 from gateway.search.query.limits import MAX_FACET_VALUES
 from gateway.store.sources import Source
@@ -33,6 +34,7 @@ def gauges(gateway: "Gateway", audience: Audience) -> list[Metric]:
         *_harvests(sources),
         *_backlog(gateway, sources),
         *_verification(gateway),
+        *_fixity(gateway),
     ]
 
 
@@ -100,6 +102,20 @@ def _verification(gateway: "Gateway") -> Iterator[Metric]:
     yield _single("verify_age_seconds", description, _age(last.ended if last else 0))
     if last:
         yield _single("verify_damaged", "What the last verification found damaged.", last.damaged)
+
+
+def _fixity(gateway: "Gateway") -> Iterator[Metric]:
+    found = {each.label: each for each in standings(gateway)}
+    figures: dict[tuple[str, str], Callable[[Standing], float]] = {
+        ("copies", "Copies of files, or records with signatures."): lambda s: s.totals.copies,
+        ("unchecked", "Those that were never checked."): lambda s: s.totals.unchecked,
+        ("faulty", "Those that failed their last check."): lambda s: s.totals.faulty,
+        ("unreachable", "Whether the last audit could not reach it."): lambda s: bool(s.outage),
+        ("oldest_check_age_seconds", "Age of the oldest check."): lambda s: _age(s.totals.oldest),
+    }
+    for (name, description), figure in figures.items() if found else ():
+        values = {label: figure(each) for label, each in found.items()}
+        yield _labelled(f"fixity_{name}", description, "place", values)
 
 
 def _age(moment: int) -> float:

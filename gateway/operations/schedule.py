@@ -35,7 +35,7 @@ def verify_if_due(gateway: "Gateway", stop: threading.Event) -> None:
 
     with suppress(ClaimError), gateway.store.claims.hold(_CLAIM):
         # Another node may have ended one since the first look.
-        if _is_due(gateway) and (report := verify(gateway, stop=stop)).ended:
+        if _is_due(gateway) and (report := verify(gateway, files=False, stop=stop)).ended:
             for finding in report.findings:
                 facts = {"part": finding.part, "subject": finding.subject}
                 log.error("%s %s", finding.problem, finding.advice, extra={"facts": facts})

@@ -13,11 +13,13 @@ from gateway.catalogue.collections import Collections
 from gateway.catalogue.mappings import list_mappings
 from gateway.operations.findings import Finding, Verification, keep_verification
 from gateway.operations.record_checks import RESTORE, examine
+from gateway.preservation.audit import Damage, audit
 from gateway.search import IndexUnavailableError
 from gateway.search.curation.synonyms import Synonyms
 from gateway.store import StoreError
 from gateway.store.checksums import Checksums
 from gateway.store.integrity import RECORD_TABLES
+from gateway.store.preservation import SIGNATURES
 from schemas import GatewayError
 
 if TYPE_CHECKING:
@@ -43,12 +45,14 @@ def verify(
     gateway: "Gateway",
     *,
     repair: bool = False,
+    files: bool = True,
     stop: threading.Event | None = None,
     on_progress: Progress | None = None,
 ) -> Verification:
     """Check everything, and keep the figures for the metrics.
 
     With `repair`, sets and the index are derived again if they are damaged and nothing else is.
+    `files` adds a whole audit of deposited files and their manifests, which `repair` also mends.
     If `stop` is set meanwhile, the result has not `ended`, and is not kept.
     """
     stop = stop or threading.Event()
@@ -56,10 +60,26 @@ def verify(
     if repair and report.findings and _repair(gateway, report.findings):
         before, report = report.findings, _Verifier(gateway, stop, on_progress).run()
         report.repaired = [each for each in before if each not in report.findings]
+    if files and report.ended and all(each.part != "database" for each in report.findings):
+        _audit_files(gateway, report, repair, stop)
     if report.ended:
         with suppress(StoreError):  # The findings matter more than their note in a broken store.
             keep_verification(gateway, report)
     return report
+
+
+def _audit_files(
+    gateway: "Gateway", report: Verification, repair: bool, stop: threading.Event
+) -> None:
+    def finding(damage: Damage) -> Finding:
+        return Finding("manifest" if damage.place == SIGNATURES else "file", *damage[1:])
+
+    done = audit(gateway, repair=repair, should_stop=stop.is_set)
+    for damage in done.damage:
+        report.note(finding(damage))
+    report.repaired += map(finding, done.repaired)
+    report.copies, report.signed, report.damaged_files = done.copies, done.records, len(done.damage)
+    report.ended = int(time.time()) if done.complete else 0
 
 
 def _repair(gateway: "Gateway", findings: list[Finding]) -> bool:

@@ -1,7 +1,7 @@
 """Noting what happens to a record's files, and telling it to those who may know."""
 
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from uuid import NAMESPACE_URL, uuid4, uuid5
 
@@ -66,6 +66,30 @@ def note(
             event = Event(event_id, int(time.time()), kind, "fail" if failed else "success")
             event = replace(event, edition=edition, assets=covered, note=text)
             catalogue.store.events.put(record_id, [event])
+
+
+def note_derivations(
+    catalogue: Catalogue, record_id: str, edition: int, outcomes: Mapping[str, bool]
+) -> None:
+    """`outcomes` says of each asset whether it could be read. An edition gets up to two events."""
+    events = (each for each in events_of(catalogue, record_id) if each.kind == "creation")
+    known = {(digest, each.outcome == "success") for each in events for digest in each.assets}
+    if not (new := set(outcomes.items()) - known):
+        return
+    with catalogue.store.transaction():
+        held = catalogue.store.files.digests(record_id)  # A file may have been erased meanwhile.
+        for was_read in (True, False):
+            if assets := held & {digest for digest, outcome in new if outcome == was_read}:
+                note(
+                    catalogue,
+                    record_id,
+                    "creation",
+                    failed=not was_read,
+                    edition=edition,
+                    assets=assets,
+                    text="The files were read for their text and pages.",
+                    summary="derivatives",
+                )
 
 
 def note_versions(catalogue: Catalogue, stored: StoredRecord) -> None:

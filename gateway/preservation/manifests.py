@@ -75,6 +75,8 @@ def fault_of(signed: SignedManifest, record_id: str, keys: Mapping[str, PublicKe
         return "belongs to another record or edition"
     if sha256(signed.description).hexdigest() != content.description_sha256:
         return "has a description that was changed"
+    if signed.timestamp and sha256(signed.manifest).digest() not in signed.timestamp:
+        return "has the time stamp of something else"
     return ""
 
 

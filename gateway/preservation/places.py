@@ -59,7 +59,6 @@ class Place:
 
     def copy_from(self, source: "Place", digest: str) -> bool:
         """False if the source's copy is not sound. Only a sound one displaces what is here."""
-        self.check_mounted()
         try:
             stream = source.assets.open(digest)
         except AssetError:
@@ -77,14 +76,14 @@ class Place:
                 self.remove(digest)
         return True
 
-    def check_mounted(self) -> None:
+    def check_mounted(self, *, make: bool = False) -> None:
         """In a replica that is not mounted, writing and removing would seem to succeed."""
         folder = self.assets.storage.path("sha256")
         was_filled = self._catalogue.store.documents.get(_FILLED, self.name) is not None
         if folder and was_filled and not folder.is_dir():
-            raise AssetError(
-                f"{folder} is not there. Mount it or, on a new disk, make it with mkdir."
-            )
+            if not make:
+                raise AssetError(f"{folder} is not there. Is its disk mounted?")
+            folder.mkdir(parents=True)
 
     def set_aside(self, subject: str, damaged: bytes | IO[bytes]) -> None:
         """Keep the damaged bytes of an asset or a record, for somebody to look into."""

@@ -15,7 +15,7 @@ from gateway.model.audience import Access
 from gateway.model.editions import Edition, File, access_needed
 from gateway.model.times import iso_time
 from gateway.preservation.events import note
-from gateway.preservation.keys import signing_key
+from gateway.preservation.keys import SigningError, signing_key
 from gateway.preservation.manifests import (
     Manifest,
     as_json,
@@ -26,6 +26,7 @@ from gateway.preservation.manifests import (
     name_of,
 )
 from gateway.preservation.signatures import key_id, sign
+from gateway.store.checksums import Checksums
 from gateway.store.files import listing_of
 from gateway.store.preservation import SignedManifest
 from gateway.store.stored import StoredRecord
@@ -76,6 +77,9 @@ def has_sound_lists(catalogue: Catalogue, stored: StoredRecord) -> bool:
 def _signed(
     catalogue: Catalogue, stored: StoredRecord, edition: Edition, files: Sequence[File]
 ) -> SignedManifest:
+    kept = catalogue.store.integrity.checksums_from(stored.change).get(stored.change)
+    if kept and kept.content != Checksums.of(stored).content:
+        raise SigningError("Its description is damaged.")
     key, description = signing_key(catalogue), description_of(stored)
     content = Manifest(
         library=catalogue.settings.name,

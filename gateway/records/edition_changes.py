@@ -12,6 +12,7 @@ from gateway.catalogue.editions import edition_numbered, files_of
 from gateway.catalogue.manifests import write_manifest
 from gateway.model.editions import Edition, File, encode_editions
 from gateway.preservation.provenance import attest
+from gateway.preservation.upkeep import safeguard
 from gateway.records.errors import EditError, expect_version
 from gateway.records.versioning import current_record
 from gateway.store.stored import Author, StoredRecord
@@ -77,6 +78,8 @@ def changing_editions(
     # The change is made, so it must not be reported as failed. The worker writes what is due.
     with suppress(AssetError, OSError):
         write_manifest(gateway, change.record)
+    if change.changed and not gateway.store.database.in_transaction:
+        safeguard(gateway, record_id)
 
 
 def editable_record(gateway: "Gateway", record_id: str, version: int | None) -> StoredRecord:

@@ -21,6 +21,7 @@ from gateway.derivatives.model import Contents
 from gateway.derivatives.pages import in_reading_order
 from gateway.derivatives.thumbnails import FAILURE, PICTURE
 from gateway.model.editions import Edition
+from gateway.preservation.events import note_derivations
 from gateway.records.sync import catch_up
 from gateway.store.leases import ClaimError
 from gateway.store.stored import StoredRecord
@@ -214,6 +215,10 @@ def _announce(
 ) -> None:
     """Publish the records whose text is new, and queue the OCR of their scans."""
     store = catalogue.store
+    for stored, read in batch:
+        for edition, pairs in read:
+            outcomes = {each.file.sha256: not contents.problem for each, contents in pairs}
+            note_derivations(catalogue, stored.id, edition.number, outcomes)
     stamps = {stored.id: _stamp(read) for stored, read in batch}
     new = {k: v for k, v in stamps.items() if v != (store.documents.get(_ANNOUNCED, k) or "")}
     scanned = [stored for stored, read in batch if with_ocr and _unread_scans(read)]

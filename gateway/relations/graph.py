@@ -47,7 +47,8 @@ class Graph:
         self._sets = self._triples.of_sets()
         state = catalogue.store.changes.state()
         roles, barred = sorted(attributes.roles.items()), sorted(audience.barred)
-        frame = _digest((FORMAT, state.identity, self.base, roles, barred))
+        naan = catalogue.settings.ark_naan
+        frame = _digest((FORMAT, state.identity, self.base, roles, barred, naan))
         self._wanted = Generation(0, state.change, frame, _digest(self._sets))
 
     def snapshot(self) -> Snapshot | None:

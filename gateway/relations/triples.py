@@ -6,6 +6,7 @@ from urllib.parse import quote
 
 from crosswalks.formats.rdf.description import LINK, Describer
 from crosswalks.formats.rdf.terms import literal
+from gateway.catalogue.arks import Arks
 from gateway.catalogue.base import Catalogue
 from gateway.catalogue.collections import Collections
 from gateway.catalogue.editions import current_edition, readable_files
@@ -37,6 +38,7 @@ class Triples:
     def __init__(self, catalogue: Catalogue, base: str, audience: Audience) -> None:
         self._catalogue, self._base, self._audience = catalogue, base, audience
         self._describer = Describer(catalogue.attributes, public=True)
+        self._arks = Arks(catalogue)
 
     def record_iri(self, record_id: str) -> str:
         return f"{self._base}/record/{record_id}"
@@ -53,6 +55,8 @@ class Triples:
             for spec in with_ancestors(row.sets)
             if not within(spec, SOURCES) and spec[0] != "~"
         )
+        if ark := self._arks.of(row):
+            pairs.append(("dc:identifier", literal(ark)))
         for name, text, lang in self._describer.describe(record, subject)[1]:
             if lang != LINK:
                 pairs += [(name, literal(text, lang))] if name != "gateway:layout" else []

@@ -189,6 +189,7 @@ class FullRecord(Brief):
     editions: Annotated[
         list[Edition], _about("Oldest first. Only staff get unpublished ones.")
     ] = []
+    ark: Annotated[str | None, _about("For the library's own records, if it has a NAAN.")] = None
 
     @classmethod
     def of(

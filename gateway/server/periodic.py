@@ -12,7 +12,10 @@ from gateway.harvesting.thumbnails import copy_thumbnails
 from gateway.ingest.uploads import clear_uploads
 from gateway.jobs.runner import keep_working
 from gateway.operations.alerts import send_alerts
+from gateway.operations.fixity import audit_if_due
 from gateway.operations.schedule import verify_if_due
+from gateway.preservation import upkeep
+from gateway.records.ark_changes import announce_arks
 from gateway.records.asset_removal import collect_orphans
 from gateway.records.erasure import purge_index
 from gateway.records.file_access import announce_embargoes
@@ -59,6 +62,20 @@ def _collect_orphans(gateway: Gateway, stop: threading.Event) -> None:
     collect_orphans(gateway, should_stop=stop.is_set)
 
 
+def _safeguard(gateway: Gateway, stop: threading.Event) -> None:
+    """Sign what changed, and copy new files to the replicas."""
+    upkeep.follow(gateway, stop.is_set)
+
+
+def _stamp(gateway: Gateway, stop: threading.Event) -> None:
+    upkeep.stamp_manifests(gateway, stop.is_set)
+
+
+def _announce_arks(gateway: Gateway, stop: threading.Event) -> None:
+    """Move datestamps after ``ark_naan`` was changed."""
+    announce_arks(gateway, stop.is_set)
+
+
 def _review_privacy(gateway: Gateway, stop: threading.Event) -> None:
     """Bring records into line with the private fields, after an upgrade or a change of the list."""
     review(gateway, stop.is_set)
@@ -101,6 +118,10 @@ TASKS = (
     PeriodicTask("private fields", 5, _review_privacy),
     PeriodicTask("erasures", 60, _purge_index, local=True),
     PeriodicTask("graph", 2, update_graph, local=True),
+    PeriodicTask("signing and replicas", 10, _safeguard),
+    PeriodicTask("time stamps", 300, _stamp),
+    PeriodicTask("fixity", 60, audit_if_due),
+    PeriodicTask("arks", 60, _announce_arks),
     PeriodicTask("alerts", 30, _alert),
     PeriodicTask("format sets", 900, _fill_format_sets),
     PeriodicTask("clearing", 900, _clear),

@@ -60,6 +60,11 @@ class Database:
         url = self.engine.url.difference_update_query(["password", "sslpassword"])
         return str(self.path or url.set(drivername="postgresql").render_as_string())
 
+    @property
+    def in_transaction(self) -> bool:
+        """Whether this thread holds the write lock."""
+        return self._local.transaction is not None
+
     def close(self) -> None:
         if self.readers:
             self.readers.close()

@@ -121,12 +121,18 @@ class FixityChecks:
         rows = self._database.fetch(query, (place, subject))
         return Check(place, subject, *(rows[0] if rows else ()))
 
-    def put(self, checks: Sequence[Check]) -> None:
+    def add(self, checks: Sequence[Check]) -> None:
+        """Those that have no row yet."""
         self._database.execute_many(
             "INSERT INTO fixity_checks (place, subject, checked, fault) VALUES (?, ?, ?, ?)"
-            " ON CONFLICT (place, subject)"
-            " DO UPDATE SET checked = excluded.checked, fault = excluded.fault",
+            " ON CONFLICT DO NOTHING",
             [tuple(each) for each in checks],
+        )
+
+    def update(self, checks: Sequence[Check]) -> None:
+        self._database.execute_many(
+            "UPDATE fixity_checks SET checked = ?, fault = ? WHERE place = ? AND subject = ?",
+            [(each.checked, each.fault, each.place, each.subject) for each in checks],
         )
 
     def forget(self, subject: str) -> None:

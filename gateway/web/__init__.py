@@ -54,6 +54,7 @@ def _parts() -> list[ModuleType]:
         guard,
         headers,
         iiif,
+        lasting_names,
         layout,
         links,
         marked,
@@ -61,6 +62,7 @@ def _parts() -> list[ModuleType]:
         oai,
         opensearch,
         own_pages,
+        preservation,
         site,
         sitemaps,
         sparql,
@@ -87,5 +89,6 @@ def _parts() -> list[ModuleType]:
         sitemaps,
         feeds,
     ]
+    for_readers += [lasting_names, preservation]
     for_programs = [iiif, oai, sru, sparql, api]
     return [*around_every_request, *frame, *for_readers, viewing, *for_programs, admin]

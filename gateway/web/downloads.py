@@ -7,6 +7,7 @@ from crosswalks.formats.marc.record import SUBFIELD, MarcRecord, subfields
 from crosswalks.formats.marc.syntax import marc_record
 from crosswalks.registry import formats
 from crosswalks.writers import WriteError, writer_for
+from gateway.catalogue.arks import ark_of
 from gateway.catalogue.file_links import linked_record
 from gateway.catalogue.links import citation_formats
 from gateway.catalogue.privacy import public_original
@@ -39,9 +40,8 @@ def citation(record_id: str, suffix: str) -> Response:
     writer = writer_for(chosen.output_name, current_gateway().attributes)
     link = url_for("links.record", record_id=stored.id, _external=True)
     try:
-        record = linked_record(
-            stored, link, writer.attributes, record_for_asker(stored, writer.name)
-        )
+        shown, ark = record_for_asker(stored, writer.name), ark_of(current_gateway(), stored)
+        record = linked_record(stored, link, writer.attributes, shown, ark=ark)
         data = writer.begin() + writer.write(record, link) + writer.end()
     except WriteError as error:
         abort(406, str(error))

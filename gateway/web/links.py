@@ -8,6 +8,7 @@ from flask.typing import ResponseReturnValue
 from werkzeug.datastructures import MIMEAccept
 
 from crosswalks.writers import WriteError
+from gateway.catalogue.arks import ark_of
 from gateway.catalogue.file_links import linked_record
 from gateway.catalogue.links import content_url, link_formats, record_document
 from gateway.publishing import resolver
@@ -114,7 +115,8 @@ def _document(stored: StoredRecord, suffix: str, link: str) -> Response:
     writer, media_type = offered[suffix].output_name, offered[suffix].media_type
     try:
         attributes = current_gateway().attributes
-        linked = linked_record(stored, link, attributes, record_for_asker(stored, writer))
+        shown, ark = record_for_asker(stored, writer), ark_of(current_gateway(), stored)
+        linked = linked_record(stored, link, attributes, shown, ark=ark)
         body = record_document(linked, writer, attributes, link)
     except WriteError as error:
         abort(406, str(error))

@@ -9,6 +9,7 @@ from crosswalks.formats.citations.citation import cite
 from crosswalks.formats.citations.styles import STYLES
 from crosswalks.meaning import holdings_of
 from crosswalks.registry import formats
+from gateway.catalogue.arks import ark_of
 from gateway.catalogue.links import citation_formats
 from gateway.search import Holding, IndexUnavailableError
 from gateway.store.stored import StoredRecord
@@ -53,6 +54,7 @@ def render(stored: StoredRecord, files: ShownFiles | None) -> str:
         names=names,
         summary=summary,
         link=link,
+        ark=ark_of(gateway, stored),
         has_original=original_for_asker(stored) is not None,
         citation_formats=citation_formats().values(),
         link_formats=[each for each in formats() if each.link and each.link_text],

@@ -65,6 +65,7 @@ class BibtexWriter(Writer):
             "editor": " and ".join(_name(each, citation) for each in citation.editors),
             **{name: _escape(text) for name, text in texts.items()},
             "doi": _verbatim(citation.doi),
+            "ark": _verbatim(citation.ark),
             "url": _verbatim(citation.url),
             "file": _verbatim(citation.file),
             "thumbnail": _verbatim(citation.thumbnail),

@@ -63,6 +63,8 @@ class Citation:
     file: str = ""
     """The address of the deposited file."""
     thumbnail: str = ""
+    ark: str = ""
+    """The ARK that the gateway gave it."""
 
     @property
     def page_range(self) -> tuple[str, str]:
@@ -134,6 +136,7 @@ def cite(record: Record, attributes: AttributeSchema, uri: str | None = None) ->
         doi=number("DOI", "identifier"),
         url=first([each for each in links if each not in record.links]) or uri or "",
         file=next((each.text for each in record.links if each.kind == "object"), ""),
+        ark=next((each.text for each in record.links if each.scheme == "ARK"), ""),
         thumbnail=next((each.text for each in record.links if each.kind == "thumbnail"), ""),
         language=next((v.normal for v in of("language") if v.normal), ""),
         abstract=first(of("abstract")),

@@ -53,6 +53,7 @@ class RisWriter(Writer):
             ("M3", GENRES.get(f"{citation.degree}-thesis", "")),
             ("SN", citation.isbn or citation.issn),
             ("DO", citation.doi),
+            ("AN", citation.ark),
             ("LA", citation.language),
             ("AB", citation.abstract),
             *(("KW", keyword) for keyword in citation.keywords),

@@ -21,10 +21,10 @@ if TYPE_CHECKING:
 
 
 @click.command()
-@click.option("--repair", is_flag=True, help="Derive damaged sets and a damaged index again.")
+@click.option("--repair", is_flag=True, help="Mend files, manifests, sets and the index.")
 @kit.json_option
 def verify(repair: bool, as_json: bool) -> None:
-    """Check the originals, the database and the index."""
+    """Check the originals, the database, the index and the files."""
     import msgspec
 
     from gateway.operations import verifying

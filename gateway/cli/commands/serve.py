@@ -107,11 +107,13 @@ def _start(**settings: Any) -> tuple["Gateway", Callable[..., None]]:
     import logging
 
     from gateway.ingest.remapping import remap_advice
+    from gateway.operations.fixity import fixity_schedule
     from gateway.operations.logs import logging_to_stderr
     from gateway.operations.schedule import verify_schedule
 
     gateway = kit.open_gateway(as_configured=True, **settings)
     verify_schedule(gateway.settings)  # A slip is refused now, not logged later.
+    fixity_schedule(gateway.settings)
     click.get_current_context().with_resource(logging_to_stderr(gateway.settings))
 
     def tell(message: str, *, warning: bool = False) -> None:

@@ -4,6 +4,7 @@ from flask import Blueprint, render_template
 
 from gateway.jobs import open_jobs
 from gateway.operations.source_status import health_of, recent_failures
+from gateway.preservation.standing import standings
 from gateway.web.admin.first_run import tasks_before_going_public
 from gateway.web.admin.navigation import WORK, Link
 from gateway.web.context import current_audience, current_gateway
@@ -23,6 +24,7 @@ def show() -> str:
     return render_template(
         "admin/dashboard.html",
         sources=sources,
+        fixity=standings(gateway),
         tasks=tasks_before_going_public(any(each.records != 0 for each in sources)),
         jobs=list(filter(may_follow, open_jobs(gateway))),
         failed_jobs=list(filter(may_follow, recent_failures(gateway))),

@@ -6,6 +6,7 @@ from urllib.parse import urlencode
 from flask import Blueprint, Response, request
 from msgspec import Meta, Struct, defstruct
 
+from gateway.catalogue.arks import ark_of
 from gateway.catalogue.edition_models import editions_for
 from gateway.model.facets import FACET_TABLE
 from gateway.search import (
@@ -128,6 +129,7 @@ def record(record_id: str) -> Response:
         others = ()
     full = FullRecord.of(row, others, gateway.attributes, request.url_root)
     full.editions = editions_for(gateway, row, audience, full.url)
+    full.ark = ark_of(gateway, row)
     return answer(full)
 
 

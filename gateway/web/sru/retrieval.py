@@ -5,6 +5,7 @@ from dataclasses import replace
 from flask import url_for
 
 from crosswalks.writers import WriteError, XmlWriter, writer_for
+from gateway.catalogue.arks import Arks
 from gateway.catalogue.file_links import linked_record
 from gateway.catalogue.privacy import public_record
 from gateway.search import IndexUnavailableError, Query, Results, Search, SearchError
@@ -69,12 +70,12 @@ def _records(
         whole = gateway.store.records.many(row.id for row in rows)
         # A record may have changed since it was found, and only what was found has been cleared.
         rows = [whole[row.id] if whole[row.id].change == row.change else row for row in rows]
-    records = []
+    records, arks = [], Arks(gateway)
     for position, row in enumerate(rows, start):
         link = url_for("links.record", record_id=row.id, _external=True)
         record = public_record(gateway, row, writer)
         try:
-            record = linked_record(row, link, writer.attributes, record)
+            record = linked_record(row, link, writer.attributes, record, ark=arks.of(row))
             identifier, data = schema.identifier, writer.element(record, link).decode()
         except WriteError as error:
             surrogate = Diagnostic(Fault.RECORD_NOT_AVAILABLE_IN_THIS_SCHEMA, error)

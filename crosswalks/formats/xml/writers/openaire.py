@@ -66,8 +66,8 @@ class OpenAireWriter(ProfileWriter):
 
     def write(self, record: Record, uri: str | None = None) -> bytes:
         values = self._by_role(record)
-        if record.links:
-            values["identifier"] = [v for v in values["identifier"] if v not in record.links]
+        if files := [each for each in record.links if each.scheme == "URI"]:
+            values["identifier"] = [v for v in values["identifier"] if v not in files]
         kind = resource_type(values["type"], genre_of(record, self.attributes))
         access = access_right(values["accessRights"] + values["rights"])
         properties = [
@@ -79,7 +79,7 @@ class OpenAireWriter(ProfileWriter):
             parts.related_identifiers(values),
             *(
                 leaf("oaire:file", v.text, objectType="fulltext" if v.kind == "object" else "other")
-                for v in record.links
+                for v in files
             ),
             parts.dates(values),
             *(leaf("dc:language", each.normal or each.text) for each in values["language"]),
