@@ -26,6 +26,7 @@ from crosswalks.readers import (
     reader_for,
     reader_names,
 )
+from crosswalks.readers.archival import refuse_archival
 from crosswalks.readers.archives import Expansion, Member
 from crosswalks.readers.decoding import codec_name, readable_head
 from crosswalks.readers.streams import look_ahead
@@ -271,6 +272,7 @@ class _Walk:
     def _members(
         self, members: list[Member], tree: Tree, name: str, expansion: Expansion | None, depth: int
     ) -> Found:
+        refuse_archival((member.path for member in members), name)
         quiet = replace(self, reading=replace(self.reading, notify=_ignore), with_files=True)
 
         def quietly(opener: Opener, name: str, around: Around) -> Found:

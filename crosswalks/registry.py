@@ -107,9 +107,10 @@ BUILT_IN = (
     Format("doaj", "DOAJ", roots=_DOAJ_ROOTS, document=".xml.dialects.articles:doaj"),
     Format("arxiv", "arXiv", roots=(XmlRoot("arXiv"), XmlRoot("arXivRaw")),
            document=".xml.dialects.articles:arxiv"),
-    Format("mets", "METS and other wrappers",
+    Format("mets", "METS and other wrappers", media_type="application/xml",
            roots=(XmlRoot("mets"), XmlRoot("DIDL"), XmlRoot("oai_datacite")),
-           document=".xml.syntax:unwrapped"),
+           document=".xml.syntax:unwrapped",
+           writer=".xml.writers.mets:MetsWriter", oai=True),
     # Before rdf, whose namespace it shares: a 0.1.0 gateway harvests the last one that has it.
     Format("edm", "Europeana Data Model", media_type="application/xml",
            writer=".xml.writers.edm:EdmWriter", oai=True),

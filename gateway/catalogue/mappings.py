@@ -27,9 +27,14 @@ class MappingEntry:
     """The sources that are set to use it."""
 
 
+def own_mappings(catalogue: Catalogue) -> dict[str, str]:
+    """The text of each, by name."""
+    return catalogue.store.documents.all(_KIND)
+
+
 def list_mappings(catalogue: Catalogue) -> list[MappingEntry]:
     """The library's own mappings, and then the built-in ones."""
-    own = catalogue.store.documents.all(_KIND)
+    own = own_mappings(catalogue)
     mappings = [_parsed(text, name) for name, text in own.items()]
     mappings += [load_mapping(name) for name in builtin_names() if name not in own]
     sources = catalogue.store.sources.all()

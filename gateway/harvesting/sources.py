@@ -144,6 +144,10 @@ def partner_sets(gateway: "Gateway", name: str) -> dict[str, str]:
     return msgspec.json.decode(stored or "{}", type=dict[str, str])
 
 
+def keep_partner_sets(gateway: "Gateway", name: str, names: dict[str, str]) -> None:
+    gateway.store.documents.put(_PARTNER_SETS, name, json.dumps(names))
+
+
 def probe(gateway: "Gateway", client: Client, source: Source) -> tuple[Source, Survey, list[str]]:
     """The source with a prefix, what its repository offers, and warnings. Nothing is stored."""
     options, found = Options.of(source), survey(client)
@@ -172,7 +176,7 @@ def keep_survey(gateway: "Gateway", name: str, found: Survey) -> Source:
         if found.sets is not None:
             standing.sets_surveyed = standing.surveyed
         named = {legal_set_spec(spec): label for spec, label in (found.sets or {}).items()}
-        store.documents.put(_PARTNER_SETS, name, json.dumps(partner_sets(gateway, name) | named))
+        keep_partner_sets(gateway, name, partner_sets(gateway, name) | named)
         title = source.title or found.identity.name
         return store.sources.update(name, title=title, state=standing.as_json())
 

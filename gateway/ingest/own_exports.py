@@ -29,6 +29,7 @@ _LAYOUT = re.compile(rb'layout(?:"[:,] ?"|> "|[^<>]*>)([^"<]*(?:(?<=\\)"[^"<]*)*
 # The 008 of a record that we built has no date of entry, no place and no coded details.
 _BUILT_MARC = re.compile(rb"      [smn][\du ]{8}xx \|{8}")
 _ROOT = re.compile(rb"<[^?!][^>]*>")
+_METS_NAMES = re.compile(rb' (?:OBJID|LABEL)="[^"]*"')
 
 
 def layout_checksums(original: Original | None) -> Sequence[str]:
@@ -207,7 +208,7 @@ def _first_item(document: bytes) -> Item:
 
 def _root_tag(original: Original | None) -> bytes:
     found = _ROOT.search(original.data) if original else None
-    return found[0] if found else b"none"
+    return _METS_NAMES.sub(b"", found[0]) if found else b"none"
 
 
 def _texts(values: Sequence[Value]) -> set[str]:

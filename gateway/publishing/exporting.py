@@ -4,8 +4,10 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 from typing import TYPE_CHECKING, BinaryIO
 
+from crosswalks.formats.xml.writers.mets import MetsWriter
 from crosswalks.writers import WriteError, writer_for
 from gateway.catalogue.file_links import linked_record
+from gateway.catalogue.mets import public_mets
 from gateway.catalogue.privacy import whole_record
 from gateway.catalogue.profiles import with_providers
 from gateway.ingest.converting import Conversion
@@ -53,7 +55,10 @@ def export_records(
                     record = linked_record(row, uri, writer.attributes, whole_record(gateway, row))
                     if writer.name == "edm":
                         record = with_providers(gateway, record, row.source)
-                    written = writer.write(record, uri)
+                    if isinstance(writer, MetsWriter):
+                        written = public_mets(gateway, row, record, uri, writer)
+                    else:
+                        written = writer.write(record, uri)
                 except WriteError as error:
                     account.reject(f"record {row.id}", str(error))
                     continue

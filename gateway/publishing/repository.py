@@ -6,10 +6,12 @@ from datetime import UTC, datetime
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
+from crosswalks.formats.xml.writers.mets import MetsWriter
 from crosswalks.registry import formats
 from gateway.catalogue.file_links import linked_record
 from gateway.catalogue.identifiers import oai_prefix
 from gateway.catalogue.mappings import mapping_of
+from gateway.catalogue.mets import public_mets
 from gateway.catalogue.privacy import privacy_of, public_record
 from gateway.catalogue.profiles import profile_writer, with_providers
 from gateway.model.audience import Audience
@@ -212,7 +214,9 @@ class StoreRepository(ColumnRepository):
             link = self._record_url + row.id
             public = public_record(self._gateway, row, writer)
             record = linked_record(row, link, self._attributes, public, page=page)
-            if record.links:
+            if isinstance(writer, MetsWriter):
+                linked[places[change]] = public_mets(self._gateway, row, record, link, writer)
+            elif record.links:
                 linked[places[change]] = writer.element(record, link)
         return linked
 

@@ -11,8 +11,9 @@ import schemas
 from schemas.namespaces import OAI, OAI_DC, QDC, RDF
 from tests.shared import xml_schema
 
+METS = "http://www.loc.gov/METS/"
 OWN_XSD = Path(schemas.__file__).parent / "xsd"
-OWN_SCHEMAS = {QDC: OWN_XSD / "qdc.xsd", RDF: OWN_XSD / "rdf.xsd"}
+OWN_SCHEMAS = {QDC: OWN_XSD / "qdc.xsd", RDF: OWN_XSD / "rdf.xsd", METS: "mets.xsd"}
 OPENAIRE = "http://namespace.openaire.eu/schema/oaire/"
 
 

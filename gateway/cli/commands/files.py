@@ -7,8 +7,10 @@ from pathlib import Path
 from typing import Any, BinaryIO, TypeVar
 
 import click
+from click.core import ParameterSource
 
 from gateway.cli import kit
+from gateway.cli.archival import EXPORT_FORMAT, PACKAGE_FORMATS, archival_inputs
 from gateway.cli.choices import INPUT_FORMAT, OUTPUT_FORMAT
 from gateway.cli.progress import progress
 from gateway.cli.telling import tell_causes, tell_messages, warn_of_similar_source
@@ -51,6 +53,7 @@ output_option = click.option(
 @click.option(
     "--no-files", is_flag=True, help="Take the descriptions of packages, not their files."
 )
+@click.option("--merge", is_flag=True, help="Restore archival packages into a home with records.")
 @kit.json_option
 def import_(
     files: tuple[str, ...],
@@ -61,25 +64,39 @@ def import_(
     collections: tuple[str, ...],
     dry_run: bool,
     no_files: bool,
+    merge: bool,
     as_json: bool,
 ) -> None:
     """Import files, folders, archives or standard input (-)."""
     from gateway.ingest.importing import Inputs, import_files
 
+    named = click.get_current_context().get_parameter_source("source") != ParameterSource.DEFAULT
+    is_ordinary = named or any((format_, encoding, mapping, collections, no_files))
+    packages = [] if is_ordinary else archival_inputs(files)
+    if merge and not packages:
+        raise click.UsageError("--merge is for archival packages, with no option for reading.")
     gateway = kit.open_gateway(create=not dry_run)
     warn_of_similar_source(gateway, source)
     with progress("Importing") as show:
-        report = import_files(
-            gateway,
-            Inputs(files, format_, encoding),
-            source=source,
-            collections=collections,
-            mapping=mapping,
-            dry_run=dry_run,
-            with_files=not no_files,
-            actor=kit.actor(),
-            on_progress=lambda counts, share: show(f"{counts.seen:,} records", share),
-        )
+        common: dict[str, Any] = {
+            "dry_run": dry_run,
+            "actor": kit.actor(),
+            "on_progress": lambda counts, share: show(f"{counts.seen:,} records", share),
+        }
+        if packages:
+            from gateway.archival.importing import import_packages
+
+            report = import_packages(gateway, packages, merge=merge, **common)
+        else:
+            report = import_files(
+                gateway,
+                Inputs(files, format_, encoding),
+                source=source,
+                collections=collections,
+                mapping=mapping,
+                with_files=not no_files,
+                **common,
+            )
     tell_messages("Warning", report.warnings)
     tell_causes(
         "To quarantine" if dry_run else "Quarantined", report.causes, report.counts.quarantined
@@ -89,9 +106,9 @@ def import_(
         kit.say("`gateway quarantine list` shows the quarantined records.")
     if as_json:
         kit.print_json(report.as_json())
-    elif report.run or dry_run:
-        run = f"run {report.run}" if report.run else "dry run, nothing stored"
-        click.echo(f"{source} ({run}): {report.counts}")
+    elif report.run or dry_run or packages:
+        run = f"run {report.run}" if report.run else f"{'dry run, ' * dry_run}nothing stored"
+        click.echo(f"{report.source} ({run}): {report.counts}")
         if report.files:
             click.echo(report.files)
     kit.finish(report.status)
@@ -150,30 +167,43 @@ def convert(
 
 
 @click.command()
-@to_option
+@click.option("--to", type=EXPORT_FORMAT, required=True, help="The format.")
 @click.option("--query", help="Only the records that this search finds.")
 @kit.match_option
 @click.option("--source", help="Only this source's records.")
-@output_option
+@click.option(
+    "--output",
+    "-o",
+    type=click.Path(allow_dash=True, path_type=Path),
+    help="Write to this file instead of standard output; for bagit and ocfl, to this folder.",
+)
 def export(
     to: str, query: str | None, match: str | None, source: str | None, output: Path | None
 ) -> None:
-    """Write the stored records as one document."""
+    """Write the stored records as one document, or as packages."""
     from gateway.model.sets import source_set
     from gateway.publishing.exporting import export_records
 
     gateway = kit.open_gateway(create=False)
     spec = source_set(gateway.store.sources.get(source).name) if source else None
-    with _writing_to(output) as stream, progress("Exporting") as show:
-        result = export_records(
-            gateway,
-            to,
-            stream,
-            query=query,
-            match=match or "exact",
-            spec=spec,
-            on_progress=lambda written: show(f"{written:,} records", None),
-        )
+    with progress("Exporting") as show:
+        chosen: dict[str, Any] = {
+            "query": query,
+            "match": match or "exact",
+            "spec": spec,
+            "on_progress": lambda written: show(f"{written:,} records", None),
+        }
+        if to in PACKAGE_FORMATS:
+            from gateway.archival.exporting import export_packages
+
+            if output is None or str(output) == "-":
+                raise click.UsageError(f"--to {to} writes a folder. Name it with --output.")
+            result = export_packages(gateway, to, output, **chosen)
+        elif output and str(output) != "-" and output.is_dir():
+            raise click.BadParameter(f"{output} is a directory.", param_hint="--output")
+        else:
+            with _writing_to(output) as stream:
+                result = export_records(gateway, to, stream, **chosen)
     counts = result.counts
     tell_causes("Not written", result.causes, counts.quarantined)
     kit.say(f"{counts.added} written, {counts.quarantined} not written")

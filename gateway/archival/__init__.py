@@ -1,0 +1,1 @@
+"""Archival packages: leaving with everything in BagIt or OCFL, and coming back from them."""
