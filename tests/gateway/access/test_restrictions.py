@@ -25,6 +25,7 @@ WITHOUT_RECORDS = {
     "api.openapi",
     "files.download",
     "thumbnails.thumbnail",  # Walked in test_closed_files.py.
+    "marked.change",
     "monitoring.metrics",
     "opensearch.description",
     "own_pages.show",
