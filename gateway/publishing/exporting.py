@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, BinaryIO
 
 from crosswalks.formats.xml.writers.mets import MetsWriter
 from crosswalks.writers import WriteError, writer_for
+from gateway.catalogue.arks import Arks
 from gateway.catalogue.file_links import linked_record
 from gateway.catalogue.mets import public_mets
 from gateway.catalogue.privacy import whole_record
@@ -39,6 +40,7 @@ def export_records(
     """
     writer, account = writer_for(to, gateway.attributes), Conversion()
     base_url = gateway.settings.base_url.rstrip("/")
+    arks = Arks(gateway)
     if query:
         gateway.index.catch_up()
         ids = gateway.index.matching_ids(query, audience, spec=spec, match=match)
@@ -52,7 +54,8 @@ def export_records(
             for row in (row for row in rows if row.shown_to(audience)):
                 uri = f"{base_url}/record/{row.id}" if base_url else None
                 try:
-                    record = linked_record(row, uri, writer.attributes, whole_record(gateway, row))
+                    whole = whole_record(gateway, row)
+                    record = linked_record(row, uri, writer.attributes, whole, ark=arks.of(row))
                     if writer.name == "edm":
                         record = with_providers(gateway, record, row.source)
                     if isinstance(writer, MetsWriter):

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from crosswalks.formats.xml.writers.mets import MetsWriter
 from crosswalks.registry import formats
+from gateway.catalogue.arks import Arks
 from gateway.catalogue.file_links import linked_record
 from gateway.catalogue.identifiers import oai_prefix
 from gateway.catalogue.mappings import mapping_of
@@ -121,6 +122,10 @@ class StoreRepository(ColumnRepository):
         return selection, after, limit, self._audience, written, privacy, self._record_url
 
     @cached_property
+    def _arks(self) -> Arks:
+        return Arks(self._gateway)
+
+    @cached_property
     def _attributes(self) -> AttributeSchema:
         return self._gateway.attributes
 
@@ -177,9 +182,11 @@ class StoreRepository(ColumnRepository):
                 }
                 work = work._replace(privacy=privacy_of(self._gateway), mappings=mappings)
             metadata = render(work, self._renderers)
-        with_files = self._store.files.changes(changes[0] - 1, changes[-1])
-        if with_files and prefix != "edm":
-            metadata = self._with_links(metadata, changes, set(with_files), prefix)
+        linkable = (
+            changes if self._arks.naan else self._store.files.changes(changes[0] - 1, changes[-1])
+        )
+        if linkable and prefix != "edm":
+            metadata = self._with_links(metadata, changes, set(linkable), prefix)
         start = f" {self._oai_prefix}"
         identifiers = (start + start.join(ids)).encode().split()
         headings = {key: _heading(key, self._audience.barred) for key in set(keys)}
@@ -192,7 +199,7 @@ class StoreRepository(ColumnRepository):
         written: dict[int, bytes] = {}
         for change, row in self._store.versions.by_change(list(changes)).items():
             link = self._record_url + row.id
-            record = linked_record(row, link, self._attributes, page=True)
+            record = linked_record(row, link, self._attributes, page=True, ark=self._arks.of(row))
             if not (row.deleted or row.visibility) and writer.accepts(record):
                 record = with_providers(self._gateway, record, row.source)
                 written[change] = writer.element(record, link)
@@ -202,18 +209,20 @@ class StoreRepository(ColumnRepository):
         self,
         metadata: Sequence[bytes | None],
         changes: Sequence[int],
-        with_files: set[int],
+        linkable: set[int],
         prefix: str,
     ) -> list[bytes | None]:
         """Links depend on the request's address and on the time, so they are never stored."""
-        places = {c: at for at, c in enumerate(changes) if c in with_files and metadata[at]}
+        places = {c: at for at, c in enumerate(changes) if c in linkable and metadata[at]}
         writer, linked = xml_writer(prefix, self._attributes), list(metadata)
         # Dublin Core has no place of its own for the permanent link.
         page = prefix in ("oai_dc", "qdc")
         for change, row in self._store.versions.by_change(list(places)).items():
             link = self._record_url + row.id
+            if not ((ark := self._arks.of(row)) or row.editions_json):
+                continue
             public = public_record(self._gateway, row, writer)
-            record = linked_record(row, link, self._attributes, public, page=page)
+            record = linked_record(row, link, self._attributes, public, page=page, ark=ark)
             if isinstance(writer, MetsWriter):
                 linked[places[change]] = public_mets(self._gateway, row, record, link, writer)
             elif record.links:

@@ -11,6 +11,7 @@ from werkzeug import Response as BaseResponse
 from crosswalks.formats.citations.styles import STYLES
 from crosswalks.formats.tables.cells import guard_cell
 from crosswalks.writers import WriteError, writer_for
+from gateway.catalogue.arks import ark_of
 from gateway.catalogue.file_links import linked_record
 from gateway.catalogue.links import citation_formats
 from gateway.search.text.folding import fold
@@ -106,7 +107,12 @@ def export(suffix: str) -> Response:
         writer = writer_for(chosen.output_name, current_gateway().attributes)
         try:
             written = [
-                writer.write(linked_record(row, _link(row), writer.attributes), _link(row))
+                writer.write(
+                    linked_record(
+                        row, _link(row), writer.attributes, ark=ark_of(current_gateway(), row)
+                    ),
+                    _link(row),
+                )
                 for row in rows
             ]
         except WriteError as error:

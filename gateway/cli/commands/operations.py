@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 @click.option("--repair", is_flag=True, help="Mend files, manifests, sets and the index.")
 @kit.json_option
 def verify(repair: bool, as_json: bool) -> None:
-    """Check the originals, the database, the index and the files."""
+    """Check the database, the index and deposited files."""
     import msgspec
 
     from gateway.operations import verifying
