@@ -25,6 +25,9 @@ WITHOUT_RECORDS = {
     "api.openapi",
     "files.download",
     "thumbnails.thumbnail",  # Walked in test_closed_files.py.
+    # Walked in test_lasting_names.py.
+    *(f"lasting_names.{view}" for view in ("ark", "handle")),
+    *(f"preservation.{v}" for v in ("page", "premis", "manifest", "edition_manifest", "signers")),
     "marked.change",
     "monitoring.metrics",
     "opensearch.description",

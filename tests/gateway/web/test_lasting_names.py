@@ -119,3 +119,16 @@ def test_handles_are_written_and_imported_names_go_on_resolving(gateway, client,
         assert client.get(f"/{path}").location == f"{BASE}/record/{moved}", path
     assert client.get(f"/handle/20.500.1/{atlas[0]}").location == f"{BASE}/record/{atlas[0]}"
     assert client.get(f"/handle/20.500.1/{hidden}").status_code == 404
+
+
+def test_a_restricted_record_has_no_public_name_manifest_or_event(gateway, client, cli, atlas):
+    record_id, ark = atlas
+    add(gateway, record_id, "atlas.pdf")
+    [signed] = gateway.store.signed_manifests.of(record_id)
+    own = ["preservation", "premis.xml", "editions/1/manifest.json"]
+    own += [f"manifests/{signed.name}.{suffix}" for suffix in ("json", "description.json")]
+    urls = [f"/{ark}", f"/{ark}?info", f"/handle/20.500.1/{record_id}"]
+    urls += [f"/record/{record_id}/{path}" for path in own]
+    assert {client.get(url).status_code for url in urls} == {200, 302}
+    cli("restrict", "--source", "local")
+    assert {client.get(url).status_code for url in urls} == {404}
