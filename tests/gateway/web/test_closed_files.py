@@ -124,6 +124,15 @@ def test_closed_pages_leak_by_no_viewer_view_or_iiif_route(gateway, app):
         assert answered == {f"/iiif/{key}/collection"}, closing
 
 
+def test_the_pages_of_a_restricted_record_are_not_there(gateway, app, cli):
+    key, stranger = new_record(gateway), app.test_client()
+    add(gateway, key, "a.pdf", pdf("High tide"))
+    urls = [url for url in every_url(app, key) if url.startswith(("/iiif/", f"/record/{key}/view"))]
+    assert stranger.get(f"/iiif/{key}/manifest").status_code == 200
+    cli("restrict", "--source", "local")
+    assert {stranger.get(url).status_code for url in urls} == {404}
+
+
 def test_a_draft_and_the_file_of_a_hidden_record_are_for_staff(gateway, app, cli):
     key, stranger = new_record(gateway), app.test_client()
     add(gateway, key, NAME, TEXT, state="draft")
