@@ -29,6 +29,10 @@ _STATIC_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/sv
 
 def create_app(gateway: "Gateway") -> Flask:
     """The application for any WSGI server. Periodic tasks are not part of it."""
+    from gateway.records.privacy import is_upgrade_unreviewed, review
+
+    if is_upgrade_unreviewed(gateway):  # Its values are not fit to be served yet.
+        review(gateway)
     # Python takes media types from Windows's registry, where other programs leave wrong ones.
     for suffix, media_type in _STATIC_TYPES.items():
         mimetypes.add_type(media_type, suffix)

@@ -52,7 +52,7 @@ def serve(host: str | None, port: int | None, no_worker: bool) -> None:
     from gateway.access.stored_settings import settings_in_force
     from gateway.operations.node_consistency import disagreement
     from gateway.publishing.identity import warnings
-    from gateway.records.privacy import is_upgrade_unreviewed, review
+    from gateway.records.privacy import is_upgrade_unreviewed
     from gateway.server.http_server import serving
     from gateway.server.periodic import TASKS
     from gateway.server.worker import working
@@ -62,7 +62,6 @@ def serve(host: str | None, port: int | None, no_worker: bool) -> None:
         tell(warning, warning=True)
     if is_upgrade_unreviewed(gateway):
         tell("Checking the records for private fields before serving them. This is done once.")
-        review(gateway)
     advice, key = first_account_advice(gateway), new_setup_key(gateway)
     tasks = [task for task in TASKS if task.local or not no_worker]
     with working(gateway, tasks), serving(gateway) as address:
