@@ -25,6 +25,10 @@ WITHOUT_RECORDS = {
     "api.openapi",
     "files.download",
     "thumbnails.thumbnail",  # Walked in test_closed_files.py.
+    # These need files, and are walked there too.
+    *("viewer.show", "views.index", "views.show", "iiif.manifest", "iiif.canvas", "iiif.words"),
+    *(f"iiif_images.{view}" for view in ("service", "info", "image")),
+    *(f"iiif_search.{view}" for view in ("search", "autocomplete")),
     # Walked in test_lasting_names.py.
     *(f"lasting_names.{view}" for view in ("ark", "handle")),
     *(f"preservation.{v}" for v in ("page", "premis", "manifest", "edition_manifest", "signers")),
@@ -44,6 +48,7 @@ def probes(closed, twin):
     yield from ("/", "/search?q=atlas", "/search?q=zanzi*", "/search?q=zanzibor", "/search?q=")
     yield from ("/search/creator", "/search/subject?find=zan", "/search/collection?order=name")
     yield from (f"/marked{end}?ids={closed}" for end in ("", ".ris", ".csv"))
+    yield f"/iiif/{closed}/collection"
     yield f"/record/{twin}?q=atlas&group=false&hit=1"
     yield from ("/advanced", "/browse?field=creator", "/suggest?q=zan", "/suggest?q=quil")
     yield from ("/api/search?q=atlas", "/api/search?q=zanzibor", "/api/search?limit=0")
