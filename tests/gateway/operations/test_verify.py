@@ -154,7 +154,7 @@ def test_a_schedule_is_kept_by_one_node_only(make_gateway, monkeypatch):
     first = make_gateway(verify_schedule="weekly")
     turns, stop = [], threading.Event()
 
-    def verify_beside_another(node, stop):
+    def verify_beside_another(node, stop, files):
         turns.append(node)
         verify_if_due(second, stop)
         return verify(node, stop=stop)
