@@ -180,7 +180,7 @@ def convert(
 def export(
     to: str, query: str | None, match: str | None, source: str | None, output: Path | None
 ) -> None:
-    """Write the stored records as one document, or as packages."""
+    """Write the records as one document, or as packages."""
     from gateway.model.sets import source_set
     from gateway.publishing.exporting import export_records
 
