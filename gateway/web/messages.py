@@ -1,9 +1,10 @@
 """Extracting the interface's messages, and making a catalogue to translate them."""
 
+import re
 from functools import cache
 from pathlib import Path
 
-from babel.messages import Catalog
+from babel.messages import Catalog, Message
 from babel.messages.extract import DEFAULT_KEYWORDS, extract_from_dir
 from babel.messages.pofile import write_po
 
@@ -18,6 +19,7 @@ _METHODS = [
     ("templates/**.html", "jinja2.ext:babel_extract"),
     ("templates/**.xml", "jinja2.ext:babel_extract"),
 ]
+_WORKBENCH_FILE = re.compile(r"(templates/)?admin/(?!sign_in\.html|session\.py)")
 _HEADING = "# The interface of oai-gateway. A message left empty keeps its usual wording."
 
 
@@ -27,13 +29,22 @@ def messages() -> Catalog:
     template = Catalog()
     options = {pattern: {"silent": "false"} for pattern, _ in _METHODS}
     found = extract_from_dir(LOCALES.parent, _METHODS, options, DEFAULT_KEYWORDS, ["Translators:"])
-    for _, _, message, comments, _ in found:
-        template.add(message, auto_comments=comments)
+    for file, line, message, comments, _ in found:
+        template.add(message, locations=[(file, line)], auto_comments=comments)
     for label in LABELS:
-        template.add(label)
+        template.add(label, locations=[("site/code_labels.py", 1)])
     for pattern in report_messages():
         template.add(pattern, context=CONTEXT)
     return template
+
+
+def readers_messages() -> list[Message]:
+    """Those of the readers' site, which includes the page for signing in."""
+    return [
+        message
+        for message in messages()
+        if any(not _WORKBENCH_FILE.match(file) for file, _ in message.locations)
+    ]
 
 
 def write_catalogue(home: Path, tag: str) -> tuple[Path, int]:
