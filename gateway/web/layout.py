@@ -11,7 +11,7 @@ from babel.numbers import format_decimal
 from flask import Flask, request, url_for
 
 from gateway import __version__
-from gateway.web.translations import current_language, offered_languages
+from gateway.web.translations import current_language, offered_languages, page_languages
 from schemas.text import is_web_link
 
 _STATIC = Path(__file__).with_name("static")
@@ -26,6 +26,7 @@ def register(app: Flask) -> None:
         asset=_asset,
         current_language=current_language,
         offered_languages=offered_languages,
+        page_languages=page_languages,
         in_language=_in_language,
     )
     environment.filters.update(number=_number, day=_day, moment=_moment, shorten=shorten)

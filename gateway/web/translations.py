@@ -23,6 +23,7 @@ from schemas import GatewayError
 
 LOCALES = Path(__file__).with_name("locales")
 _SOURCE_LANGUAGE = "en"
+_READERS_ONLY = ("de", "es", "fr")
 _PARAMETER = _COOKIE = "lang"
 _YEAR = 365 * 24 * 3600
 _PLACEHOLDER = re.compile(r"%(?:\(\w+\)[sd]|%)?")
@@ -38,6 +39,8 @@ class Language:
     locale: Locale
     translations: NullTranslations
     reports: ReportWording
+    is_for_readers_only: bool
+    """Whether the workbench is not translated into it, and so is not offered in it."""
 
     @property
     def name(self) -> str:
@@ -51,16 +54,24 @@ def offered_languages() -> dict[str, Language]:
     return languages
 
 
+def page_languages() -> dict[str, Language]:
+    """Those that this request's page can be shown in."""
+    steps = (request.endpoint or "").split(".")
+    if steps[0] != "admin" or steps[1] == "session":
+        return offered_languages()
+    return {tag: each for tag, each in offered_languages().items() if not each.is_for_readers_only}
+
+
 def current_language() -> Language:
     """By the ``lang`` parameter, else its cookie, else the browser's wishes, else the setting."""
     if "language" not in g:
-        offered = offered_languages()
+        offered = page_languages()
         wishes = [request.args.get(_PARAMETER), request.cookies.get(_COOKIE)]
         for tag, quality in request.accept_languages:
             if quality:
                 wishes += [tag, tag.partition("-")[0].lower()]
-        default = current_app.extensions["gateway"].settings.language
-        g.language = offered[next((tag for tag in wishes if tag in offered), default)]
+        wishes.append(current_app.extensions["gateway"].settings.language)
+        g.language = offered[next((tag for tag in wishes if tag in offered), _SOURCE_LANGUAGE)]
     language: Language = g.language
     return language
 
@@ -157,7 +168,10 @@ def _language(tag: str, dated_files: tuple[tuple[Path, int], ...]) -> Language:
     compiled = BytesIO()
     write_mo(compiled, merged)
     translations = GNUTranslations(BytesIO(compiled.getvalue()))
-    return Language(tag, locale, translations, ReportWording(reports))
+    # A library's own catalogue applies everywhere, however little of it is filled in.
+    shipped = all(path.is_relative_to(LOCALES) for path, _ in dated_files)
+    for_readers = shipped and tag in _READERS_ONLY
+    return Language(tag, locale, translations, ReportWording(reports), for_readers)
 
 
 def _usable(message: Message, path: Path) -> bool:

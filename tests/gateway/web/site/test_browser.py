@@ -35,6 +35,7 @@ def test_the_journey_needs_no_javascript(open_page, address):
     with page.expect_download() as download:
         page.get_by_role("link", name="RIS").click()
     assert "AU  - Mickiewicz, Adam\n" in download.value.path().read_text(encoding="utf-8")
+    page.locator(".languages summary").click()
     page.get_by_role("link", name="Polski").click()
     page.get_by_role("link", name="Zaawansowane").click()
     page.locator("#text2").fill("lodz")

@@ -1,8 +1,14 @@
 import pytest
 
 from gateway.web import create_app
-from gateway.web.messages import messages
-from gateway.web.translations import LOCALES, parse_locale, read_catalogue
+from gateway.web.messages import messages, readers_messages
+from gateway.web.translations import (
+    LOCALES,
+    current_language,
+    page_languages,
+    parse_locale,
+    read_catalogue,
+)
 from schemas import GatewayError
 from tests.gateway.web.site.library import Page, record_url
 
@@ -19,6 +25,25 @@ def test_every_message_has_a_polish_translation():
     assert not missing, "\n".join([*map(repr, missing), hint])
 
 
+@pytest.mark.parametrize("tag", ["de", "es", "fr"])
+def test_the_readers_site_is_wholly_translated(tag):
+    path = LOCALES / tag / "site.po"
+    assert "Model-translated" in path.read_text(encoding="utf-8").partition("\n")[0]
+    catalogue = read_catalogue(path, parse_locale(tag))
+    translated = {m.id for m in catalogue if m.string and all(m.string) and not m.check()}
+    assert len(readers_messages()) > 400
+    assert [message.id for message in readers_messages() if message.id not in translated] == []
+
+
+def test_the_workbench_is_not_half_in_a_language_for_readers(make_gateway):
+    gateway = make_gateway(language="de")
+    client = create_app(gateway).test_client()
+    assert Page(client, "/browse").texts("h1") == ["Stöbern"]
+    assert Page(client, "/admin/sign-in").texts("h1") == ["Anmelden"]
+    with client.application.test_request_context("/admin/", headers={"Accept-Language": "fr"}):
+        assert (current_language().tag, list(page_languages())) == ("en", ["en", "pl"])
+
+
 def test_no_catalogue_keeps_a_message_that_is_gone():
     known = {(message.context, message.id) for message in messages()}
     unused = [
@@ -32,7 +57,7 @@ def test_no_catalogue_keeps_a_message_that_is_gone():
 
 @pytest.mark.parametrize(
     ("wishes", "language"),
-    [("pl-PL,en;q=0.5", "pl"), ("de,pl;q=0.8,en;q=0.5", "pl"), ("de,pl;q=0", "en"), (";;", "en")],
+    [("pl-PL,en;q=0.5", "pl"), ("it,pl;q=0.8,en;q=0.5", "pl"), ("it,pl;q=0", "en"), (";;", "en")],
 )
 def test_the_browsers_wishes_choose_the_language(site, wishes, language):
     page = Page(site, "/", headers={"Accept-Language": wishes})
@@ -80,10 +105,10 @@ def test_a_library_rewords_one_message_of_a_shipped_language(make_gateway, cli):
 
 def test_mistakes_are_named(make_gateway, cli):
     assert "not a language tag" in cli("translate", "../x", status=1).stderr
-    gateway = make_gateway(language="de")
-    with pytest.raises(GatewayError, match="gateway translate de"):
+    gateway = make_gateway(language="it")
+    with pytest.raises(GatewayError, match="gateway translate it"):
         create_app(gateway)
-    (gateway.home / "locales" / "de").mkdir(parents=True)
-    (gateway.home / "locales" / "de" / "own.po").write_text("nonsense")
+    (gateway.home / "locales" / "it").mkdir(parents=True)
+    (gateway.home / "locales" / "it" / "own.po").write_text("nonsense")
     with pytest.raises(GatewayError, match=r"own\.po"):
         create_app(gateway)
