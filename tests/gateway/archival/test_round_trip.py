@@ -21,6 +21,7 @@ from gateway.model.editions import File
 from gateway.preservation.provenance import provenance_of
 from gateway.records.membership import add_collection
 from gateway.records.privacy import change_private_fields
+from gateway.settings import load_settings
 from gateway.store.sources import Source
 from gateway.web import create_app
 from tests.gateway.archival.libraries import NAMES, fill, library_of, restore
@@ -41,6 +42,7 @@ def check_round_trip(make_gateway, folder, to, seed):
     report = restore(new, folder)
     assert (report.status, report.errors, report.counts.seen) == ("complete", [], len(ids))
     assert library_of(new) == library_of(old)
+    assert load_settings(new.home, {}).repository_identifier == "old.example.org"
     for record_id in ids:
         was, now = provenance_of(old, record_id), provenance_of(new, record_id)
         assert {each.id for each in was.events} <= {each.id for each in now.events}
