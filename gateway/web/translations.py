@@ -164,7 +164,7 @@ def _language(tag: str, dated_files: tuple[tuple[Path, int], ...]) -> Language:
                 reports[str(message.id)] = str(message.string)
             else:
                 merged.delete(message.id if isinstance(message.id, str) else message.id[0])
-                merged.add(message.id, message.string)
+                merged.add(message.id, _all_forms(message, merged.num_plurals))
     compiled = BytesIO()
     write_mo(compiled, merged)
     translations = GNUTranslations(BytesIO(compiled.getvalue()))
@@ -172,6 +172,14 @@ def _language(tag: str, dated_files: tuple[tuple[Path, int], ...]) -> Language:
     shipped = all(path.is_relative_to(LOCALES) for path, _ in dated_files)
     for_readers = shipped and tag in _READERS_ONLY
     return Language(tag, locale, translations, ReportWording(reports), for_readers)
+
+
+def _all_forms(message: Message, count: int) -> str | list[str]:
+    """Babel has a third plural in French and Spanish, which few catalogues give."""
+    if isinstance(message.string, str):
+        return message.string
+    forms = list(message.string or ())
+    return forms + forms[-1:] * (count - len(forms))
 
 
 def _usable(message: Message, path: Path) -> bool:

@@ -116,6 +116,13 @@ def test_activity_lists_a_job_with_its_run_and_the_old_addresses_show_it(gateway
         assert page.texts(".workbench-menu [aria-current]") == ["Activity"]
 
 
+def test_every_page_has_a_section_of_its_own(client):
+    rules = client.application.url_map.iter_rules()
+    pages = {rule.endpoint for rule in rules if "GET" in rule.methods}
+    parts = {name.split(".")[1] for name in pages if name.startswith("admin.")}
+    assert parts - set(SECTIONS) <= {"help", "session", "home", "index"}
+
+
 def test_help_leads_to_a_section_of_the_manual(librarian):
     for section in {*SECTIONS.values(), *JOB_SECTIONS.values()}:
         file, _, anchor = section.partition("#")

@@ -35,6 +35,13 @@ def test_the_readers_site_is_wholly_translated(tag):
     assert [message.id for message in readers_messages() if message.id not in translated] == []
 
 
+@pytest.mark.parametrize(
+    ("tag", "heading"), [("de", "25 Treffer"), ("es", "25 resultados"), ("fr", "25 résultats")]
+)
+def test_plurals_are_translated(site, tag, heading):
+    assert Page(site, "/search?q=map", headers={"Accept-Language": tag}).texts("h1") == [heading]
+
+
 def test_the_workbench_is_not_half_in_a_language_for_readers(make_gateway):
     gateway = make_gateway(language="de")
     client = create_app(gateway).test_client()
