@@ -263,7 +263,9 @@ class Client(Sickle):  # type: ignore[misc]
     def _read(self, reply: Reply, verb: str) -> Response:
         """The body decides before the status does: errors are often sent with 4xx or 5xx."""
         try:
-            response = read_response(reply.body, verb, self.url, reply.charset)
+            response = read_response(
+                reply.body, verb, self.url, reply.charset, lambda date: _in_utc(date, reply.date)
+            )
         except XmlError as error:
             raise self._bad_response(reply, verb, str(error)) from None
         refusal = response.error and (reply.status < 500 or response.error[0] in ERROR_CODES)
@@ -272,8 +274,6 @@ class Client(Sickle):  # type: ignore[misc]
             what = f"the error {words!r}" if words else "a response that cannot be trusted"
             raise self._bad_response(reply, verb, what)
         self.envelope_repairs.update(reply.repairs, response.repairs)
-        response.date = _in_utc(response.date, reply.date)
-        response.date_items()
         if response.error:
             code, text = response.error
             said = f": {self._transport.redact(text)[:300].rstrip('.')}" if text else ""

@@ -156,6 +156,10 @@ class DateChecks:
         wider = window._replace(start=min(window.start or "~", shift(as_time(stamp), -1)))
         return wider if _stamps(self._journal.peek(wider)) else None
 
+    def from_finds_any(self, specs: Sequence[str]) -> bool:
+        """Whether ``from`` finds a record in one of these sets, when it should find them all."""
+        return any(_stamps(self._journal.peek(Window(spec, _DAWN))) for spec in specs)
+
     def is_capped(self, window: Window, progress: ListProgress) -> bool:
         """Whether a list that ended suspiciously evenly has more beyond its oldest or newest."""
         journal, state = self._journal, self._journal.state

@@ -10,7 +10,7 @@ from typing import Any
 
 from harvester.date_checks import DateChecks
 from harvester.date_ranges import divide
-from harvester.errors import FAULTS, HarvestError, Unreachable
+from harvester.errors import FAULTS, HarvestError, Unreachable, code_of
 from harvester.journal import Journal
 from harvester.list_progress import rewound
 from harvester.paging import Ending
@@ -30,10 +30,11 @@ _MOST_BARREN_AT_FIRST = 30
 _BARREN_IN_A_ROW = 4
 _MOST_GAPS = 200
 _MOST_SETS = 1000
+_SETS_PROBED = 10
 _MOST_CUTS = 2000
 _BY_SET = (
-    "Read set by set, the repository gave {} records, but any that are in no set cannot be "
-    "seen. If its sets are all that you want, name them with --set."
+    "Read set by set, the repository gave {} records, but any that are in no set may be "
+    "missing. If its sets are all that you want, name them with --set."
 )
 
 
@@ -70,6 +71,8 @@ class Ladder:
         if cuts:
             self._cap = journal.memory.cap
         journal.update(climb=Climb(root, ending.problem, announced, received, ended, "dates"))
+        if ending.error and not received:
+            self._set(refused=code_of(ending.error) == "badArgument")
         stamps, parts = ending.progress.datestamps, []
         if cuts and self._dates.check(root, stamps):
             parts = divide(root, cuts, stamps)
@@ -216,7 +219,18 @@ class Ladder:
             return max(found, climb.listed or 0) >= climb.announced
         if climb.rung == "format" and not climb.gaps and found > climb.first:
             return found >= climb.announced
-        return self._is_counted()
+        return self._is_counted() or self._sets_are_all()
+
+    def _sets_are_all(self) -> bool:
+        """Whether the repository lists only by set, and each of its sets has been read whole."""
+        journal, climb = self._journal, self._climb
+        if not climb.refused or climb.rung != "sets" or climb.gaps or climb.root.set:
+            return False
+        if len(journal.sets) > _MOST_SETS:
+            return False
+        if climb.received:
+            return True
+        return bool(climb.root.start) and self._dates.from_finds_any([*journal.sets][:_SETS_PROBED])
 
     def _lists_agree(self) -> bool:
         """Whether ListIdentifiers gave all that has been met, and went on where the list broke."""
@@ -247,6 +261,8 @@ class Ladder:
             found = max(found, climb.listed or 0, 0 if journal.ledger_is_whole else climb.dated)
             how = _RUNGS[climb.rung if climb.rung != "gaps" else "dates"]
             journal.warn(f"{climb.problem} So the list was read {how}.")
+            if climb.refused and climb.fruitful == "sets" and not root.start:
+                journal.warn(_BY_SET.format(found))
             if not root.start:
                 cuts = climb.cuts if self._dates.work and len(climb.cuts) <= _MOST_CUTS else ()
                 rung = "dates" if cuts else climb.fruitful

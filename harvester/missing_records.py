@@ -12,7 +12,7 @@ from harvester.errors import Deferred, HarvestError, turns_us_away
 from harvester.harvest import Harvest
 from harvester.journal import SETBACKS
 from harvester.memory import Memory
-from harvester.single_records import deletion, finds_any, is_outside
+from harvester.single_records import deletion, finds_any, is_in
 from schemas import Item
 
 _MOST_SINGLE_REQUESTS = 200
@@ -78,7 +78,7 @@ def _one_by_one(
             continue
         failures = 0
         # Some servers leave the sets out of a header, so only a list shows that a record has left.
-        if item is None or item.original is None or _is_in(item, sets):
+        if item is None or item.original is None or is_in(item, sets):
             undecided.remove(identifier)
             yield item or deletion(identifier, client, "sweep")
 
@@ -100,8 +100,3 @@ def _by_listing(
     if verdict.status != "complete" and not verdict.next_since:
         raise HarvestError(verdict.problem, verdict.advice)
     undecided.difference_update(verdict.lacking)
-
-
-def _is_in(item: Item, sets: Sequence[str]) -> bool:
-    header = item.header
-    return not sets or bool(header and header.sets and not is_outside(header, sets))

@@ -38,7 +38,7 @@ class Ending:
 
 class Pager:
     def __init__(self, journal: Journal, singles: SingleRecords) -> None:
-        self.versions = Versions(journal)
+        self.versions = Versions(journal, singles)
         self._journal = journal
         self._singles = singles
         self._page_number = 0

@@ -2,6 +2,7 @@
 
 from harvester.journal import Journal
 from harvester.list_progress import is_late
+from harvester.single_records import SingleRecords
 from schemas import Header, Item
 
 _GENERATION = 50_000
@@ -15,10 +16,11 @@ _Version = tuple[str, str | None, int]
 class Versions:
     """The newest version met of each recent record. It forgets its older half when it is full."""
 
-    def __init__(self, journal: Journal) -> None:
+    def __init__(self, journal: Journal, singles: SingleRecords) -> None:
         self.rivals: dict[str, Item] = {}
         """Records that differ from an earlier one under their identifier, and are no edit of it."""
         self._journal = journal
+        self._singles = singles
         self._young: dict[int, _Version] = {}
         self._old: dict[int, _Version] = {}
 
@@ -30,7 +32,12 @@ class Versions:
         known = self._young.get(key) or self._old.get(key)
         if known and not self._replaces(item, header, version, known):
             return False
-        if header.deleted and not known and self._is_suspect() and self._dispute(header, True):
+        if (
+            header.deleted
+            and not known
+            and self._is_suspect(header)
+            and self._dispute(header, True)
+        ):
             return False
         if len(self._young) > _GENERATION:
             self._old, self._young = self._young, {}
@@ -58,13 +65,13 @@ class Versions:
             )
         return not outdated
 
-    def _is_suspect(self) -> bool:
+    def _is_suspect(self, header: Header) -> bool:
         """A list of changes can hold a stray tombstone without the live record that belies it."""
         journal = self._journal
         climb = journal.state.climb
-        return journal.memory.stray_tombstones and bool(
-            (climb.root if climb else journal.window).start
-        )
+        if not (climb.root if climb else journal.window).start:
+            return False
+        return journal.memory.stray_tombstones or self._singles.belies(header.identifier)
 
     def _dispute(self, header: Header, deleted: bool) -> bool:
         """Leave the matter to GetRecord, unless too many are left to it already."""

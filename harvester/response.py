@@ -1,6 +1,7 @@
 """Parsing an OAI-PMH response, with repair or salvage if it is not well-formed."""
 
 import re
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
 
@@ -26,6 +27,9 @@ _STRAY_HEADER = re.compile(rb"<(?:[\w.\-]+:)?header[\s>]")
 _TRACE_OF_TOKEN = re.compile(rb"[</:]resumptionToken\s*>|\scompleteListSize=")
 _WITH_RECORDS = ("ListRecords", "GetRecord")
 
+Dating = Callable[[str | None], str]
+"""Gives a response's true date, from the ``responseDate`` that it states."""
+
 
 @dataclass(slots=True)
 class Response:
@@ -42,33 +46,25 @@ class Response:
     repairs: tuple[str, ...] = ()
     """Repairs to the envelope; those to a record are on its item."""
 
-    def date_items(self) -> None:
-        """Put `date` in each header, since provenance gives it as the ``harvestDate``."""
-        self.items = [
-            Item(
-                original,
-                position,
-                header and header._replace(response_date=self.date),
-                repairs,
-                why,
-            )
-            for original, position, header, repairs, why in self.items
-        ]
 
+def read_response(
+    body: bytes, verb: str, base_url: str, charset: str | None = None, dating: Dating | None = None
+) -> Response:
+    """Raises `XmlError`, saying what the body is instead, unless it is a closed envelope.
 
-def read_response(body: bytes, verb: str, base_url: str, charset: str | None = None) -> Response:
-    """Raises `XmlError`, saying what the body is instead, unless it is a closed envelope."""
+    The date that `dating` gives goes into each header, as provenance's ``harvestDate``.
+    """
     data, repairs = to_utf8(body, charset)
     if verb == "ListRecords" and (page := cut_plain_records(data)):
         with suppress(XmlError):
             if (root := _envelope(page.rest)) is not None:
-                response = _read(root, [], repairs, verb, base_url, page.runs)
+                response = _read(root, [], repairs, verb, base_url, page.runs, dating)
                 # Any that are left were not in the list, but in a comment, say.
                 if not page.runs:
                     return response
     root, pieces, mended = parse_envelope(data, verb)
     repairs += mended
-    return _read(root, pieces, repairs, verb, base_url, {})
+    return _read(root, pieces, repairs, verb, base_url, {}, dating)
 
 
 def parse_envelope(data: bytes, verb: str) -> tuple[etree._Element, list[Piece], tuple[str, ...]]:
@@ -92,16 +88,20 @@ def _read(
     verb: str,
     base_url: str,
     runs: dict[str, Run],
+    dating: Dating | None,
 ) -> Response:
     """Each of `runs` is taken out as its stand-in is met."""
     response = Response(root, repairs=repairs)
     response.date = legal_datestamp(root.findtext("{*}responseDate") or "")
+    date = None
+    if dating:
+        date = response.date = dating(response.date)
     # A page in the wrong encoding had every one of its records changed.
     on_records = ("encoding",) if "encoding" in repairs else ()
-    response.items = [read_piece(piece, "", base_url, on_records) for piece in pieces]
+    response.items = [_dated(read_piece(piece, "", base_url, on_records), date) for piece in pieces]
     lists = root.findall("{*}" + verb)
     for parent in (root, *lists):
-        _read_children(parent, response, verb, base_url, on_records, runs)
+        _read_children(parent, response, verb, base_url, on_records, runs, date)
     if response.items and response.error and response.error[0] == "noRecordsMatch":
         response.error = None
     if not lists and not response.error:
@@ -116,16 +116,17 @@ def _read_children(
     base_url: str,
     repairs: tuple[str, ...],
     runs: dict[str, Run],
+    date: str | None,
 ) -> None:
     for child in list(parent):
         name = local_name(child.tag)
         if name == "record":
-            item = read_record(child, "", base_url, repairs)
+            item = read_record(child, "", base_url, repairs, date)
             run = runs.pop(child.get(MARK, ""), None) if runs else None
             response.items += items_of(run, item) if run else (item,)
             child.clear()
         elif name == "header":
-            response.items.append(_bare_header(child, verb, base_url))
+            response.items.append(_bare_header(child, verb, base_url, date))
         elif name == "resumptionToken":
             response.token = (child.text or "").strip() or None
             size = child.get("completeListSize", "").strip()
@@ -136,11 +137,15 @@ def _read_children(
                 response.error = (child.get("code", "").strip(), clean_text(child.text or ""))
             parent.remove(child)
         elif name and name != verb and child.find("{*}record") is not None:
-            _read_children(child, response, verb, base_url, repairs, runs)
+            _read_children(child, response, verb, base_url, repairs, runs, date)
 
 
-def _bare_header(element: etree._Element, verb: str, base_url: str) -> Item:
-    header = read_header(element, base_url)
+def _dated(item: Item, date: str | None) -> Item:
+    return item._replace(header=item.header and item.header._replace(response_date=date))
+
+
+def _bare_header(element: etree._Element, verb: str, base_url: str, date: str | None) -> Item:
+    header = read_header(element, base_url, response_date=date)
     if header and (header.deleted or verb == "ListIdentifiers"):
         return Item(None, header=header)
     problem = "the header stands outside a record, with no metadata"

@@ -13,6 +13,8 @@ MOST_NAMED = 1000
 
 _MOST_RETRIED = 50
 _FAILURES_IN_A_ROW = 10
+_SPOT_CHECKS = 20
+_COST_OF_A_FAILED_CHECK = 7
 
 
 def finds_any(client: Client, live: Iterable[str], prefix: str) -> bool:
@@ -36,6 +38,12 @@ def is_outside(header: Header, sets: Sequence[str]) -> bool:
     return bool(wanted and header.sets) and not any(f"{s}:".startswith(wanted) for s in header.sets)
 
 
+def is_in(item: Item, sets: Sequence[str]) -> bool:
+    """Whether no sets are chosen, or the item's header names one of them."""
+    header = item.header
+    return not sets or bool(header and header.sets and not is_outside(header, sets))
+
+
 def deletion(identifier: str, client: Client, why: str) -> Item:
     return Item(None, f"{client.url}, {why}", Header(identifier, deleted=True, base_url=client.url))
 
@@ -50,6 +58,7 @@ class SingleRecords:
         """Both in a row."""
         self._works: bool | None = None
         self._last_problem = ""
+        self._spot_checks = _SPOT_CHECKS
 
     @property
     def works(self) -> bool:
@@ -78,6 +87,24 @@ class SingleRecords:
                 return substitute
         self._lack(identifier, found or "It is listed, but GetRecord does not know it.")
         return None
+
+    def belies(self, identifier: str) -> bool:
+        """Whether GetRecord gives a record that a list calls deleted. A run asks of a few only."""
+        if self._spot_checks <= 0:
+            return False
+        client = self._journal.client
+        try:
+            with client.briefly():
+                item = client.record(identifier, self._journal.prefix)
+        except SETBACKS:
+            # Even 403 is an ordinary answer about a withdrawn record, and must not end the run.
+            self._spot_checks -= _COST_OF_A_FAILED_CHECK
+            return False
+        self._spot_checks -= 1
+        if not (item and item.original and not item.problem and is_in(item, self._sets)):
+            return False
+        self._journal.learn(stray_tombstones=True)
+        return True
 
     def substituted(self, identifiers: Iterable[str]) -> None:
         known = dict.fromkeys((*self._journal.state.substitutes, *identifiers))
@@ -113,13 +140,15 @@ class SingleRecords:
     def settle(self) -> Iterator[Item]:
         """The truth about each record that was listed both live and deleted."""
         journal = self._journal
-        unsettled = []
+        unsettled, kept = [], []
         for identifier, deleted in journal.state.disputed.items():
             hopeless = self._failures >= _FAILURES_IN_A_ROW and not self.works
             found = "" if hopeless else self._ask(identifier, journal.prefix)
             if isinstance(found, Item) and found.header and not found.header.deleted:
                 if not (deleted and is_outside(found.header, self._sets)):
                     journal.learn(stray_tombstones=True)
+                    if deleted:
+                        kept.append(identifier)
                     yield found
                     continue
             elif isinstance(found, Item) or (found is None and self.works):
@@ -128,6 +157,11 @@ class SingleRecords:
                 unsettled.append(identifier)
             if deleted:
                 yield deletion(identifier, journal.client, "tombstone")
+        if kept:
+            journal.warn(
+                f"{len(kept)} records, such as {kept[0]}, are listed as deleted, but GetRecord "
+                "still gives them. They are kept."
+            )
         if unsettled:
             journal.warn(
                 f"GetRecord could not tell whether {len(unsettled)} records, such as "

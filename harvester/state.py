@@ -65,6 +65,8 @@ class Climb:
     fruitful: str = ""
     """The first rung that brought a record."""
     received: int = 0
+    refused: bool = False
+    """Whether the list's first request was answered with ``badArgument``."""
 
 
 @dataclass(frozen=True, slots=True)

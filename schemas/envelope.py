@@ -29,6 +29,7 @@ def read_record(
     position: str = "",
     base_url: str | None = None,
     repairs: tuple[str, ...] = (),
+    response_date: str | None = None,
 ) -> Item:
     """The item in a ``record`` element, whose own parts may be in any namespace or none."""
     heading = metadata = provenance = None
@@ -48,7 +49,7 @@ def read_record(
     header = None
     if heading is not None:
         namespace = None if payload is None else _namespace(str(payload.tag))
-        header = read_header(heading, base_url, namespace, provenance)
+        header = read_header(heading, base_url, namespace, provenance, response_date)
     if header is not None and header.deleted:
         return Item(None, position, header, repairs)
     if payload is None:
@@ -80,6 +81,7 @@ def read_header(
     base_url: str | None = None,
     namespace: str | None = None,
     provenance: str | None = None,
+    response_date: str | None = None,
 ) -> Header | None:
     """A ``header`` element with its parts made legal, or None if it has no identifier."""
     identifier = ""
@@ -98,7 +100,9 @@ def read_header(
         return None
     status = header.get("status")
     deleted = status is not None and status.strip().lower() == "deleted"
-    return Header(identifier, datestamp, tuple(sets), deleted, base_url, namespace, provenance)
+    return Header(
+        identifier, datestamp, tuple(sets), deleted, base_url, namespace, provenance, response_date
+    )
 
 
 def legal_datestamp(text: str) -> str | None:

@@ -43,6 +43,8 @@ class Options(msgspec.Struct, frozen=True, kw_only=True):
     ca_bundle: str = ""
     accept_short: bool = False
     """Whether a list that ends short of its announced size counts as complete."""
+    allow_dc: bool = False
+    """Whether a record that fails may come as ``oai_dc`` although the source has a mapping."""
     thumbnails: bool = False
     """Whether the thumbnails that its records link to are copied and shown."""
 

@@ -136,7 +136,7 @@ class SourceRun:
     def _read(self, since: str | None, resume: State | None = None, *, keep_place: bool) -> Verdict:
         standing, options = self._standing, self._options
         # A library's own mapping may leave out what must not be shown, and fits one format only.
-        may_fall_back = _FALLBACK in standing.formats and not self._source.mapping
+        may_fall_back = options.allow_dc or not self._source.mapping
         harvest = Harvest(
             self._client,
             options.prefix,
@@ -146,7 +146,7 @@ class SourceRun:
             accept_short=options.accept_short,
             overlap=self._gateway.settings.harvest_overlap,
             memory=replace(standing.memory, many_sets=self._resurvey.many_sets),
-            fallbacks=[_FALLBACK] if may_fall_back else [],
+            fallbacks=[_FALLBACK] if may_fall_back and _FALLBACK in standing.formats else [],
         )
         self._ingest.feed(self._batches(harvest, keep_place))
         verdict = harvest.verdict

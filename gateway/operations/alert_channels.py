@@ -1,6 +1,7 @@
 """Delivering alerts by e-mail and by webhook."""
 
 import smtplib
+from base64 import b64encode
 from collections.abc import Callable, Sequence
 from email.message import EmailMessage
 from email.utils import formatdate, make_msgid
@@ -84,8 +85,20 @@ def _submit(smtp_url: str, message: EmailMessage) -> None:
         if not is_implicit and (url.username or port == 587):
             server.starttls(context=context)
         if url.username:
-            server.login(unquote(url.username), unquote(url.password or ""))
+            _log_in(server, unquote(url.username), unquote(url.password or ""))
         server.send_message(message)
+
+
+def _log_in(server: smtplib.SMTP, user: str, password: str) -> None:
+    if (user + password).isascii():
+        server.login(user, password)
+        return
+    # AUTH PLAIN is UTF-8 by RFC 4616, but smtplib sends only ASCII.
+    server.ehlo_or_helo_if_needed()
+    login = b64encode(f"\0{user}\0{password}".encode()).decode()
+    code, said = server.docmd("AUTH", f"PLAIN {login}")
+    if code != 235:
+        raise smtplib.SMTPAuthenticationError(code, said)
 
 
 def _post(settings: Settings, alerts: Sequence[Alert]) -> None:

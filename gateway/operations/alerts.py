@@ -5,6 +5,7 @@ and one that a channel did not take is sent again there, and there only.
 """
 
 import json
+import re
 import time
 from collections.abc import Iterator
 from contextlib import suppress
@@ -56,7 +57,8 @@ def _stamp(alert: Alert, said: str) -> str:
     """What must differ for another message. A failure's text changes from run to run."""
     if alert.topic != "surprise":
         return said if alert.state == "running" else alert.state
-    return sha256(ascii(alert.details).encode()).hexdigest()
+    # The same surprise in a later run differs only in the run that it offers to undo.
+    return sha256(re.sub(r"gateway undo \d+", "", ascii(alert.details)).encode()).hexdigest()
 
 
 def _conditions(gateway: "Gateway") -> Iterator[Alert]:

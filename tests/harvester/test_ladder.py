@@ -35,7 +35,7 @@ def test_all_that_can_be_read_arrives(faults):
     with ModelPartner(faults, records=20) as partner:
         result = run(partner)
     assert result.titles.keys() == partner.readable().keys()
-    uncertain = {"poison", "only by set"}.intersection(faults)
+    uncertain = "poison" in faults
     assert result.status == ("partial" if uncertain else "complete"), result.verdict
     assert len(partner.requests) < (500 if "no ListIdentifiers" in faults else 200)
 

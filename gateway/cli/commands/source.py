@@ -55,6 +55,7 @@ source_options = _options(
     click.option(
         "--accept-short/--no-accept-short", help="Believe a list that ends short of its own count."
     ),
+    click.option("--allow-dc/--no-allow-dc", help="Despite --mapping, take oai_dc where need be."),
     click.option("--thumbnails/--no-thumbnails", help="Copy the thumbnails that records link to."),
     click.option("--no-check", is_flag=True, help="Do not ask the repository now."),
 )

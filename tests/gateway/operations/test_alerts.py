@@ -1,26 +1,31 @@
 import json
 import socket
+import ssl
 import threading
 import time
+from contextlib import contextmanager
 from email import message_from_bytes, policy
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from types import SimpleNamespace
+from urllib.parse import quote
 
 import pytest
 from aiosmtpd.controller import Controller
+from aiosmtpd.smtp import AuthResult
 
 from gateway.harvesting.sources import add_source
 from gateway.operations import alerts
-from gateway.operations.alert_channels import DeliveryError
+from gateway.operations.alert_channels import Alert, DeliveryError, channels
 from gateway.operations.alerts import send_alerts
 from gateway.operations.findings import Verification, keep_verification
 from gateway.store.sources import Source
+from tests.gateway.access.slapd import make_certificate
 from tests.gateway.harvesting.conftest import QUICK
-from tests.oai_server import OaiServer
+from tests.oai_server import OaiServer, rewrite
 
 
-@pytest.fixture
-def mail():
+@contextmanager
+def mail_server(**options):
     inbox = SimpleNamespace(messages=[])
 
     async def keep(_server, _session, envelope):
@@ -30,10 +35,20 @@ def mail():
     with socket.create_server(("127.0.0.1", 0)) as probe:
         inbox.port = probe.getsockname()[1]
     handler = SimpleNamespace(handle_DATA=keep)
-    server = Controller(handler, "127.0.0.1", inbox.port, server_hostname="mail", ready_timeout=30)
+    server = Controller(
+        handler, "127.0.0.1", inbox.port, server_hostname="mail", ready_timeout=30, **options
+    )
     server.start()
-    yield inbox
-    server.stop()
+    try:
+        yield inbox
+    finally:
+        server.stop()
+
+
+@pytest.fixture
+def mail():
+    with mail_server() as inbox:
+        yield inbox
 
 
 @pytest.fixture
@@ -121,6 +136,46 @@ def test_a_surprise_is_reported_once_even_if_a_quiet_run_follows_it(gateway, hoo
         send_alerts(gateway)
     told = [post["alerts"][0]["details"] for post in hook.posts]
     assert told == [["Half is deleted."], ["All are renamed."]]
+
+
+def test_a_surprise_that_each_run_meets_again_is_reported_once(gateway, cli, hook):
+    with OaiServer(9) as server:
+        server.put(9, "Salt roads")
+        server.tick(hours=1)
+        server.fault(rewrite(b":0009<", b":0001<"), times=None)
+        add_source(gateway, "partner", server.url)
+        cli("harvest", status=3)
+        for _ in range(2):
+            cli("harvest", "--full", status=3)
+    assert states(hook) == [["surprised"]]
+
+
+@pytest.mark.parametrize("password", ["p@ss/word", "hasło"])
+def test_a_login_follows_starttls_with_a_trusted_server(
+    make_gateway, tmp_path, monkeypatch, password
+):
+    certificate, logins = make_certificate(tmp_path), []
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(certificate, tmp_path / "key.pem")
+
+    def check(_server, _session, _envelope, _mechanism, given):
+        logins.append((given.login.decode(), given.password.decode()))
+        return AuthResult(success=logins[-1][1] == password, handled=False)
+
+    def send(secret):
+        url = f"smtp://keeper%40example.org:{quote(secret, safe='')}@127.0.0.1:{mail.port}"
+        settings = make_gateway(alert_emails=["keeper@example.org"], smtp_url=url).settings
+        channels(settings)["e-mail"](settings, [Alert("test", "", "ok", "A test")])
+
+    with mail_server(tls_context=context, authenticator=check, auth_required=True) as mail:
+        with pytest.raises(DeliveryError, match="certificate"):
+            send(password)
+        assert logins == []
+        monkeypatch.setenv("SSL_CERT_FILE", str(certificate))
+        with pytest.raises(DeliveryError, match="535"):
+            send(password + "!")
+        send(password)
+    assert (logins[-1], len(mail.messages)) == (("keeper@example.org", password), 1)
 
 
 def test_an_overdue_source_recovers_only_when_its_run_has_ended(gateway, hook, monkeypatch):
