@@ -109,15 +109,23 @@ class DateChecks:
         if error and code_of(error) != "badArgument":
             return None
         dated = window._replace(start=_DAWN)
-        page = journal.peek(dated)
+        page = self._first_page(dated)
         if page is None:
             start = as_time(journal.identity.earliest or _DAWN)
             dated = window._replace(start=start, end=window.end or shift(_now(), DAY))
-            page = journal.peek(dated)
+            page = self._first_page(dated)
+        if page is None and error is None:
+            journal.warn(
+                "A list was empty without dates and failed with them, so records may be missing."
+            )
         if not (page and page.items):
             return None
         journal.warn("The repository lists nothing without dates, so dates were given.")
         return dated
+
+    def _first_page(self, window: Window) -> Response | None:
+        """Of records, or else of headers, since one bad record can spoil the page."""
+        return self._journal.peek(window) or self._journal.peek(window._replace(headers_only=True))
 
     def _after_empty(self, window: Window) -> Window | None:
         """No changes, or dates that find nothing? A record that is known to exist tells."""

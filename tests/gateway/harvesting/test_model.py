@@ -1,12 +1,13 @@
 """After each run our copy equals the partner's, or the report says that it may not and why.
 
-MODEL_EXAMPLES=500 makes this a long run.
+MODEL_EXAMPLES=500 makes this a long run, and MODEL_SEED=7 draws other examples.
 """
 
 import itertools
 import os
 from contextlib import nullcontext
 
+import hypothesis
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
@@ -111,4 +112,6 @@ def test_the_copy_is_exact_or_the_report_says_why_not(make_gateway, monkeypatch)
             assert trial.run(full=True).status == "complete"
             assert mirror(gateway, trial.name) == partner.live()
 
+    if chosen := os.environ.get("MODEL_SEED"):
+        hypothesis.seed(int(chosen))(holds)
     holds()

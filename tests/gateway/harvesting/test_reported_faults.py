@@ -112,3 +112,11 @@ def test_a_partner_that_lists_only_by_set_settles(gateway):
         partner.faults.add("from finds nothing")
         partner.change("add")
         assert harvest_source(gateway, "partner").status != "complete"
+
+
+def test_a_bad_first_record_does_not_hide_a_partner_that_needs_dates(gateway):
+    with ModelPartner(["needs from", "poison"], records=9) as partner:
+        partner.marked = {identifier(1)}
+        add_source(gateway, "partner", partner.url, prefix="oai_dc")
+        assert harvest_source(gateway, "partner").lacking.keys() == partner.marked
+        assert mirror(gateway) == partner.readable()
