@@ -1,8 +1,8 @@
 """Finding the sentences of errors and warnings in the source, to list them for translators.
 
-Readers, mappings and the harvester know nothing of languages, and mark no messages. So their
-strings are told from data by their look: a sentence has a full stop, and a phrase that is put into
-a sentence has one of the small words of English. See `gateway.web.report_wording`.
+Readers, mappings, the harvester and the application know nothing of languages, and mark no
+messages. So their strings are told from data by their look: a sentence has a full stop, and a
+phrase has one of the small words of English. See `gateway.web.report_wording`.
 """
 
 import ast
@@ -14,12 +14,20 @@ from pathlib import Path
 from gateway.web.report_wording import split_sentences, without_commands
 
 _ROOT = Path(__file__).parents[2]
-_PACKAGES = ("crosswalks", "harvester", "schemas", "gateway/harvesting", "gateway/ingest")
-# These hold vocabularies, or speak only to programmers.
+_SOURCES = (
+    "crosswalks/**/*.py",
+    "harvester/*.py",
+    "schemas/*.py",
+    *(f"gateway/{part}/**/*.py" for part in ("harvesting", "ingest", "federation", "jobs")),
+    *(f"gateway/{part}/**/*.py" for part in ("access", "catalogue", "editing", "records")),
+    "gateway/search/curation/*.py",
+    "gateway/store/sources.py",
+)
+# These hold vocabularies, or speak only to programmers, the log or the command line.
 _SILENT = re.compile(
     r"/(writers|citations|normalisers)/|/(documenting|drafting|from_roles|plugins|pymarc_records"
-    r"|rdflib_graphs|record_types|registry|registry_entry|sickle_api|source_lists)\.py"
-    r"|^schemas/(kinds|record|roles)\.py"
+    r"|rdflib_graphs|record_types|registry|registry_entry|sickle_api|source_lists"
+    r"|\w+_models|cas|cql|effective_rights|ldap|signing_in)\.py|^schemas/(kinds|record|roles)\.py"
 )
 _NOT_SHOWN = re.compile(r"(re|regex|log|logging)\..*|(Attribute|Type|NotImplemented|OS)Error")
 _SMALL_WORD = re.compile(
@@ -37,8 +45,8 @@ _LONGEST_PHRASE = 200
 def report_messages() -> list[str]:
     """Each sentence or phrase, with ``{1}``, ``{2}`` and so on where its values go."""
     found: dict[str, None] = {}
-    for package in _PACKAGES:
-        for path in sorted((_ROOT / package).rglob("*.py")):
+    for source in _SOURCES:
+        for path in sorted(_ROOT.glob(source)):
             if not _SILENT.search(path.relative_to(_ROOT).as_posix()):
                 found.update(dict.fromkeys(messages_in(path.read_text(encoding="utf-8"))))
     return list(found)

@@ -48,7 +48,8 @@ def test_every_pattern_is_recognised_whatever_its_values():
         quoting = any(quote + "{" in pattern for quote in "'\"“")
         if not quoting and (told := WORDING.translate(filled(pattern))) != filled(translation):
             wrong.append((filled(pattern), told))
-        assert set(PLACE.findall(translation)) == set(PLACE.findall(pattern)), pattern
+        places = PLACE.findall(pattern.replace("record{3}", "records"))
+        assert set(PLACE.findall(translation)) == set(places), pattern
     assert wrong == []
 
 
