@@ -58,6 +58,9 @@ class _Evidence(NamedTuple):
     points: int
 
 
+_OTHER_CREATORS = _Evidence("creator", -6)
+
+
 def compare(first: Profile, second: Profile) -> Comparison:
     relation, shared = relate(first.title, second.title)
     if relation is Relation.DIFFERENT:
@@ -72,7 +75,12 @@ def compare(first: Profile, second: Profile) -> Comparison:
     is_backed = relation is not Relation.REWORDED and (
         shared >= _DISTINCTIVE_WORDS or not agreed.isdisjoint(("creator", "extent"))
     )
-    details += _numbers(first, second, is_backed=is_backed)
+    numbers = list(_numbers(first, second, is_backed=is_backed))
+    is_namesake = relation in (Relation.SAME, Relation.RESPELT) and shared >= _DISTINCTIVE_WORDS
+    if _OTHER_CREATORS in found and not is_namesake and "extent" not in agreed:
+        # Chapters often carry their book's DOI.
+        numbers = [each for each in numbers if each.name != "DOI" or each.points < 0]
+    details += numbers
     proofs = {each.name for each in details if each.points >= _PROOF}
     is_proved = bool(proofs)
     found += [*_year(first, second, is_proved=bool(proofs - _OF_A_WHOLE_SERIAL)), *details]
@@ -108,7 +116,7 @@ def _creators(first: Profile, second: Profile) -> Iterator[_Evidence]:
     if leads or (shared and 2 * len(shared) >= len(fewer)):
         yield _Evidence("creator", 3 + min(max(len(shared) - 1, 0), 2))
     elif first.creators and second.creators and not shared:
-        yield _Evidence("creator", -6)
+        yield _OTHER_CREATORS
 
 
 def _year(first: Profile, second: Profile, *, is_proved: bool) -> Iterator[_Evidence]:

@@ -20,6 +20,7 @@ _TRADE = {
     *("inc", "ltd", "co", "company", "press", "pub", "publ", "publisher", "publishers"),
     *("publishing", "books", "verlag", "wydaw", "wydawnictwo", "editions", "univ", "university"),
 }
+_SURNAMES_TOO = {"de", "du", "la", "le", "van", "press"}
 _NOBODY = {"anonymous", "anon", "unknown", "various", "n a", "nieznany", "staff"}
 _NOBODY |= {"s n", "publisher not identified"}
 
@@ -35,6 +36,9 @@ def name_of(text: str) -> Name:
     spaced = _JOINED_INITIALS.sub(lambda m: m[1] + " ".join(m[2]), _QUALIFIER.sub(" ", text))
     folded = fold(spaced)
     name = frozenset(word for word in folded.split() if not word.isdigit()) - _PARTICLES - _TRADE
+    # "Du" is a particle in "Du Bois, W.", and the surname in "Du, W." and "Wei Du".
+    filed = [word for word in fold(spaced.partition(",")[0]).split() if len(word) > 1]
+    name |= _SURNAMES_TOO.intersection(filed[-1:])
     return name if folded not in _NOBODY and _spelt_out(name) else frozenset()
 
 

@@ -22,6 +22,7 @@ from tests.gateway.stocking import item, stock
 TITLE = "Adaptive query processing in distributed sensor networks"
 PAPER = {"title": TITLE, "creator": "Madden, Samuel R.", "date": "2004"}
 JOURNAL = PAPER | {"isPartOf": "New England Journal of Medicine"}
+CHAPTER = PAPER | {"title": "Introduction", "publisher": "CRC Press"}
 
 
 def titled(title, *extra):
@@ -54,8 +55,26 @@ SAME = [
         [PAPER | {"isPartOf": "N Engl J Med"}, detail("pages", "pp. 1297–306")],
     ),
     ([BOOK | {"extent": "xii, 300 p."}], [BOOK | {"extent": "302 s."}]),
+    ([CHAPTER, doi("a")], [CHAPTER | {"creator": "Madden S"}, doi("a")]),
+    ([PAPER, doi("a")], [PAPER | {"creator": "Sensor Study Group"}, doi("a")]),
+    *(
+        ([PAPER | {"creator": one}], [PAPER | {"creator": two}])
+        for one, two in (
+            ("Press, William H.", "Press, W. H."),
+            ("Du, W.", "Wei Du"),
+            ("Le T", "Le, Thanh"),
+            ("Gogh, Vincent van", "V. van Gogh"),
+        )
+    ),
 ]
 APART = [
+    ([CHAPTER, doi("a")], [CHAPTER | {"creator": "Brown, Carol"}, doi("a")]),
+    (
+        [CHAPTER | {"title": TITLE}, doi("a")],
+        [CHAPTER | {"title": f"{TITLE}: foreword", "creator": "Brown, Carol"}, doi("a")],
+    ),
+    ([PAPER | {"creator": "Du, Wei"}], [PAPER | {"creator": "Du, Ming"}]),
+    ([PAPER | {"creator": "Oxford University Press"}], [PAPER | {"creator": "Yale Press"}]),
     ([PAPER], [PAPER | {"date": "2005"}]),
     ([PAPER], [PAPER | {"creator": "Madden, Sarah"}]),
     ([PAPER], titled(TITLE.replace("distributed", "wireless"))),
