@@ -111,9 +111,11 @@ def _moves(gateway: "Gateway", queries: _Queries, after: int, last: int) -> _Mov
     moves: _Moves = {}
     everybody = Audience(sees_hidden=True)
     for spec, (query, match) in queries.items():
-        found = set(
-            gateway.index.matching_ids(query, everybody, after=after, until=last, match=match)
+        # OAI sets and restrictions rest on an exact query, so a word in a file moves no record.
+        ids = gateway.index.matching_ids(
+            query, everybody, after=after, until=last, match=match, with_files=match == "best"
         )
+        found = set(ids)
         members = dict(_members(gateway.store, spec, after, last))
         marked = (record_id for record_id, has_marks in members.items() if has_marks)
         for record_id in found.symmetric_difference(members).union(marked):

@@ -68,15 +68,19 @@ class SearchIndex:
         after: int = 0,
         until: int | None = None,
         match: str = "exact",
+        with_files: bool = True,
     ) -> Iterator[str]:
         """Every match in the set `spec` whose last change is in (`after`, `until`].
 
         These are the index's own word: check a record with the store before showing it.
         Best matching gives the records that have all the words, and not the closest others.
         """
-        return self._read(
-            audience, lambda v: searching.matching_ids(v, query, spec, after, until, match)
-        )
+
+        def ids(view: View) -> Iterator[str]:
+            view = view if with_files else view.descriptions
+            return searching.matching_ids(view, query, spec, after, until, match)
+
+        return self._read(audience, ids)
 
     def facet_values(
         self,

@@ -9,7 +9,9 @@ from gateway.model.audience import ANY_COLLECTION, STAFF, Access, Audience
 from gateway.model.sets import source_set
 from gateway.records.file_access import set_file_access
 from gateway.records.full_text import make_searchable
+from gateway.records.membership import add_collection, collection_size
 from gateway.records.new_files import NewFile
+from gateway.records.sync import catch_up
 from gateway.search import Search, SearchError
 from tests.gateway.depositing import FAR
 from tests.gateway.derivatives.making import holding, pdf
@@ -164,3 +166,27 @@ def test_a_file_that_was_just_closed_is_not_found_while_the_index_is_behind(gate
         assert ask(gateway, "lighthouse").total == 0
         assert ask(gateway, "atlas").facets["fulltext"] == ()
         assert gateway.index.reached() < gateway.store.changes.state().change
+
+
+def test_words_in_files_move_no_record_into_or_out_of_an_exact_collection(gateway):
+    holding(gateway, ("book.pdf", BOOK))
+    add_collection(gateway, "with", query="harbour")
+    add_collection(gateway, "without", query="atlas NOT harbour")
+    add_collection(gateway, "best", query="harbour", match="best")
+    make_searchable(gateway)
+    catch_up(gateway)
+    assert [collection_size(gateway, spec) for spec in ("with", "without", "best")] == [0, 1, 1]
+
+
+def test_a_record_is_online_while_everybody_may_read_its_file(gateway):
+    book = holding(gateway, ("book.pdf", BOOK))
+    holding(gateway, ("book.pdf", BOOK), key="draft", state="draft")
+    holding(gateway, key="bare")
+    online = (("online", "yes"),)
+    assert found(gateway, "", filters=online) == [book]
+    set_file_access(gateway, book, access=Access.RESTRICTED)
+    assert found(gateway, "", filters=online) == []
+    set_file_access(gateway, book, access=Access.PUBLIC)
+    assert found(gateway, "", filters=online) == [book]
+    set_file_access(gateway, book, embargo=FAR)
+    assert found(gateway, "", filters=online) == []
