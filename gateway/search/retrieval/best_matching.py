@@ -15,9 +15,10 @@ from gateway.search.index.clauses import (
     one_of,
     scoring,
 )
-from gateway.search.index.schema import EVERYWHERE, role_slot
+from gateway.search.index.meaning import call_number_words
+from gateway.search.index.schema import CALL_NUMBER, EVERYWHERE, role_slot
 from gateway.search.index.view import View
-from gateway.search.query.limits import MAX_CLAUSES, MAX_CLOSEST
+from gateway.search.query.limits import FEW_MATCHES, MAX_CLAUSES, MAX_CLOSEST
 from gateway.search.query.rephrasing import sentences
 from gateway.search.query.tree import EVERYTHING, And, Or, Query, Words, walk
 from gateway.search.retrieval import feedback
@@ -26,11 +27,13 @@ from gateway.search.retrieval.ranking import titled
 from gateway.search.retrieval.word_forms import other_forms
 from gateway.search.retrieval.word_scores import Word
 from gateway.search.text.folding import fold, tokens
+from gateway.search.text.spellings import parted_at_apostrophe
 from gateway.search.text.standard_numbers import standard_numbers
 from gateway.search.text.stop_words import STOP_WORDS
 
 _OPERATOR = re.compile(r"(?<![^\s()])(?:AND|OR|NOT)(?![^\s()])")
 _SPACED_LETTERS = re.compile(r"[^\d*+#\u0e00-\u109f\u1780-\u17ff\u3000-\U0003ffff]+")
+_CALL_NUMBER = re.compile(r"(?=.*\d)(?=.*[^\d ])\w+(?: \w+){1,11}")
 _PROSE = tuple(map(role_slot, ("title", "subject", "description", "abstract")))
 
 _MOST_TELLING = 16
@@ -91,6 +94,8 @@ class BestMatch:
             place += length
         self.clause = all_of([self._strict, *(part.clause for part in self._parts)])
         """The records that have all the words."""
+        if (shelved := self._as_call_number()) is not NOTHING:
+            self.clause = any_of([self.clause, all_of([self._strict, shelved])])
 
     @property
     def words(self) -> list[Word]:
@@ -113,7 +118,21 @@ class BestMatch:
             joined = self._compiler.run(["".join(each.word for each in found)], EVERYWHERE)
             whole = apart if words else self._compiler.piece(piece, EVERYWHERE)
             return _Part(best_of([whole, joined]), words, is_plain=bool(words))
+        if words and (parted := self._with_apostrophe(words[0])) is not NOTHING:
+            return _Part(best_of([apart, parted]), words, is_plain=False)
         return _Part(apart, words, is_plain=True) if words else None
+
+    def _with_apostrophe(self, word: Word) -> Clause:
+        """Where a word is hardly known as it was typed, "O'Brien" for "obrien"."""
+        is_known = word.forms.get(word.text, 0) >= FEW_MATCHES
+        runs = [] if is_known else parted_at_apostrophe(word.text)
+        return best_of([self._compiler.run(each, EVERYWHERE) for each in runs])
+
+    def _as_call_number(self) -> Clause:
+        """The whole text as a call number, which no two libraries space alike."""
+        words = call_number_words(self._text)
+        is_like_one = _CALL_NUMBER.fullmatch(words)
+        return Compiler(self._view).run(words.split(), [CALL_NUMBER]) if is_like_one else NOTHING
 
     def _word(self, typed: str) -> Word:
         if (folded := fold(typed)) not in self._words:

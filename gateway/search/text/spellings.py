@@ -54,6 +54,7 @@ _SURNAME_ENDINGS = (
     (re.compile("(.{3,}k)(?:y|i[iyj])"), ("y", "ii", "iy", "ij")),
 )
 _SHORTEST = 3
+_APOSTROPHES = (re.compile("([dlo])(.{3,})"), re.compile("(.+)(ll|re|ve|(?<=n)t)"))
 
 
 def _rough(latin: str) -> str:
@@ -102,3 +103,8 @@ def spellings_sought(typed: str) -> set[str]:
             if match := name.fullmatch(folded):
                 found |= {match[1] + ending for ending in endings}
     return found - {folded}
+
+
+def parted_at_apostrophe(word: str) -> list[tuple[str, ...]]:
+    """The two words that the index has if `word` was typed without its apostrophe."""
+    return [match.groups() for pattern in _APOSTROPHES if (match := pattern.fullmatch(word))]

@@ -208,7 +208,7 @@ def test_the_site_matches_best_and_programs_only_if_they_ask(books):
     assert "Babel" in get("/feed.atom?q=libraries&match=best").text
     assert "Whittington" not in get("/feed.atom?q=moby+dick&match=best").text
 
-    before, after = get("/search?q=moby+dick").text.split("The closest records")
+    before, after = get("/search?q=moby+dick").text.split("<h2>The closest records</h2>")
     assert "1 result" in before and "Whittington" in after and "Whittington" not in before
     assert "Nothing found" in get("/search?q=moby+dick+pdf&match=exact").text
     page = get("/search?q=melvile").text
@@ -222,3 +222,13 @@ def test_the_command_line_offers_the_closest_records(gateway, cli):
     assert json.loads(cli("search", "moby dick pdf", "--json").stdout)["hits"] == []
     assert "Searched for: melville" in cli("search", "melvile", "--match", "best").output
     assert "Moby" not in cli("search", "melvile", "--match", "best", "--as-typed").stdout
+
+
+def test_an_apostrophe_may_be_left_out(gateway):
+    titles = {"youll": "You'll never walk alone", "dont": "Don’t look", "lunivers": "L'univers"}
+    stock(gateway, *(item(typed, title=title) for typed, title in titles.items()))
+    stock(gateway, item("obrien", creator="O'Brien, Flann"), item("other", title="Brien, or O"))
+    for typed in (*titles, "obrien"):
+        assert tiers(gateway, typed) == typed
+        assert found(gateway, typed) == []
+    assert tiers(gateway, "youll never walk alone") == "youll"

@@ -127,6 +127,9 @@ def test_call_numbers_are_shown_found_and_linked_home(make_gateway, cli, tmp_pat
     }.items():
         assert gateway.index.search(Search(query)).total == total, query
     client = create_app(gateway).test_client()
+    for typed in ("QA+76.73+P98+L877", "qa76.73+.p+98"):
+        page = Page(client, f"/search?q={typed}")
+        assert (page.texts("h1"), page.titles[0]) == (["1 result"], "Learning Python")
     results = Page(client, "/search?q=python")
     assert results.texts(".call-number") == ["QA76.73.P98 L877"]
     page = Page(client, results.link("Learning"))
@@ -188,3 +191,16 @@ def test_sru_exports_and_collections_match_best_only_when_asked(gateway, client,
     assert size() == 3
     cli("collection", "edit", "libs", "--match", "exact")
     assert size() == 1
+
+
+def test_without_a_pattern_a_harvested_record_links_home_by_its_landing_page(gateway, client):
+    landing = "https://repository.example.org/handle/1/7"
+    stock(
+        gateway,
+        item("a", title="Tides", identifier=[f"{landing}.pdf", landing]),
+        item("b", title="Winds", identifier=f"{landing}.pdf"),
+        item("c", title="Reefs", identifier=landing)._replace(header=None),
+    )
+    for title, links in {"Tides": [landing], "Winds": [], "Reefs": []}.items():
+        page = Page(client, Page(client, f"/search?q={title}").link(title, ".result"))
+        assert page.attributes(".home-catalogue a", "href") == links, title
