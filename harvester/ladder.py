@@ -49,6 +49,8 @@ class Ladder:
         self._dates = dates
         self._formats = formats
         self._splits = self._barren = self._streak = 0
+        self._undated = False
+        """Whether a list of changes has given way to a list of everything."""
         self._cap: int | None = None
         self._error: HarvestError | None = None
 
@@ -271,6 +273,11 @@ class Ladder:
             journal.warn(f"{climb.problem} Every other way of asking finds {found} records too.")
             if climb.ended and found == climb.first and not root.start:
                 journal.learn(surplus=memory.surplus | {spec: climb.announced - found})
+        elif climb.refused and root.start and memory.rung == "sets" and not self._undated:
+            self._undated = True
+            journal.warn("The sets' changes could not be listed, so everything was asked for.")
+            journal.update(climb=None, windows=(root._replace(start=None), *journal.state.windows))
+            return
         elif self._error and not found and not journal.state.windows:
             raise self._error
         else:

@@ -111,7 +111,8 @@ def test_a_partner_that_lists_only_by_set_settles(gateway):
             assert mirror(gateway) == partner.live()
         partner.faults.add("from finds nothing")
         partner.change("add")
-        assert harvest_source(gateway, "partner").status != "complete"
+        assert harvest_source(gateway, "partner").status == "complete"
+        assert mirror(gateway) == partner.live()
 
 
 def test_a_bad_first_record_does_not_hide_a_partner_that_needs_dates(gateway):
