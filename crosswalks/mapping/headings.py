@@ -136,7 +136,10 @@ class _Matcher:
                 return Target(self._own[key])
             if key in _spellings():
                 return self._by_role(_spellings()[key])
-        return None
+        # CONTENTdm names a refinement after its element: "Relation-Is Part Of".
+        element, _, refinement = text.lower().partition("-")
+        role = _ROLES.get(heading_key(refinement))
+        return self._by_role(Target(role)) if role and ROLES[role].element == element else None
 
     def _by_role(self, target: Target) -> Target | None:
         attribute = self.attributes.for_role(target.attribute) if target.attribute else None

@@ -7,7 +7,7 @@ from html.entities import html5
 from schemas import clean_text
 
 _BLOCKS = "p|br|hr|div|li|ul|ol|d[ltd]|t[rdh]|table|tbody|thead|h[1-6]|blockquote|pre"
-_INLINE = "a|b|i|u|em|strong|span|font|su[bp]|code|small|img|italic|bold|jats:[\\w-]+"
+_INLINE = "a|b|i|u|em|strong|span|font|su[bp]|inf|code|small|img|italic|bold|jats:[\\w-]+"
 _ATTRIBUTES = r"""(?:\s+[\w:-]+=(?:"[^"<>]*"|'[^'<>]*'|[^\s"'<>]+))*"""
 
 _BLOCK_TAG = re.compile(rf"</?(?:{_BLOCKS}|jats:(?:p|title))\b[^<>]*>", re.I)
@@ -15,11 +15,12 @@ _ANY_TAG = re.compile(r"</?[A-Za-z][\w:-]*(?:\s[^<>]*)?/?>")
 _KNOWN_TAG = re.compile(rf"</?(?:({_BLOCKS}|jats:p|jats:title)|{_INLINE}){_ATTRIBUTES}\s*/?>", re.I)
 _EVIDENCE = re.compile(rf"</(?:{_BLOCKS}|{_INLINE})>|<br ?/?>|^<p>", re.I)
 _ENTITY = re.compile(r"&(?:#\d{1,7};|#[xX][0-9a-fA-F]{1,6};|(\w{2,30};))")
-_INDEX = re.compile(r"<(su[bp])>([-−+\d]{1,9})</\1>", re.I)
+_INDEX = re.compile(r"<(su[bp]|inf)>([-−+\d]{1,9})</\1>", re.I)
 _FIGURES = {
     "sup": str.maketrans("0123456789+-−", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻"),
     "sub": str.maketrans("0123456789+-−", "₀₁₂₃₄₅₆₇₈₉₊₋₋"),
 }
+_FIGURES["inf"] = _FIGURES["sub"]  # Elsevier's name for it
 
 
 def strip_html(text: str) -> str:

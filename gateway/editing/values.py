@@ -5,11 +5,13 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple, Self
 
 from crosswalks.normalisers import language_tag
+from crosswalks.normalisers.genres import normal_genre
 from crosswalks.normalisers.roles import normaliser_for
 from gateway.catalogue.revisions import by_attribute as by_attribute
 from gateway.catalogue.revisions import filing_form
 from gateway.records.errors import EditError
 from schemas import AttributeSchema, Value, clean_text
+from schemas.kinds import GENRES, KINDS, known_kind
 
 MAX_TEXT = 100_000
 """Characters in a value."""
@@ -27,6 +29,8 @@ class Draft(NamedTuple):
     scheme: str = ""
     uri: str = ""
     qualifier: str = ""
+    kind: str = ""
+    """Forms do not show it. Without one, a value that is otherwise unchanged keeps its own."""
 
     @classmethod
     def of(cls, value: Value) -> Self:
@@ -69,12 +73,21 @@ def settle(
     known = {Draft.of(value).cleaned(): value for value in reversed(present)}
     values = []
     for position, draft in enumerate(map(Draft.cleaned, drafts)):
-        if draft in known:
-            values.append(known[draft])
+        same = known.get(draft._replace(kind=""))
+        if same and draft.kind in ("", same.kind):
+            values.append(same)
         elif draft.text:
             _check(draft, attribute, position, attributes)
-            values.append(_normalised(draft, attribute, present, attributes))
+            value = same or _normalised(draft, attribute, present, attributes)
+            is_stale = not same and _is_stale_genre(draft, present)
+            values.append(value._replace(kind=None if is_stale else draft.kind or None))
     return tuple(dict.fromkeys(values))
+
+
+def _is_stale_genre(draft: Draft, present: Sequence[Value]) -> bool:
+    """A genre that was typed over another must not keep the old one's kind."""
+    is_old = draft.kind in GENRES and any(old.kind == draft.kind for old in present)
+    return is_old and normal_genre(draft.text) not in (None, draft.kind)
 
 
 def _check(draft: Draft, attribute: str, position: int, attributes: AttributeSchema) -> None:
@@ -91,6 +104,8 @@ def _check(draft: Draft, attribute: str, position: int, attributes: AttributeSch
         fault = "lang", f"{draft.lang!r} is not a language. Write a tag such as en or pt-BR."
     elif draft.uri and not _ABSOLUTE_URI.fullmatch(draft.uri):
         fault = "uri", f"{draft.uri!r} is not a URI. Give the authority's whole address."
+    elif draft.kind and not known_kind(draft.kind):
+        fault = "kind", f"{draft.kind!r} is not a kind. The kinds are {', '.join(sorted(KINDS))}."
     else:
         return
     where = f"Value {position + 1} of {known.name if known else attribute!r}"

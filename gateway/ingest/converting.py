@@ -8,6 +8,7 @@ from typing import BinaryIO
 
 from crosswalks import Crosswalk, Mapping
 from crosswalks.crosswalk import unused_mapping
+from crosswalks.normalisers.header_link import with_header_link
 from crosswalks.writers import WriteError, Writer, writer_for
 from gateway.ingest.batches import batched, handfuls
 from gateway.ingest.cautions import Cautions
@@ -15,7 +16,7 @@ from gateway.ingest.inputs import Inputs, Progress
 from gateway.ingest.workers import in_groups
 from gateway.model.causes import Causes
 from gateway.model.counts import Counts
-from schemas import DEFAULT_ATTRIBUTES, AttributeSchema, Item
+from schemas import DEFAULT_ATTRIBUTES, AttributeSchema, Item, Record
 
 _MOST_REJECTIONS = 100
 
@@ -53,7 +54,7 @@ class _Converter:
                 if not self.crosswalk.attributes.has_title(outcome.record):
                     account.cautions.note_untitled(item.position)
                 try:
-                    written.append(self.writer.write(outcome.record))
+                    written.append(self.writer.write(self._linked(outcome.record, item)))
                 except WriteError as error:
                     account.reject(item.position, str(error))
             elif outcome.status == "deleted":
@@ -65,6 +66,12 @@ class _Converter:
                 account.reject(item.position, outcome.reason)
         account.counts.added = len(written)
         return self.writer.separator.join(written), account
+
+    def _linked(self, record: Record, item: Item) -> Record:
+        if item.header is None:
+            return record
+        values = with_header_link(record.values, item.header.identifier, self.crosswalk.attributes)
+        return record if values is record.values else record._replace(values=tuple(values))
 
 
 def convert_files(

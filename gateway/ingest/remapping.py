@@ -1,6 +1,6 @@
 """Remapping: applying a mapping again to the stored originals."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from itertools import chain, islice
@@ -99,10 +99,14 @@ def remap(
     return reports
 
 
+def sources_to_remap(gateway: "Gateway", among: Container[str] | None = None) -> list[str]:
+    """Some sources that a remap would improve since an upgrade, going by their oldest records."""
+    due = (name for name in remap_due.sources_due(gateway.store) if among is None or name in among)
+    return list(islice((name for name in due if _improves(gateway, name)), _MOST_NAMED))
+
+
 def remap_advice(gateway: "Gateway") -> str | None:
-    """Names sources that a remap would improve since an upgrade, going by their oldest records."""
-    improved = (name for name in remap_due.sources_due(gateway.store) if _improves(gateway, name))
-    named = list(islice(improved, _MOST_NAMED))
+    named = sources_to_remap(gateway)
     return remap_due.advice(named) if named else None
 
 

@@ -64,7 +64,8 @@ def build(
     level = "a" if any(value.qualifier in _HOST_PARTS for _, value in values) else "m"
     genre = genre_of(Record(tuple(value._replace(attribute=role) for role, value in values)))
     if genre and genre.name in _LEADER_OF_GENRE:
-        kind, level = _LEADER_OF_GENRE[genre.name]
+        coded = _LEADER_OF_GENRE[genre.name]
+        kind, level = coded[0], coded[1]
     # The date of entry stays blank: the same record must give the same bytes on any day.
     fixed = f"      {coded_dates(values)}xx {'|' * 8}{kind[1:] or '|'}{'|' * 8}"
     fields = [("001", identifier)] if identifier else []

@@ -64,6 +64,12 @@ def _split(stream: BinaryIO, reading: Reading) -> Iterator[Item]:
 
 READER = Reader("ris", _recognises, _split)
 
+# Pure and EBSCOhost, which both write M3, PY and Y1, put a subtitle in a T2 right after the title.
+_SUBTITLE = (
+    "self::*[M3 and PY and Y1 and (JF or BT)]"
+    "/T1/following-sibling::*[1][self::T2][not(text()=../JF or text()=../JO or text()=../BT)]"
+)
+
 
 def tagged_texts(text: str) -> Iterator[tuple[str, str]]:
     """Each text of an original, with its tag."""
@@ -80,10 +86,12 @@ def tagged_texts(text: str) -> Iterator[tuple[str, str]]:
 
 
 def document(text: str) -> ReferenceDocument:
-    """An element for each tag."""
+    """An element for each tag, but ``subtitle`` for a ``T2`` that is one."""
     root = new_tree()
     for tag, value in tagged_texts(text):
         add(root, tag, value)
+    for element in root.xpath(_SUBTITLE):
+        element.tag = "subtitle"
     # ID is mostly a row number, and a chapter often carries the DOI of its book.
     is_part = root.findtext("TY", "").upper() in _PARTS
     dois = [] if is_part else [root.findtext(tag, "") for tag in ("DO", "L3")]

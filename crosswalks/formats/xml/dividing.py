@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from crosswalks.formats.xml.element_values import Element
+from crosswalks.readers.base import MAX_RECORD_BYTES
 from crosswalks.registry_entry import load
 from schemas import Item, Original
 from schemas.envelope import element_bytes, local_name
@@ -12,6 +13,9 @@ from schemas.xml_repair import XmlError, parse_repaired
 
 UNIT_SEPARATOR = "#unit-"
 """Stands between the OAI identifier of a divided record and the name of one of its units."""
+
+MAX_DIVIDED_BYTES = 128 * 1024 * 1024
+"""What is divided is parsed whole, and its tree takes about ten times as much memory."""
 
 _CROSSREF = ("crossref", "crossref_result", "doi_batch", "doi_record", "doi_records")
 _DIVIDERS = {
@@ -32,12 +36,30 @@ class Unit(NamedTuple):
     element: Element
 
 
+def size_limit(name: str) -> int:
+    """The bytes that an element of a file may take: more, if it is to be divided."""
+    return MAX_DIVIDED_BYTES if name in _DIVIDERS else MAX_RECORD_BYTES
+
+
 def divided(item: Item) -> Iterator[Item]:
     """An item for each resource that `item` describes. Most items describe one, and stay as is."""
-    original, header = item.original, item.header
-    if not original or item.problem or not _ROOT.match(original.data):
+    if not item.original or item.problem or not _ROOT.match(item.original.data):
         yield item
-        return
+    else:
+        yield from map(_within_limit, _units(item, item.original))
+
+
+def _within_limit(item: Item) -> Item:
+    if item.original and len(item.original.data) > MAX_RECORD_BYTES:
+        return item._replace(
+            original=Original("xml", item.original.data[:MAX_RECORD_BYTES]),
+            problem=f"the record is over the limit of {MAX_RECORD_BYTES >> 20} MiB",
+        )
+    return item
+
+
+def _units(item: Item, original: Original) -> Iterator[Item]:
+    header = item.header
     try:
         root, mended = parse_repaired(original.data, original.encoding)
     except XmlError:

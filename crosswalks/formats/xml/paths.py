@@ -38,6 +38,10 @@ _PLAIN = re.compile(rf"{_NAME}(?:/{_NAME})*")
 _ATTRIBUTE = re.compile(rf"@({_NAME})")
 _FIRST_STEP = re.compile(rf"(?:({_NAME}):)?({_NAME})(?=[\[/]|$)(.*)", re.DOTALL)
 _DSPACE_FIELD = re.compile(r"([^\W\d][\w-]*\.[\w-]+)(?:\.([\w.-]+|\*))?")
+_WORDED = ("title", "label", "displayLabel", "alt", "href")
+_QUALIFYING = re.compile(
+    r"type|scheme|schema|authority|source$|encoding|format|lang|^(?:base|style|class)$", re.I
+)
 _TOKEN = re.compile(rf"""\s*("[^"]*"|'[^']*'|{_NAME}(?::(?:{_NAME}|\*))?|[\d.]+|::|//|[!<>]=|\S)""")
 _PREDICATE = re.compile(r"""\[(?:[^\[\]"']|"[^"]*"|'[^']*')*\]""")
 _POSITIONAL = re.compile(r"\[\s*\d+\s*\]|position\(|last\(")
@@ -100,6 +104,16 @@ def parts_of(element: Element, *, attributes: bool = False) -> Iterator[Part]:
         attributes = True
     if attributes:
         yield from attribute_parts(element)
+    for name, value in element.items():
+        if (name.startswith("{") or not attributes) and _carries_text(local_name(name), value):
+            yield Part(_path_to(element, name), value)
+
+
+def _carries_text(name: str, value: str) -> bool:
+    """Whether an attribute says something of its own, and does not just qualify its element."""
+    if name in _WORDED:
+        return True
+    return not _QUALIFYING.search(name) and (" " in value.strip() or "://" in value)
 
 
 def attribute_parts(element: Element) -> Iterator[Part]:

@@ -9,7 +9,7 @@ from html import unescape
 from itertools import chain
 from typing import BinaryIO
 
-from crosswalks.formats.xml.dividing import divided
+from crosswalks.formats.xml.dividing import divided, size_limit
 from crosswalks.formats.xml.entities import Entities
 from crosswalks.formats.xml.kinds import DC_NAMESPACES, RecordPath, is_dublin_core, kind_of
 from crosswalks.formats.xml.scanner import Cut, Scanner, Tag
@@ -151,7 +151,9 @@ class _Splitter:
             child = "" if tag.empty else self._scanner.first_child().rpartition(b":")[2].decode()
             if kind := self._kind(tag, name, namespace, child):
                 sibling = {"oai": _BEFORE_HEADER, "marc21": _ANYTHING}.get(kind)
-                yield self._item(self._scanner.cut(tag, parent.tag.name, sibling), tag, kind)
+                limit = MAX_RECORD_BYTES if self._path else size_limit(name)
+                cut = self._scanner.cut(tag, parent.tag.name, sibling, limit)
+                yield self._item(cut, tag, kind, limit)
                 return
             if name == "recordData" and not child:
                 yield from self._unpack(self._scanner.cut(tag, parent.tag.name), tag)
@@ -267,7 +269,7 @@ class _Splitter:
         for each in unpacked or [item._replace(problem=problem)]:
             yield each._replace(position=item.position)
 
-    def _item(self, cut: Cut, tag: Tag, kind: str) -> Item:
+    def _item(self, cut: Cut, tag: Tag, kind: str, limit: int = MAX_RECORD_BYTES) -> Item:
         self._count += 1
         self._scanner.held = None
         self._last, self._last_end = cut, self._scanner.offset
@@ -285,9 +287,7 @@ class _Splitter:
             problem = None if cut.closed else "the record breaks off before its end tag"
             item = Item(Original("xml", data), position, None, repairs, problem)
         if cut.too_large and item.original:
-            return item._replace(
-                problem=f"the record is over the limit of {MAX_RECORD_BYTES >> 20} MiB"
-            )
+            return item._replace(problem=f"the record is over the limit of {limit >> 20} MiB")
         return item
 
     def _standalone(self, data: bytes, tag: Tag, kind: str) -> bytes:

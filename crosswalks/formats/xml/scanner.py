@@ -54,6 +54,7 @@ class Scanner:
         self._base = 0
         self._at = 0
         self._ended = False
+        self._limit = MAX_RECORD_BYTES
         self._flat: set[bytes] = set()
         self.held: int | None = None
         """An offset that `since` may yet be asked for."""
@@ -94,17 +95,24 @@ class Scanner:
         """The bytes from `offset` to here, if the window still holds them."""
         return self._window[offset - self._base : self._at] if offset >= self._base else None
 
-    def cut(self, tag: Tag, parent: bytes, sibling: re.Pattern[bytes] | None = None) -> Cut:
+    def cut(
+        self,
+        tag: Tag,
+        parent: bytes,
+        sibling: re.Pattern[bytes] | None = None,
+        limit: int = MAX_RECORD_BYTES,
+    ) -> Cut:
         """The element that `tag`, the last one read, begins.
 
         `sibling` matches what follows a start tag of the same name that cannot be a descendant,
         and so shows that this element lacks its end tag.
         """
+        self._limit = limit
         start = tag.offset - self._base
         lightened = False
         found = (self._at, True) if tag.empty else self._find_end(tag.name, start, sibling)
         while found is None:
-            if len(self._window) - start > MAX_RECORD_BYTES:
+            if len(self._window) - start > self._limit:
                 if not self._drop_embedded_files():
                     return self._skip(tag, start)
                 lightened = True
@@ -116,9 +124,9 @@ class Scanner:
             end = end if resumes < 0 else resumes
         self._at = end
         data = self._window[start:end]
-        if lightened or len(data) > MAX_RECORD_BYTES:
+        if lightened or len(data) > self._limit:
             data, lightened = _EMBEDDED_FILE.sub(rb"\1", data), True
-        if len(data) > MAX_RECORD_BYTES:
+        if len(data) > self._limit:
             return Cut(data[:_LOOKAHEAD], tag.offset, closed, too_large=True)
         return Cut(data, tag.offset, closed, lightened=lightened)
 
@@ -143,7 +151,7 @@ class Scanner:
                     return match.start(), False
                 depth += 1
                 first_inner = first_inner or match.start()
-        if not self._ended and len(window) - start <= MAX_RECORD_BYTES:
+        if not self._ended and len(window) - start <= self._limit:
             return None
         if first_inner and not sibling:
             # What looked like descendants were the following records. Do not look so far again.
@@ -158,7 +166,7 @@ class Scanner:
         end = window.find(closer, at, len(window) if again < 0 else again)
         if end >= 0:
             return end + len(closer)
-        return at if again >= 0 or self._ended or len(window) - start > MAX_RECORD_BYTES else None
+        return at if again >= 0 or self._ended or len(window) - start > self._limit else None
 
     def _drop_embedded_files(self) -> bool:
         window = self._window[: self._at] + _EMBEDDED_FILE.sub(rb"\1", self._window[self._at :])
@@ -170,7 +178,7 @@ class Scanner:
     def _skip(self, tag: Tag, start: int) -> Cut:
         beginning = self._window[start : start + _LOOKAHEAD]
         closing = re.compile(rb"</%b\s*>" % re.escape(tag.name))
-        self._at = start + MAX_RECORD_BYTES - 1024
+        self._at = start + self._limit - 1024
         while not (match := closing.search(self._window, self._at)) and not self._ended:
             self._at = len(self._window) - 1024
             self._slide()
@@ -193,7 +201,7 @@ class Scanner:
         if self._ended:
             return
         ahead = len(self._window) - self._at
-        wanted = max(min(ahead, MAX_RECORD_BYTES - ahead), CHUNK_BYTES)
+        wanted = max(min(ahead, self._limit - ahead), CHUNK_BYTES)
         more = self._stream.read(wanted)
         self._window += more
         self._ended = len(more) < wanted

@@ -2,6 +2,7 @@
 
 from flask import Blueprint, render_template
 
+from gateway.ingest.remapping import sources_to_remap
 from gateway.jobs import open_jobs
 from gateway.operations.source_status import health_of, recent_failures
 from gateway.preservation.standing import standings
@@ -24,6 +25,7 @@ def show() -> str:
     return render_template(
         "admin/dashboard.html",
         sources=sources,
+        to_remap=sources_to_remap(gateway, {each.source.name for each in sources}),
         fixity=standings(gateway),
         tasks=tasks_before_going_public(any(each.records != 0 for each in sources)),
         jobs=list(filter(may_follow, open_jobs(gateway))),

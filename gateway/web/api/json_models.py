@@ -37,7 +37,8 @@ class GivenValue(Struct, forbid_unknown_fields=True):
     qualifier: str | None = None
     normal: Annotated[str | None, Meta(description="Ignored: it is worked out here.")] = None
     kind: Annotated[
-        str | None, Meta(description="Ignored: a value that is sent back unchanged keeps its own.")
+        str | None,
+        Meta(description="Such as person or map. Without it, an unchanged value keeps its own."),
     ] = None
 
 

@@ -10,7 +10,9 @@ from gateway.ingest.converting import convert_files
 from gateway.ingest.importing import Inputs, import_files
 from gateway.ingest.remapping import remap, remap_advice
 from gateway.store.stored import public_id
+from gateway.web import create_app
 from tests.gateway.operations.old_homes import _BOOKS, _MAPPING, _MARC, HOMES, book
+from tests.gateway.signing_in import client_of, make_account
 
 
 def inputs(text):
@@ -57,6 +59,13 @@ def test_only_a_remap_changes_a_record_of_the_last_release(upgraded):
     assert kinds() == {None, "person", "book"}
     assert remap_advice(upgraded) is None
     assert import_files(upgraded, inputs(_MARC)).counts.unchanged == 1
+
+
+def test_the_dashboard_says_when_a_remap_would_help(upgraded):
+    admin = client_of(create_app(upgraded), make_account(upgraded, "admin"))
+    assert "A remap would read more" in admin.get("/admin/dashboard").text
+    remap(upgraded)
+    assert "A remap would read more" not in admin.get("/admin/dashboard").text
 
 
 def test_a_mapping_that_was_edited_since_the_upgrade_still_applies(upgraded, tmp_path):

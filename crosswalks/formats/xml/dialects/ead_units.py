@@ -87,10 +87,16 @@ def containers_of(did: Element) -> str:
 
 
 def _key(ead: Element, top: Element) -> str:
-    found = (element for path in _OWN_ID for element in ead.iterfind(path))
-    texts = (clean_text(text_of(each)) or each.get("identifier", "") for each in found)
-    own = next(filter(None, texts), None) or _digest(title_of(top))
-    return "ead:" + quote(own, safe="/:")
+    """Finding aids made from one template share its id, so the collection's number counts too."""
+    own = _first_id(element for path in _OWN_ID for element in ead.iterfind(path))
+    numbers = _public_part(top).iterfind("{*}did/{*}unitid")
+    parts = dict.fromkeys(filter(None, (own, _first_id(numbers))))
+    return "ead:" + quote(":".join(parts) or _digest(title_of(top)), safe="/:")
+
+
+def _first_id(elements: Iterator[Element]) -> str:
+    texts = (clean_text(text_of(each)) or each.get("identifier", "") for each in elements)
+    return next(filter(None, texts), "")
 
 
 def _digest(text: str) -> str:

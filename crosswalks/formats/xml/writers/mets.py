@@ -89,7 +89,7 @@ class MetsWriter(CollectionWriter):
             wrap("mets:dmdSec", _wrapped(mods.decode(), MDTYPE="MODS"), ID=f"dmd-{key}"),
             wrap("mets:amdSec", "".join(_administration(contents, rights, key))),
             wrap("mets:fileSec", "".join(_group(e, key, rights) for e in contents.editions)),
-            *(maps or [wrap("mets:structMap", _element("mets:div", **whole))]),
+            *(maps or [wrap("mets:structMap", _element("mets:div", "", **whole))]),
         )
         names = {"OBJID": uri or record.identifier, "LABEL": title}
         return legal_utf8(_element("mets:mets", "".join(parts), **_NAMESPACES, **names))

@@ -34,7 +34,7 @@ class Sheet:
 
     @classmethod
     def sent(cls, form: MultiDict[str, str]) -> Self:
-        columns = [form.getlist(name) for name in ("attribute", *Draft._fields)]
+        columns = [form.getlist(name) for name in ("attribute", *Draft._fields) if name != "kind"]
         if len(set(map(len, columns))) > 1:
             abort(400)
         lines: dict[str, list[Draft]] = {}

@@ -130,3 +130,20 @@ def test_the_document_describes_it(client):
     }
     upload = document["paths"]["/api/imports"]["post"]["requestBody"]
     assert list(upload["content"]) == ["application/octet-stream"]
+
+
+def test_a_kind_that_is_sent_is_kept_or_refused(program):
+    api = program("sources")
+    given = {"creator": [{"text": "Znak", "kind": "body"}], "type": [{"text": "A", "kind": "map"}]}
+    made = api.post("/api/records", json={"attributes": given})
+    assert made.json["attributes"] == given
+
+    def patched(name, **value):
+        version = api.get(made.location).json["version"]
+        return api.patch(made.location, json={"version": version, "attributes": {name: [value]}})
+
+    assert patched("creator", text="Znak").json["attributes"] == given
+    family = patched("creator", text="Znak", kind="family").json["attributes"]["creator"]
+    assert family == [{"text": "Znak", "kind": "family"}]
+    assert "kind" not in patched("type", text="Book", kind="map").json["attributes"]["type"][0]
+    assert "'firm' is not a kind" in patched("creator", text="Znak", kind="firm").text
