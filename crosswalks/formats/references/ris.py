@@ -66,8 +66,7 @@ READER = Reader("ris", _recognises, _split)
 
 # Pure and EBSCOhost, which both write M3, PY and Y1, put a subtitle in a T2 right after the title.
 _SUBTITLE = (
-    "self::*[M3 and PY and Y1 and (JF or BT)]"
-    "/T1/following-sibling::*[1][self::T2][not(text()=../JF or text()=../JO or text()=../BT)]"
+    "self::*[M3][PY][Y1][JF|BT]/T1/following-sibling::*[1][self::T2][not(.=../JF|../JO|../BT)]"
 )
 
 
