@@ -18,6 +18,7 @@ from schemas import DEFAULT_ATTRIBUTES, DETAILS, AttributeSchema, Record, clean_
 
 _NEVER = datetime(1970, 1, 1, tzinfo=UTC)
 _MAX_SUMMARY = 1000
+_DC = "http://purl.org/dc/elements/1.1/"
 
 
 class Enclosure(NamedTuple):
@@ -40,6 +41,8 @@ class FeedEntry(NamedTuple):
     published: datetime | None = None
     """When the record first appeared, if that was before `updated`."""
     enclosure: Enclosure | None = None
+    identifier: str | None = None
+    """A lasting name, such as an ARK. It goes out as ``dc:identifier``."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -93,6 +96,8 @@ def _generator(feed: Feed, describe: Callable[[Any, list[str], str], None]) -> A
         item.link(href=clean_text(entry.link), rel="alternate")
         if entry.enclosure:
             item.register_extension("enclosed", partial(_Enclosing, entry.enclosure))
+        if entry.identifier:
+            item.register_extension("identified", partial(_Identifying, entry.identifier))
         item.title(clean_text(feed.attributes.title(entry.record) or "") or "[Untitled]")
         item.updated(in_utc(entry.updated))
         item.published(in_utc(entry.published or entry.updated))
@@ -116,6 +121,19 @@ class _Enclosing:
     def extend_atom(self, entry: etree._Element) -> etree._Element:
         etree.SubElement(entry, "link", {"rel": "enclosure", "href": self._url, **self._details})
         return entry
+
+
+class _Identifying:
+    """An extension of feedgen, whose Dublin Core is loaded for RSS alone."""
+
+    def __init__(self, identifier: str) -> None:
+        self._identifier = clean_text(identifier)
+
+    def extend_rss(self, item: etree._Element) -> etree._Element:
+        etree.SubElement(item, f"{{{_DC}}}identifier", nsmap={"dc": _DC}).text = self._identifier
+        return item
+
+    extend_atom = extend_rss
 
 
 def _describe_for_rss(item: Any, creators: list[str], summary: str) -> None:

@@ -11,7 +11,7 @@ from typing import ClassVar, NamedTuple
 import msgspec
 
 from crosswalks.packages.bagit import read_bag
-from crosswalks.packages.trees import Tree
+from crosswalks.packages.trees import Tree, normal
 from gateway.archival.model import ArchivalError, encoded
 from gateway.model.times import iso_time
 from gateway.settings import Settings
@@ -156,12 +156,15 @@ class _Inventory(msgspec.Struct, rename="camel"):
 
 
 def checked_payload(package: Tree) -> dict[str, str]:
-    """Where each of a package's files lies in it. All are read, and must have their digests."""
+    """Where each of a package's files lies in it. All are read, and must have their digests.
+
+    The names are in NFC, since a Mac's disk may have decomposed them on the way.
+    """
     if package.find("inventory.json") or package.find(_OBJECT):
         return _checked_object(package)
     bag = read_bag(package)
     bag.validate()
-    return {path.removeprefix("data/"): path for path in bag.payload()}
+    return {normal(path).removeprefix("data/"): path for path in bag.payload()}
 
 
 def _checked_object(package: Tree) -> dict[str, str]:
@@ -183,4 +186,4 @@ def _checked_object(package: Tree) -> dict[str, str]:
                 found.update(chunk)
         if found.hexdigest() != digest.lower():
             raise ArchivalError(f"{path} differs from its checksum. Get a sound copy of it.")
-    return {path: places[digest] for digest, paths in state.items() for path in paths}
+    return {normal(path): places[digest] for digest, paths in state.items() for path in paths}

@@ -22,12 +22,22 @@ from gateway.archival.model import (
     RecordDocument,
     decoded,
 )
-from gateway.archival.restoring import MOST_JSON_BYTES, Payload, is_same, receive, store_record
+from gateway.archival.restoring import (
+    MOST_JSON_BYTES,
+    Payload,
+    edition_of,
+    is_same,
+    receive,
+    store_record,
+)
 from gateway.catalogue.manifests import update_manifests
+from gateway.ingest.attachments import FileCounts
 from gateway.ingest.importing import ImportReport
 from gateway.ingest.inputs import Progress
 from gateway.ingest.run_log import running
+from gateway.model.audience import Access, Audience, Visibility
 from gateway.model.counts import Counts
+from gateway.model.editions import access_needed
 from gateway.records.sync import following
 from gateway.store import StoreError
 from gateway.store.runs import Run
@@ -75,7 +85,7 @@ class _Restoration:
     def __init__(
         self, gateway: "Gateway", start_run: Callable[[str], Run] | None, merge: bool
     ) -> None:
-        self.counts = Counts()
+        self.counts, self._files = Counts(), FileCounts()
         self._gateway, self._start_run = gateway, start_run
         self._runs: dict[str, Run] = {}
         self._was_empty = is_empty(gateway)
@@ -97,7 +107,9 @@ class _Restoration:
             update_manifests(self._gateway)
         first = next((run.id for run in self._runs.values()), None)
         sources = ", ".join(self._runs) or "packages"
-        return ImportReport(sources, first, status, counts, errors, self._warnings, [])
+        return ImportReport(
+            sources, first, status, counts, errors, self._warnings, [], files=self._files
+        )
 
     def begin(self, found: Found) -> None:
         """Take what lies beside the packages, and see that none of them is missing."""
@@ -169,6 +181,25 @@ class _Restoration:
                 gateway.store.runs.count(run.id, run.counts + fate)
             self._runs[entry.source] = replace(run, counts=run.counts + fate)
         self.counts += fate
+        self._count_files(document)
+
+    def _count_files(self, document: RecordDocument) -> None:
+        """A file that several editions share counts once."""
+        entry, library = document.record, document.library
+        is_closed = (
+            entry.state != "live"
+            or max(entry.visibility, *(s.visibility for s in library.sources)) >= Visibility.HIDDEN
+            or not Audience(frozenset(library.restricted)).admits(entry.sets)
+        )
+        every, public = set[tuple[str, str]](), set[tuple[str, str]]()
+        for each in entry.editions:
+            edition = edition_of(each)
+            for file in each.files:
+                every.add(key := (file.path, file.sha256 or file.url))
+                if not is_closed and access_needed(edition, file) == Access.PUBLIC:
+                    public.add(key)
+        self._files.public += len(public)
+        self._files.closed += len(every - public)
 
     def _keep_names(self, library: Context) -> None:
         if library.settings not in self._named:

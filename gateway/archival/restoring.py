@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import msgspec
 
-from crosswalks.packages.trees import Tree
+from crosswalks.packages.trees import Tree, normal
 from gateway.archival.adopting import adopt, needed_visibility
 from gateway.archival.checking import all_values
 from gateway.archival.model import (
     PROVENANCE_FILE,
     ArchivalError,
+    EditionEntry,
     RecordDocument,
     RecordEntry,
     decoded,
@@ -37,9 +38,9 @@ class Payload(NamedTuple):
     places: Mapping[str, str]
 
     def place(self, path: str) -> str:
-        if path not in self.places:
+        if normal(path) not in self.places:
             raise ArchivalError(f"The package lacks {path!r:.200}.")
-        return self.places[path]
+        return self.places[normal(path)]
 
     def read(self, path: str) -> bytes:
         return self.tree.read(self.place(path), MOST_JSON_BYTES)
@@ -105,15 +106,19 @@ def store_record(gateway: "Gateway", received: Received, author: Author) -> list
         row = row.erasure() if entry.state == "erased" else row.tombstone()
     change = EditionChange(gateway, row)
     for each in entry.editions:
-        edition = Edition(
-            each.number, each.state, "", None, 0, each.created, each.published, each.actor
-        )
-        change.put_files(edition, each.files, each.main)
+        change.put_files(edition_of(each), each.files, each.main)
     gateway.store.changes.publish([change.record], author)
     if received.provenance:
         refused = restore_provenance(gateway, entry.id, received.provenance)
         warnings += [f"Record {entry.id}: {each}" for each in refused]
     return warnings
+
+
+def edition_of(entry: EditionEntry) -> Edition:
+    """Without its files."""
+    return Edition(
+        entry.number, entry.state, "", None, 0, entry.created, entry.published, entry.actor
+    )
 
 
 def _row(entry: RecordEntry, data: bytes) -> StoredRecord:

@@ -147,6 +147,8 @@ class _Auditor:
     def _copy(self, check: Check) -> str:
         place, digest = self._places[check.place], check.subject
         fault = place.fault_of(digest, self._should_stop)
+        if fault.startswith(UNREADABLE):  # One dropped connection must not go down as damage.
+            fault = place.fault_of(digest, self._should_stop)
         if fault == MISSING and not check.checked and place.name != PRIMARY:
             fault = self._mended(place, digest, fault)  # It was never copied yet.
         self._report.copies += 1

@@ -13,6 +13,7 @@ from gateway.model.audience import Access, Audience
 from gateway.model.editions import File
 from gateway.preservation.keys import PublicKey
 from gateway.preservation.signatures import are_valid
+from gateway.preservation.stamp_signatures import signed_statement
 from gateway.store.preservation import SignedManifest
 from gateway.store.stored import StoredRecord
 
@@ -75,8 +76,9 @@ def fault_of(signed: SignedManifest, record_id: str, keys: Mapping[str, PublicKe
         return "belongs to another record or edition"
     if sha256(signed.description).hexdigest() != content.description_sha256:
         return "has a description that was changed"
-    if signed.timestamp and sha256(signed.manifest).digest() not in signed.timestamp:
-        return "has the time stamp of something else"
+    stamp = signed.timestamp
+    if stamp and sha256(signed.manifest).digest() not in signed_statement(stamp):
+        return "has a time stamp that does not fit"
     return ""
 
 

@@ -52,8 +52,11 @@ def standings(catalogue: Catalogue) -> list[Standing]:
     is_scheduled = settings.fixity_schedule.strip().lower() not in ("", "never")
     limit = time.time() - (2 * settings.fixity_days + 30) * _DAY if is_scheduled else 0
     numbers = {each.name: n for n, each in enumerate(places(catalogue))} | {SIGNATURES: 0}
+    # Where no audit ever ran, the copies have waited at least since a record last changed.
+    waiting = min((row.datestamp for row in catalogue.store.files.records(limit=1)), default=0)
     found = []
     for name, number in numbers.items():
         own = totals.get(name, PlaceTotals())
-        found.append(Standing(name, number, own, outages.get(name, ""), 0 < own.oldest < limit))
+        is_overdue = 0 < (own.oldest or (waiting if own.unchecked else 0)) < limit
+        found.append(Standing(name, number, own, outages.get(name, ""), is_overdue))
     return found

@@ -5,6 +5,7 @@ import secrets
 from hashlib import sha256
 
 from gateway.preservation.keys import SigningError
+from gateway.preservation.stamp_signatures import signed_statement
 
 _SHA256 = bytes.fromhex("300d06096086480165030402010500")
 _WITH_CERTIFICATE = bytes.fromhex("0101ff")
@@ -39,6 +40,11 @@ def timestamp(url: str, data: bytes) -> bytes:
     if not (response.status_code == 200 and is_whole and digest in reply and nonce in reply):
         raise SigningError(
             f"The authority in timestamp_url gave no time stamp (HTTP {response.status_code})."
+        )
+    if not (digest in (statement := signed_statement(reply)) and nonce in statement):
+        raise SigningError(
+            "The time stamp from timestamp_url has a signature that does not fit, or one that is "
+            "not RSA, ECDSA or Ed25519 over SHA-2."
         )
     return reply
 

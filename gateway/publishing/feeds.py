@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 from typing import TYPE_CHECKING, NamedTuple
 from urllib.parse import urlencode
 
+from gateway.catalogue.arks import Arks
 from gateway.catalogue.collections import CollectionError, Collections
 from gateway.catalogue.file_links import public_file
 from gateway.catalogue.identifiers import oai_prefix
@@ -46,7 +47,7 @@ def newest(gateway: "Gateway", audience: Audience, topic: Topic, root: str) -> F
         search = replace(search, match="best", correct=False)
     # The closest records change as others arrive, and are no news.
     rows = [hit.record for hit in gateway.index.search(search, audience).hits if not hit.is_close]
-    prefix = oai_prefix(gateway)
+    prefix, arks = oai_prefix(gateway), Arks(gateway)
     entries = [
         FeedEntry(
             id=prefix + row.id,
@@ -58,6 +59,7 @@ def newest(gateway: "Gateway", audience: Audience, topic: Topic, root: str) -> F
             record=row.record,
             published=datetime.fromtimestamp(row.created, UTC),
             enclosure=_enclosure(row, f"{root}record/{row.id}"),
+            identifier=arks.of(row),
         )
         for row in rows
     ]

@@ -81,6 +81,11 @@ def review(gateway: "Gateway", should_stop: Callable[[], bool] = lambda: False) 
     return changed
 
 
+def is_review_due(gateway: "Gateway") -> bool:
+    """Whether values from a field that is private now may still be stored."""
+    return _due(gateway) is not None
+
+
 def is_upgrade_unreviewed(gateway: "Gateway") -> bool:
     """Whether values that format 1 made from private fields may still be stored."""
     return (due := _due(gateway)) is not None and None in due.earlier

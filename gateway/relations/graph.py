@@ -38,8 +38,9 @@ class Snapshot(NamedTuple):
 class Graph:
     """The records that `audience` may see, as RDF on this machine's disk."""
 
-    def __init__(self, catalogue: Catalogue, audience: Audience) -> None:
-        self._catalogue, self._audience = catalogue, audience
+    def __init__(self, catalogue: Catalogue, audience: Audience, *, is_held: bool = False) -> None:
+        """While it `is_held`, records may have private values: it neither answers nor follows."""
+        self._catalogue, self._audience, self._is_held = catalogue, audience, is_held
         self._attributes = attributes = catalogue.attributes
         self._directory = Directory(catalogue.home)
         self.base = catalogue.settings.base_url.rstrip("/") or NO_BASE
@@ -54,7 +55,7 @@ class Graph:
     def snapshot(self) -> Snapshot | None:
         """None if what there is could show something that is no longer public."""
         current, wanted = self._directory.current(), self._wanted
-        if (current.frame, current.sets) != (wanted.frame, wanted.sets):
+        if self._is_held or (current.frame, current.sets) != (wanted.frame, wanted.sets):
             return None
         changed = self._catalogue.store.records.changed_since(current.change, _MOST_BEHIND)
         if len(changed) == _MOST_BEHIND:
@@ -63,6 +64,8 @@ class Graph:
 
     def catch_up(self, stop: threading.Event | None = None) -> None:
         """Follow the store to where it was when this object was made, unless told to `stop`."""
+        if self._is_held:
+            return
         with self._directory.lock():
             old, wanted = self._directory.current(), self._wanted
             basis = old if old.frame == wanted.frame else None

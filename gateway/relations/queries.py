@@ -52,6 +52,7 @@ def run_query(
         raise QueryError(f"The query is longer than {LONGEST_QUERY:,} characters.")
     if (snapshot := graph.snapshot()) is None:
         raise GraphBehindError
+    query = query.removeprefix("\ufeff")
     is_relative = graph.base == NO_BASE
     request = query_process.Request(
         str(snapshot.path),

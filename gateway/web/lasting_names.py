@@ -25,6 +25,8 @@ def register(app: Flask) -> None:
     app.register_blueprint(blueprint)
 
 
+@blueprint.get("/ARK:/<path:name>")
+@blueprint.get("/ARK:<path:name>")
 @blueprint.get("/ark:/<path:name>")
 @blueprint.get("/ark:<path:name>")
 @public

@@ -20,12 +20,12 @@ def sparql(query: str, form: str | None) -> None:
 
     A QUERY of - is read from standard input.
     """
-    from gateway.records.public_graph import public_graph
+    from gateway.records.public_graph import public_graph, update_graph
     from gateway.relations.queries import ROW_FORMATS, TRIPLE_FORMATS, run_query
 
     gateway = kit.open_gateway(create=False)
+    update_graph(gateway)
     settings, graph = gateway.settings, public_graph(gateway)
-    graph.catch_up()
     answer = run_query(
         graph,
         settings,

@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 import subprocess
+import unicodedata
 from hashlib import sha256
 from urllib.parse import unquote
 
@@ -132,6 +133,20 @@ def test_no_two_files_meet_on_a_disk_that_ignores_case():
     assert max(len(step.encode()) for each in paths for step in each.split("/")) <= 255
 
 
+def test_packages_that_lay_on_a_mac_come_back(gateway, make_gateway, tmp_path):
+    record_id, new = new_record(gateway, index=False), make_gateway()
+    add(gateway, record_id, "cerámica/perfiliería %0A.pdf")
+    add(gateway, record_id, "cerámica/żagle.txt", b"sails")
+    for to, fate in (("bagit", "added"), ("ocfl", "unchanged")):
+        export_packages(gateway, to, out := tmp_path / to)
+        for path in sorted(out.rglob("*"), reverse=True):
+            if path.is_dir():
+                (path / ".DS_Store").write_bytes(b"Bud1")
+            path.rename(path.with_name(unicodedata.normalize("NFD", path.name)))
+        assert getattr(restore(new, out).counts, fate) == 1
+    assert library_of(new) == library_of(gateway)
+
+
 def test_a_partner_comes_back_without_its_secrets_or_schedule(gateway, make_gateway, tmp_path):
     options = {"prefix": "mods", "schedule": "daily", "headers": {"X-Key": "hunter2"}}
     url = "https://ann:hunter2@partner.example.org/oai"
@@ -172,12 +187,21 @@ def test_a_damaged_asset_costs_only_its_record(gateway, tmp_path):
 def test_the_commands_leave_and_come_back(gateway, cli, tmp_path, to, packing):
     record_id, out, home = new_record(gateway), tmp_path / "out", tmp_path / "new"
     add(gateway, record_id, "a.pdf")
+    add(gateway, record_id, "later.txt", b"later", embargo=FAR)
     assert "--output" in cli("export", "--to", to, status=2).output
     cli("export", "--to", to, "--output", out)
     assert "not an empty folder" in cli("export", "--to", to, "--output", out, status=1).output
     packed = shutil.make_archive(tmp_path / "packed", packing, out)
     for options in (["--dry-run"], []):
-        assert json.loads(cli("import", packed, "--json", *options, home=home).stdout)["added"] == 1
+        report = json.loads(cli("import", packed, "--json", *options, home=home).stdout)
+        assert (report["added"], report["files"]) == (1, {"stored": 2, "public": 1, "closed": 1})
+    [key] = json.loads(cli("key", "list", "--json", home=home).stdout)
+    assert key["state"] == "imported"
+    assert "no key" in cli("key", "adopt", "nonsense", home=home, status=1).output
+    cli("key", "adopt", key["id"].lower(), home=home)
+    assert "retired" in cli("key", "list", home=home).stdout
+    premis = etree.fromstring(cli("fixity", "premis", record_id, home=home).stdout_bytes)
+    assert {"a.pdf", "later.txt", "ingestion"} <= set(premis.itertext())
     assert "1 unchanged" in cli("import", out, home=home).stdout
     assert "a.pdf" in cli("file", "list", record_id, home=home).stdout
     assert record_id in cli("search", "atlas", "--json", home=home).stdout

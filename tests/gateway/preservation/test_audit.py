@@ -2,12 +2,14 @@ import hashlib
 import json
 import shutil
 import threading
+import time
+from itertools import product
 
 import pytest
 
 from gateway.assets.store import asset_key
 from gateway.operations import alerts
-from gateway.operations.fixity import audit_if_due
+from gateway.operations.fixity import audit_if_due, fixity_alert
 from gateway.preservation.audit import audit
 from gateway.preservation.events import events_of
 from gateway.preservation.provenance import provenance_of
@@ -32,7 +34,7 @@ def gateway(make_gateway):
 
 @pytest.fixture
 def record_id(gateway):
-    return add(gateway, new_record(gateway), "atlas.pdf").record.id
+    return add(gateway, new_record(gateway, index=False), "atlas.pdf").record.id
 
 
 def copy_in(gateway, folder):
@@ -43,20 +45,48 @@ def kinds(gateway, record_id):
     return [each.kind for each in events_of(gateway, record_id)]
 
 
-@pytest.mark.parametrize("folder", ["assets", "replica"])
-@pytest.mark.parametrize("left", [PDF[:-1] + b"!", b"", None], ids=["changed", "emptied", "lost"])
-def test_a_copy_is_mended_from_the_other(gateway, record_id, cli, folder, left):
-    path = copy_in(gateway, folder)
-    path.unlink() if left is None else path.write_bytes(left)
-    for _ in range(2):
-        [finding] = json.loads(cli("verify", "--json", status=1).stdout)["findings"]
-        assert (finding["part"], finding["subject"]) == ("file", DIGEST)
-    assert "Repaired: The file atlas.pdf" in cli("verify", "--repair").stdout
-    assert path.read_bytes() == PDF
-    aside = [each.read_bytes() for each in (gateway.home / folder).glob("damaged/*/*")]
-    assert aside == ([] if left is None else [left])
-    assert kinds(gateway, record_id)[2:] == ["fixity check", "recovery"]
-    assert audit(gateway).damage == []
+def test_a_copy_is_mended_from_the_other(gateway, record_id, cli):
+    for folder, left in product(["assets", "replica"], [PDF[:-1] + b"!", b"", None]):
+        path, before = copy_in(gateway, folder), len(kinds(gateway, record_id))
+        path.unlink() if left is None else path.write_bytes(left)
+        for _ in range(2):
+            [finding] = json.loads(cli("verify", "--json", status=1).stdout)["findings"]
+            assert (finding["part"], finding["subject"]) == ("file", DIGEST)
+        assert "Repaired: The file atlas.pdf" in cli("verify", "--repair").stdout
+        assert path.read_bytes() == PDF
+        aside = list((gateway.home / folder).glob("damaged/*/*"))
+        assert [each.read_bytes() for each in aside] == ([] if left is None else [left])
+        assert kinds(gateway, record_id)[before:] == ["fixity check", "recovery"]
+        assert audit(gateway).damage == []
+        for each in aside:
+            each.unlink()
+
+
+def test_one_dropped_connection_is_no_damage(gateway, record_id, monkeypatch):
+    kind, failures = type(gateway.assets.storage), [ConnectionResetError()]
+    opened = kind.open
+
+    def flaky(storage, key):
+        if key == asset_key(DIGEST) and failures:
+            raise failures.pop()
+        return opened(storage, key)
+
+    monkeypatch.setattr(kind, "open", flaky)
+    assert (audit(gateway).damage, failures) == ([], [])
+    assert "fixity check" not in kinds(gateway, record_id)
+
+
+def test_an_audit_that_never_ran_or_stopped_is_overdue(make_gateway, cli, monkeypatch):
+    gateway, now = make_gateway(), time.time
+    add(gateway, new_record(gateway, index=False), "atlas.pdf")
+    for days, unchecked in ((91, 1), (182, 0)):
+        assert [each.state for each in fixity_alert(gateway)] == ["ok"]
+        monkeypatch.setattr(time, "time", lambda days=days: now() + days * 86_400)
+        assert [each.state for each in fixity_alert(gateway)] == ["overdue"]
+        row = json.loads(cli("fixity", "status", "--json", home=gateway.home).stdout)[0]
+        assert (row["place"], row["copies"], row["unchecked"]) == ("primary", 1, unchecked)
+        audit_if_due(gateway, threading.Event())
+    assert "signatures" in cli("fixity", "status", home=gateway.home).stdout
 
 
 def test_a_damaged_copy_never_mends_another(gateway, record_id):

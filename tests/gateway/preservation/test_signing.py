@@ -18,6 +18,7 @@ from gateway.preservation.audit import audit
 from gateway.preservation.events import events_of
 from gateway.preservation.keys import SigningError, public_keys
 from gateway.preservation.signatures import are_valid, sign
+from gateway.preservation.stamp_signatures import signed_statement
 from gateway.preservation.upkeep import follow, stamp_manifests
 from gateway.records.file_access import set_file_access
 from gateway.records.full_text import make_searchable
@@ -144,7 +145,7 @@ def test_a_restored_home_goes_on_signing_and_leaves_the_replicas_alone(make_gate
 
 
 @pytest.fixture
-def authority(tmp_path):
+def authority(tmp_path, request):
     """`openssl ts` behind HTTP. It gives its `answer` instead, if that is set."""
     (tmp_path / "tsa.cnf").write_text(
         "[tsa]\ndefault_tsa=t\n[t]\nserial=serial\nsigner_cert=tsa.pem\nsigner_key=tsa.key\n"
@@ -153,7 +154,7 @@ def authority(tmp_path):
     )
     assert run(
         tmp_path,
-        "openssl req -config tsa.cnf -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes"
+        f"openssl req -config tsa.cnf -x509 -newkey {request.param} -nodes"
         " -keyout tsa.key -out tsa.pem -subj /CN=tsa"
         " -addext extendedKeyUsage=critical,timeStamping",
     )
@@ -176,6 +177,9 @@ def authority(tmp_path):
         server.shutdown()
 
 
+@pytest.mark.parametrize(
+    "authority", ["ec -pkeyopt ec_paramgen_curve:P-256", "rsa:1024"], indirect=True
+)
 def test_a_time_stamp_is_fetched_and_openssl_accepts_it(make_gateway, authority, tmp_path):
     gateway = make_gateway(timestamp_url=f"http://127.0.0.1:{authority.server_port}/")
     record_id = new_record(gateway)
@@ -192,6 +196,18 @@ def test_a_time_stamp_is_fetched_and_openssl_accepts_it(make_gateway, authority,
     assert run(tmp_path, f"{check} manifest.json")
     assert not run(tmp_path, f"{check} tsa.cnf")
     assert audit(gateway).damage == []
+
+    reply = (tmp_path / "manifest.json.tsr").read_bytes()
+    statement = signed_statement(reply)
+    for place in range(len(reply) - 1, 0, -7):
+        rotten = reply[:place] + bytes([reply[place] ^ 1]) + reply[place + 1 :]
+        assert signed_statement(rotten) in (b"", statement)
+        assert signed_statement(reply[:place]) == b""
+    rotten = reply[:-1] + bytes([reply[-1] ^ 1])
+    gateway.store.database.execute_many("UPDATE signed_manifests SET timestamp = ?", [(rotten,)])
+    assert "time stamp that does not fit" in audit(gateway).damage[0].problem
+    assert audit(gateway, repair=True).damage == []
+    assert gateway.store.signed_manifests.of(record_id)[0].timestamp == reply
 
 
 def test_an_authority_that_is_down_holds_up_no_deposit(make_gateway):

@@ -1,6 +1,7 @@
 import json
 import random
 import socket
+from dataclasses import replace
 
 import pytest
 from pyoxigraph import Store
@@ -12,7 +13,9 @@ from gateway.access.identity import OPERATOR
 from gateway.access.restrictions import set_restricted
 from gateway.model.audience import Access, Visibility
 from gateway.records.erasure import erase_records
+from gateway.records.file_erasure import erase_files
 from gateway.records.membership import add_collection
+from gateway.records.privacy import change_private_fields
 from gateway.records.public_graph import public_graph, update_graph
 from gateway.records.visibility import set_record_visibility
 from gateway.relations.directory import Directory
@@ -81,8 +84,10 @@ def test_each_format_of_answer(client, cli, journal):
     described = ask(client, f"DESCRIBE <record/{journal[3]}>")
     assert described.mimetype == "text/turtle"
     assert Literal("Ice") in Graph().parse(data=described.data).objects()
-    ledger = f"SELECT ?o FROM NAMED {LEDGER} {{ GRAPH ?g {{ ?s ?p ?o }} }}"
-    assert column(client, ledger) == []
+    ways = ["GRAPH ?g { ?s ?p ?o }", f"GRAPH {LEDGER} {{ ?s !rdf:type ?o }}"]
+    ways.append("?s ?p ?o FILTER CONTAINS(STR(?p), 'ledger')")
+    ledger = f"SELECT ?o FROM {LEDGER} FROM NAMED {LEDGER} {{ {{ {'} UNION {'.join(ways)} }} }}"
+    assert column(client, f"\ufeff{ledger}") == []
 
 
 def test_following_changes_gives_what_a_new_build_gives(gateway):
@@ -133,6 +138,18 @@ def test_only_public_files_are_in_the_graph(gateway, journal):
     add(gateway, journal[1], "draft.pdf", state="draft")
     paths = [q.object.value for q in quads(gateway) if q.predicate.value.endswith(":path")]
     assert paths == ["open ż.pdf"]
+    erase_files(gateway, journal[1], paths)
+    assert not list(gateway.home.glob("graph/*/*"))
+    assert "open" not in str(quads(gateway))
+
+
+def test_a_field_that_was_just_made_private_is_never_answered(gateway):
+    stock(gateway, item("1", title="Atlas", provenance="A donor"), index=False)
+    assert "donor" in str(quads(gateway))
+    change_private_fields(gateway, add=["provenance"])
+    assert public_graph(gateway).snapshot() is None
+    held = str(quads(gateway))
+    assert "Atlas" in held and "donor" not in held
 
 
 def test_service_and_updates_are_refused_and_nothing_is_fetched(client, journal):
@@ -152,24 +169,21 @@ def test_service_and_updates_are_refused_and_nothing_is_fetched(client, journal)
             mock.accept()
 
 
-@pytest.mark.parametrize(
-    ("limit", "query", "cause"),
-    [
-        ({"sparql_rows": 3}, "SELECT * { ?s ?p ?o }", "more than 3 rows"),
-        ({"sparql_rows": 3}, "CONSTRUCT WHERE { ?s ?p ?o }", "more than 3 rows"),
-        ({"sparql_seconds": 0.5}, "SELECT (COUNT(*) AS ?n) {CROSS}", "longer than 0.5 seconds"),
-        ({"sparql_memory": 256}, "SELECT * {CROSS} ORDER BY ?o1", "256 MB"),
-        ({}, "ASK {" + " " * 20_000 + "}", "20,000 characters"),
-    ],
-    ids=["rows", "triples", "time", "memory", "length"],
-)
-def test_a_query_past_a_limit_is_refused(make_gateway, limit, query, cause):
-    gateway = make_gateway(**{"sparql": True, "sparql_seconds": 60, **limit})
+def test_a_query_past_a_limit_is_refused(gateway, client, monkeypatch):
     stock(gateway, item("1", title="Emma"), index=False)
     update_graph(gateway)
     cross = "{" + " ".join(f"?s{n} ?p{n} ?o{n} ." for n in range(14)) + "}"
-    refused = ask(create_app(gateway).test_client(), query.replace("{CROSS}", cross))
-    assert refused.status_code == 400 and cause in refused.text
+    usual = gateway.settings
+    for limit, query, cause in (
+        ({"sparql_rows": 3}, "SELECT * { ?s ?p ?o }", "more than 3 rows"),
+        ({"sparql_rows": 3}, "CONSTRUCT WHERE { ?s ?p ?o }", "more than 3 rows"),
+        ({"sparql_seconds": 0.5}, f"SELECT (COUNT(*) AS ?n) {cross}", "longer than 0.5 seconds"),
+        ({"sparql_memory": 256}, f"SELECT * {cross} ORDER BY ?o1", "256 MB"),
+        ({}, "ASK {" + " " * 20_000 + "}", "20,000 characters"),
+    ):
+        monkeypatch.setattr(gateway, "settings", replace(usual, **limit))
+        refused = ask(client, query)
+        assert refused.status_code == 400 and cause in refused.text, cause
 
 
 def test_when_it_is_off_nothing_is_kept(make_gateway, cli):

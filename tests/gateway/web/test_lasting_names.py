@@ -60,6 +60,7 @@ def test_an_ark_resolves_in_every_spelling(gateway, client, cli, atlas):
     assert client.get(f"/api/records/{record_id}").json["ark"] == ark
     for spelling in (ark, ark.replace(":/", ":"), f"{ark[:15]}-{ark[15:]}", f"{ark}/", f"{ark}."):
         assert client.get(f"/{spelling}").location == link, spelling
+    assert client.get(f"/{ark.upper()}").location == link
     assert client.get(f"/resolve?id=https://n2t.net/{ark}").location == link
     assert client.get(f"/{ark}/content").location == f"{link}/content"
     assert "who: Nowak, Anna\nwhat: Atlas of the coast\n" in client.get(f"/{ark}?info").text
@@ -75,7 +76,7 @@ def test_an_ark_resolves_in_every_spelling(gateway, client, cli, atlas):
 def test_the_ark_goes_out_in_every_format(gateway, client, cli, atlas):
     record_id, ark = atlas
     add(gateway, record_id, "atlas.pdf")
-    urls = [f"/record/{record_id}", "/sru?query=atlas"]
+    urls = [f"/record/{record_id}", "/sru?query=atlas", "/feed.rss", "/feed.atom"]
     for each in formats():
         urls += [f"/oai?verb=ListRecords&metadataPrefix={each.output_name}"] * bool(each.oai)
         urls += [f"/record/{record_id}.{each.suffix}"] * bool(each.link)
