@@ -13,7 +13,8 @@ from crosswalks.readers.decoding import open_utf8
 from schemas import Item
 
 _OWN = re.compile(r"dublin_core\.xml|metadata_\w+\.xml|contents|handle|collections|relationships")
-_OPTION = re.compile(r"\t+| +(?=(?:bundle|permissions|primary):)")
+# DSpace's manual prints a tab as a backslash and a t, and people type just that.
+_OPTION = re.compile(r"\t+| +(?=(?:bundle|permissions|primary):)|\\t(?=[a-z-]+:)")
 _REGISTERED = re.compile(r"^-r\s+-s\s+\d+\s+-f\s+")
 _READERS = re.compile(r"-r\s*['\"]?(.*?)['\"]?")
 _HARMLESS = (

@@ -106,6 +106,7 @@ class Ingest:
 
     def __exit__(self, *_: object) -> None:
         self._sink.close()
+        self.editions.remove_refused()
 
     @property
     def warnings(self) -> list[str]:
@@ -223,10 +224,13 @@ class Ingest:
 
     def _take(self, arrival: _Arrival, step: _Step, last: bool) -> None:
         old = self._stored(arrival.id, step)
+        files = self._attachments.of(arrival.item) if arrival.prepared.status == "live" else None
         if old and old.erased:
+            self.editions.refuse(
+                f for each in (files.versions if files else ()) for f in each.files
+            )
             step.counts.skipped += 1
             return
-        files = self._attachments.of(arrival.item) if arrival.prepared.status == "live" else None
         if files and self.editions.clashes(arrival.id, files):
             self._take(self._with_own_key(arrival, files, step), step, last)
             return
@@ -245,7 +249,8 @@ class Ingest:
         if self._waiting:
             self._pass_over_waiting(arrival.id, step)
         counts = step.counts
-        has_new_files = files and self.editions.plan(arrival.id, old, files)
+        record = merged.row or old
+        has_new_files = files and record and self.editions.plan(record, old, files)
         fate = "updated" if has_new_files and merged.fate == "unchanged" else merged.fate
         setattr(counts, fate, getattr(counts, fate) + 1)
         counts.note_repairs(arrival.prepared.repairs)

@@ -41,7 +41,7 @@ def remove_erased(catalogue: Catalogue) -> list[str]:
     store, holders = catalogue.store, set[str]()
     for digest in store.documents.all(_ASSETS):
         with store.transaction():
-            if not _remove_unless_used(catalogue, digest):
+            if not remove_unless_used(catalogue, digest):
                 holders.update(record_id for record_id, _ in store.files.holders(digest))
             store.documents.remove(_ASSETS, digest)
     for record_id in store.documents.all(_MANIFESTS):
@@ -80,7 +80,7 @@ def collect_orphans(
             return Collected(0, 0)
         manifest = catalogue.assets.read(key) or b""
         orphans.difference_update(_DIGEST.findall(manifest.decode(errors="replace")))
-    removed = sum(_remove_unless_used(catalogue, digest) for digest in orphans)
+    removed = sum(remove_unless_used(catalogue, digest) for digest in orphans)
     fragments = 0
     for path in storage.incoming.glob("*"):
         with suppress(FileNotFoundError):
@@ -90,7 +90,7 @@ def collect_orphans(
     return Collected(removed, fragments)
 
 
-def _remove_unless_used(catalogue: Catalogue, digest: str) -> bool:
+def remove_unless_used(catalogue: Catalogue, digest: str) -> bool:
     """Under the write lock, under which a deposit makes sure of its bytes."""
     with catalogue.store.transaction():
         if catalogue.store.files.in_use([digest]):

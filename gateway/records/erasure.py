@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING
 from gateway.catalogue.identifiers import one_record
 from gateway.model.sets import source_set
 from gateway.records.asset_removal import forget_files, remove_erased
+from gateway.records.erased_files import forget_erased
 from gateway.records.sync import catch_up
 from gateway.records.traces import Traces, blank_logs
 from gateway.relations.directory import Directory
@@ -95,6 +96,7 @@ def _erase(gateway: "Gateway", ids: Sequence[str], actor: str) -> int:
         for row in rows:
             if row.editions_json:
                 forget_files(gateway, row.id)
+                forget_erased(store, row.id)
         if rows:
             note_erasure(gateway)
     return len(rows)

@@ -10,6 +10,7 @@ from gateway.catalogue.editions import EditionError, edition_numbered, files_of
 from gateway.derivatives.documents import forget_assembled
 from gateway.model.editions import USES, Edition, File, encode_editions
 from gateway.records.asset_removal import forget_files, remove_erased
+from gateway.records.erased_files import note_erased
 from gateway.records.erasure import Erasure, clear_copies, note_erasure
 from gateway.records.new_files import clean_path
 from gateway.records.traces import blank_file_names
@@ -46,6 +47,7 @@ def erase_files(
         if unknown := sorted(chosen - {each.path for each in found}):
             raise EditionError(f"There is no file {unknown[0]!r}. `gateway file list` shows them.")
         doomed = set(map(_content, found))
+        note_erased(store, record_id, found)
         listed = (f for e in searched for f in files_of(gateway, current, e))
         blank_file_names(store, record_id, {f.path for f in listed if _content(f) in doomed})
         if any("djvu" in each.media_type for each in found):

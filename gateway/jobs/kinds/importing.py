@@ -25,7 +25,10 @@ _HEAD_BYTES = 64 * 1024
 
 
 def _import(gateway: "Gateway", work: Work, *, dry_run: bool = False) -> dict[str, Any]:
-    """Takes ``upload``, and optionally ``collections``, ``mapping``, ``format``, ``encoding``."""
+    """Takes ``upload``, and optionally ``collections``, ``mapping``, ``format``, ``encoding``.
+
+    With ``no_files``, packages give only their descriptions.
+    """
     job, read = work.job, 0
     upload = find_upload(gateway, job.arguments["upload"])
     # Looked up first, since `import_files` would take an unknown name for a file on the server.
@@ -43,6 +46,7 @@ def _import(gateway: "Gateway", work: Work, *, dry_run: bool = False) -> dict[st
         mapping=mapping.name if mapping else None,
         dry_run=dry_run,
         actor=job.actor,
+        with_files=not job.arguments.get("no_files"),
         on_progress=lambda counts, _: work.advance(counts.seen, min(read / upload.size, 1)),
     )
     return report.as_json()

@@ -84,6 +84,7 @@ def upload() -> Response | tuple[str, int]:
             reader_for(form["format"])
         how = {name: form.get(name, "").strip() for name in ("mapping", "format", "encoding")}
         how |= {"title": title} if title else {}
+        how |= {"no_files": "on"} if "no_files" in form else {}
         return start_job(
             "import-trial", source, upload=kept.id, name=kept.name, collections=collections, **how
         )

@@ -27,6 +27,7 @@ class ImportArguments(Struct):
     format: Annotated[str, Meta(description="If it should not be detected.")] = ""
     encoding: Annotated[str, Meta(description="If it should not be detected.")] = ""
     dry_run: Annotated[bool, Meta(description="Only report what would happen.")] = False
+    no_files: Annotated[bool, Meta(description="Take only the descriptions of packages.")] = False
 
 
 class JobState(Struct):
@@ -84,6 +85,7 @@ def import_file() -> Response:
         mapping=given.mapping,
         format=given.format,
         encoding=given.encoding,
+        no_files=given.no_files,
     )
     audit("import file", given.source, name=upload.name, job=job.id, dry_run=given.dry_run)
     return _accepted(job)
