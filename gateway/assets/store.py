@@ -9,6 +9,7 @@ from typing import IO, BinaryIO
 from uuid import uuid4
 
 from gateway.assets.checksums import Checksums
+from gateway.assets.copies import LocalCopies
 from gateway.assets.errors import AssetError
 from gateway.assets.storage import Asset, Storage
 
@@ -38,6 +39,7 @@ class Assets:
 
     def __init__(self, storage: Storage) -> None:
         self.storage = storage
+        self._copies = LocalCopies()
 
     def add(self, stream: IO[bytes], checksums: Checksums | None = None) -> Asset:
         """Keep the rest of `stream`, unless it fails its `checksums`."""
@@ -86,14 +88,19 @@ class Assets:
     @contextmanager
     def local(self, sha256: str) -> Iterator[Path]:
         """The asset as a file on this machine, for reading during the block."""
-        with self.open(sha256) as stream:
-            if path := self.storage.path(asset_key(sha256)):
-                yield path
-                return
-            with self.draft() as draft:
-                with self._keeping(), draft.open("wb") as file:
-                    shutil.copyfileobj(stream, file, CHUNK)
-                yield draft
+        self.open(sha256).close()  # Another machine may have erased it.
+        if path := self.storage.path(asset_key(sha256)):
+            yield path
+        else:
+            with self._copies.using(sha256, lambda: self._fetched(sha256)) as copy:
+                yield copy
+
+    @contextmanager
+    def _fetched(self, sha256: str) -> Iterator[Path]:
+        with self.draft() as draft:
+            with self.open(sha256) as stream, self._keeping(), draft.open("wb") as file:
+                shutil.copyfileobj(stream, file, CHUNK)
+            yield draft
 
     def missing(self, digests: Iterable[str]) -> list[str]:
         with self._keeping():
@@ -101,6 +108,7 @@ class Assets:
 
     def remove(self, sha256: str) -> None:
         """Remove an asset and all that was derived from it."""
+        self._copies.discard(sha256)
         with self._keeping():
             for key, _ in list(self.storage.walk(derived_key(sha256))):
                 self.storage.remove(key)

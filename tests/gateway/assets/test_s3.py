@@ -1,17 +1,22 @@
 import random
 import socket
+import time
 from urllib.parse import quote
 
 import pytest
 import requests
 
+from gateway.assets.copies import LocalCopies
 from gateway.assets.errors import AssetError
 from gateway.assets.storage import open_storage
 from gateway.assets.store import derived_key
 from gateway.records.asset_removal import collect_orphans
 from gateway.records.erasure import erase_records
+from gateway.records.full_text import make_searchable
 from gateway.records.new_files import NewFile, receive
+from gateway.web import create_app
 from tests.gateway.depositing import PDF, add, holdings, new_record
+from tests.gateway.derivatives.making import holding, pdf
 from tests.s3_server import BUCKET, KEY, SECRET, s3_server
 
 # Large enough to go up in parts.
@@ -49,6 +54,31 @@ def test_what_one_machine_deposits_another_sends(make_gateway, serve, endpoint):
     erase_records(second, [key])
     assert list(first.assets.storage.walk("")) == []
     assert list((first.home / "assets").rglob("*")) == [first.home / "assets" / "incoming"]
+
+
+def test_a_file_in_a_bucket_is_searched_and_drawn_from_one_copy(make_gateway, endpoint):
+    gateway = make_gateway(asset_url=url(endpoint, "derived"))
+    key = holding(gateway, ("a.pdf", pdf("tide", "walrus")))
+    assert make_searchable(gateway) == []
+    incoming = gateway.assets.storage.incoming
+    [copy] = incoming.iterdir()
+    client = create_app(gateway).test_client()
+    assert "/view?page=2" in client.get("/api/search?q=walrus").text
+    canvas = client.get(f"/iiif/{key}/manifest").json["items"][1]
+    for address in (f"/record/{key}/thumbnail", canvas["items"][0]["items"][0]["body"]["id"]):
+        assert client.get(address).mimetype == "image/jpeg"
+    assert list(incoming.iterdir()) == [copy]
+    erase_records(gateway, [key])
+    assert [*incoming.iterdir(), *gateway.assets.storage.walk("")] == []
+
+
+def test_a_local_copy_expires_but_not_under_its_reader(gateway):
+    with LocalCopies(seconds=0).using("a", gateway.assets.draft) as path:
+        time.sleep(0.05)
+        assert path.exists()
+    for _ in range(500):
+        time.sleep(0.01 * path.exists())
+    assert not path.exists()
 
 
 def test_a_backup_of_a_folder_is_restored_into_a_bucket(gateway, cli, endpoint, tmp_path):
