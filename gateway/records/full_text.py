@@ -23,6 +23,8 @@ from gateway.derivatives.thumbnails import FAILURE, PICTURE
 from gateway.model.editions import Edition
 from gateway.preservation.events import note_derivations
 from gateway.records.sync import catch_up
+from gateway.search.index.full_text import with_full_text
+from gateway.search.index.missed_text import missed_text
 from gateway.store.leases import ClaimError
 from gateway.store.stored import StoredRecord
 from gateway.system.processes import usable_cores
@@ -63,6 +65,7 @@ def make_searchable(
     else:
         rows = iter(gateway.store.records.many(record_ids, original=False).values())
     problems = _derive(gateway, rows, again=again)
+    recover_text(gateway)
     catch_up(gateway)
     return problems
 
@@ -87,6 +90,24 @@ def follow_files(gateway: Catalogue, should_stop: Callable[[], bool] = lambda: F
             after = rows[-1].change
             gateway.assets.write(_POSITION, f"{after} {setup}".encode())
             store.documents.put(_POSITION, "", f"{after} {setup}")
+
+
+def recover_text(catalogue: Catalogue, should_stop: Callable[[], bool] = lambda: False) -> None:
+    """Publish again the records whose text this machine's index missed, once it can be read."""
+    store = catalogue.store
+    if missed := missed_text(catalogue):
+        catalogue.assets.read(_POSITION)  # It raises while the storage is out of reach.
+    for record_id, mark in missed.items():
+        if should_stop():
+            return
+        with suppress(AssetError, OSError):
+            if stored := store.records.get(record_id):
+                with_full_text("{}", catalogue, stored)
+            with store.transaction():
+                rows = store.records.many([record_id]).values()
+                store.changes.publish([row for row in rows if not row.deleted], None)
+                # Before the commit, after which the indexer may fail and mark it again.
+                mark.unlink(missing_ok=True)
 
 
 def read_scans(gateway: "Gateway", on_page: Callable[[int], None] = lambda _: None) -> int:

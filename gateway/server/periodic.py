@@ -20,7 +20,7 @@ from gateway.records.asset_removal import collect_orphans
 from gateway.records.erasure import purge_index
 from gateway.records.file_access import announce_embargoes
 from gateway.records.format_sets import fill_format_sets
-from gateway.records.full_text import follow_files
+from gateway.records.full_text import follow_files, recover_text
 from gateway.records.privacy import review
 from gateway.records.public_graph import update_graph
 from gateway.records.sync import catch_up
@@ -55,6 +55,11 @@ def _follow_files(gateway: Gateway, _stop: threading.Event) -> None:
 def _derive(gateway: Gateway, stop: threading.Event) -> None:
     """Read the text of files that were deposited, imported or restored."""
     follow_files(gateway, stop.is_set)
+
+
+def _recover_text(gateway: Gateway, stop: threading.Event) -> None:
+    """Index the text that was missed while asset storage was out of reach."""
+    recover_text(gateway, stop.is_set)
 
 
 def _collect_orphans(gateway: Gateway, stop: threading.Event) -> None:
@@ -116,6 +121,7 @@ TASKS = (
     PeriodicTask("thumbnails", 5, copy_thumbnails),
     PeriodicTask("verification", 60, verify_if_due),
     PeriodicTask("private fields", 5, _review_privacy),
+    PeriodicTask("missed text", 30, _recover_text, local=True),
     PeriodicTask("erasures", 60, _purge_index, local=True),
     PeriodicTask("graph", 2, update_graph, local=True),
     PeriodicTask("signing and replicas", 10, _safeguard),

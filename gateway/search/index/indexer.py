@@ -20,8 +20,8 @@ from gateway.search.index.directory import (
     is_tantivy_failure,
 )
 from gateway.search.index.documents import DocumentMaker
-from gateway.search.index.full_text import with_full_text
 from gateway.search.index.meaning import with_public_file
+from gateway.search.index.missed_text import TextFetcher
 from gateway.store.stored import Indexed
 
 log = logging.getLogger(__name__)
@@ -60,6 +60,7 @@ class _Session:
         self._records = catalogue.store.records
         self._writer = folder.open(position.generation, to_write=True).writer(heap, threads)
         self._make = DocumentMaker(position.plan, lambda: catalogue.attributes)
+        self._text = TextFetcher(catalogue)
         # A delete costs about as much as an addition, so none is sent for a record that cannot
         # be in the index: one first stored later than all that it holds, and not met since.
         is_as_noted = self._writer.commit_opstamp == position.opstamp
@@ -93,7 +94,7 @@ class _Session:
             met.add(row.id)
             if document and with_files and row.id in with_files:
                 stored = with_files[row.id]
-                add(with_full_text(with_public_file(document, stored), self._catalogue, stored))
+                add(self._text.added_to(with_public_file(document, stored), stored))
             elif document:
                 add(document)
 

@@ -4,6 +4,7 @@ import heapq
 from collections.abc import Sequence
 from urllib.parse import urlencode
 
+from gateway.assets.errors import AssetError
 from gateway.catalogue.base import Catalogue
 from gateway.catalogue.editions import file_url
 from gateway.derivatives.documents import shown_edition
@@ -57,7 +58,10 @@ def page_hits(
         counts = [(len(needle), folded.count(needle)) for needle in needles.values()]
         return sum(size for size, count in counts if count), sum(count for _, count in counts)
 
-    pages = texts_of(catalogue, stored, edition, audience, derive=False)
+    try:
+        pages = texts_of(catalogue, stored, edition, audience, derive=False)
+    except (AssetError, OSError):  # Storage that is out of reach costs the passages, not the hit.
+        return ()
     found = [(value, page, page.text) for page in pages if (value := worth(page.text))[0]]
     if not found:
         printed = ((page, page.wording.leaf.as_printed) for page in pages)

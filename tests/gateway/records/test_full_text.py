@@ -13,7 +13,7 @@ from gateway.operations.backup import back_up
 from gateway.operations.restore import restore
 from gateway.records.file_access import publish_edition, withdraw_edition
 from gateway.records.file_erasure import erase_files
-from gateway.records.full_text import follow_files, make_searchable, read_scans
+from gateway.records.full_text import follow_files, make_searchable, read_scans, recover_text
 from gateway.records.new_files import NewFile
 from gateway.records.sync import catch_up
 from gateway.search import Search
@@ -98,6 +98,26 @@ def test_a_lost_asset_does_not_hold_up_the_others(gateway):
     follow_files(gateway)
     assert total(gateway, "narwhal") == 1
     assert "is missing" in make_searchable(gateway)[0].reason
+
+
+def test_descriptions_are_indexed_while_storage_fails_and_the_text_follows(gateway):
+    key = holding(gateway, ("a.pdf", pdf("walrus")))
+    follow_files(gateway)
+    assets = gateway.home / "assets"
+    away = assets.rename(gateway.home / "away")
+    assets.touch()
+    holding(gateway, key="2", title="Tides")
+    assert [total(gateway, word) for word in ("atlas", "tides", "walrus")] == [1, 1, 0]
+    client = create_app(gateway).test_client()
+    pages = "/", "/search?q=atlas", f"/record/{key}", "/oai?verb=ListRecords&metadataPrefix=oai_dc"
+    assert [client.get(each).status_code for each in pages] == [200] * len(pages)
+    assets.unlink()
+    away.rename(assets)
+    recover_text(gateway)
+    assert total(gateway, "walrus") == 1
+    state = gateway.store.changes.state()
+    recover_text(gateway)
+    assert gateway.store.changes.state().change == state.change
 
 
 def test_a_limit_is_named_on_the_page_and_raising_it_is_enough(make_gateway):
