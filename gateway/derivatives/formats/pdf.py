@@ -4,6 +4,7 @@ import ctypes
 import re
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 import pypdfium2 as pdfium
@@ -35,6 +36,14 @@ _SEAM = re.compile(f"{_FOREIGN}(?=[A-Za-z]{{3}})")
 _SEAM_BEFORE = re.compile(f"{_FOREIGN}(?<=[A-Za-z]{{3}}.)")
 _STAMP = 100
 """A scan may have this many characters of real text, such as a library's stamp."""
+_CJK = re.compile("[\u3000-\u9fff\uac00-\ud7af]")
+_IDEOGRAPH = ord("\N{CJK UNIFIED IDEOGRAPH-4E00}")
+"""It is in the character sets of China, Japan and Korea alike."""
+_MOST_EXAMINED = 200
+_NO_FONT = (
+    "Its Chinese, Japanese or Korean text needs a font that is missing. Install one, such as "
+    "fonts-ipafont-mincho for Japanese, and run `gateway derive --again`."
+)
 
 
 @contextmanager
@@ -54,17 +63,33 @@ def _size(page: Any) -> Size:
 
 
 def read(source: Source) -> Contents:
-    leaves, damaged = [], 0
+    leaves, damaged, lacks_font = [], 0, False
     with _opened(source) as document:
         for index in range(len(document)):
             try:
                 with closing(document[index]) as page:
                     leaves.append(_leaf(page, document.get_page_label(index)))
+                    lacks_font = lacks_font or _lacks_font(page, leaves[-1].text)
             except (pdfium.PdfiumError, UnicodeError):
                 leaves.append(Leaf("", *_A4))
                 damaged += 1
     problem = f"Damaged pages: {damaged} of {len(leaves)}." if damaged else ""
-    return Contents(tuple(leaves), problem=problem)
+    return Contents(tuple(leaves), problem=problem or (_NO_FONT if lacks_font else ""))
+
+
+def _lacks_font(page: Any, text: str) -> bool:
+    """PDFium drops the text that it has no glyphs for, and does not say so."""
+    if len(text) >= _STAMP and (text.isascii() or not _CJK.search(text)):
+        return False
+    width = ctypes.c_float()
+    for each in islice(page.get_objects([raw.FPDF_PAGEOBJ_TEXT]), _MOST_EXAMINED):
+        font = raw.FPDFTextObj_GetFont(each)
+        if raw.FPDFFont_GetIsEmbedded(font) or raw.FPDFFont_GetGlyphPath(font, _IDEOGRAPH, 1):
+            continue
+        # Only a font that is meant to have the ideograph gives it a full square.
+        if raw.FPDFFont_GetGlyphWidth(font, _IDEOGRAPH, 1, width) and abs(width.value) == 1:
+            return True
+    return False
 
 
 def _text_layer(page: Any) -> Any:

@@ -1,10 +1,13 @@
 """Every real document gives its pages, and is found by a phrase that another tool read in it."""
 
 import csv
+import subprocess
+import sys
 
 import pytest
 from PIL import Image, ImageChops, ImageStat
 
+from gateway.derivatives import ocr, tasks
 from gateway.derivatives.pages import page_words, render_page
 from gateway.records.file_erasure import erase_files
 from gateway.records.full_text import make_searchable, read_scans
@@ -16,6 +19,29 @@ from tests.shared import SHARED
 
 OBJECTS = SHARED / "objects"
 pytestmark = pytest.mark.skipif(not OBJECTS.is_dir(), reason="../shared/objects is absent")
+
+_PARAGRAPH = (0.5, 0.38, 0.88, 0.49)
+PASSAGES = {
+    "image/page-300dpi.png": _PARAGRAPH,
+    "pdf/scan-ccitt.pdf": _PARAGRAPH,
+    "pdf/scan-jbig2.pdf": _PARAGRAPH,
+    "pdf/scan-four-orientations.pdf": (0.38, 0.12, 0.49, 0.5),
+    "pdf/scan-book-page.pdf": (0.5, 0.63, 1, 0.8),
+    "pdf/scan-french.pdf": (0.15, 0.15, 0.9, 0.35),
+}
+"""Where on a large scan its phrase lies: left, top, right and bottom, as shares of the page."""
+
+
+def show_tesseract_only(monkeypatch, passage):
+    """The whole page is decoded, but OCR of all of it would take ten times as long."""
+    draw = tasks.draw
+
+    def cut(*arguments):
+        page = draw(*arguments)
+        return page.crop([share * side for share, side in zip(passage, page.size * 2, strict=True)])
+
+    monkeypatch.setattr(tasks, "draw", cut)
+    monkeypatch.setattr(ocr, "in_worker", lambda _, task, *arguments: task(*arguments))
 
 
 def rows():
@@ -52,6 +78,8 @@ def test_a_document_gives_its_pages_and_its_phrase(
         monkeypatch.setattr(
             "gateway.derivatives.ocr.unread_scans", lambda _, read: {read[0][0]: [count - 1]}
         )
+        if name in PASSAGES:
+            show_tesseract_only(monkeypatch, PASSAGES[name])
         assert read_scans(gateway) == 1
     pages = texts(gateway, key)
     assert len(pages) == (count or (verdict == "valid"))
@@ -105,3 +133,25 @@ def test_an_erased_page_of_an_indirect_document_leaves_no_text(gateway):
     make_searchable(gateway)
     pages = texts(gateway, key)
     assert (bool(pages[34].text), pages[35].text) == (True, "")
+
+
+WITHOUT_FONTS = """
+import ctypes, pathlib, sys
+import pypdfium2.raw as raw
+from gateway.derivatives.formats import pdf
+from gateway.derivatives.model import Source
+
+folders = (ctypes.c_char_p * 2)(sys.argv[1].encode(), None)
+pointer = ctypes.cast(folders, ctypes.POINTER(ctypes.POINTER(ctypes.c_char)))
+raw.FPDF_DestroyLibrary()
+raw.FPDF_InitLibraryWithConfig(raw.FPDF_LIBRARY_CONFIG(version=2, m_pUserFontPaths=pointer))
+for name in sys.argv[2:]:
+    print(pdf.read(Source("pdf", pathlib.Path(name), name, 1)).problem)
+"""
+
+
+def test_a_missing_japanese_font_is_named_and_a_latin_one_is_not_needed(tmp_path):
+    files = [OBJECTS / f"pdf/{name}.pdf" for name in ("japanese-vertical", "fonts-not-embedded")]
+    command = [sys.executable, "-c", WITHOUT_FONTS, tmp_path, *files]
+    japanese, latin = subprocess.check_output(command, text=True).splitlines()
+    assert "fonts-ipafont-mincho" in japanese and not latin
