@@ -67,7 +67,7 @@ class Identity:
         if right in GATEWAY_RIGHTS:
             return self.holds(right)
         if right not in LEVELS:
-            raise ValueError(f"{right!r} is not a right")
+            raise ValueError(f"{right!r} is not a permission")
         if record is not None:
             if right == "view" and record.visibility >= Visibility.HIDDEN:
                 right = "edit"
