@@ -1,20 +1,20 @@
 """Passwords, under Argon2id with the parameters that RFC 9106 recommends for little memory."""
 
 import secrets
-import threading
 import unicodedata
 
 from argon2 import PasswordHasher
 from argon2.exceptions import InvalidHashError, VerificationError
 
 from gateway.access.errors import AccessError
+from gateway.system.turns import Turns
 
 SHORTEST = 12
 LONGEST = 1000
 
 _hasher = PasswordHasher()
 # Each hash takes 64 MB, so a crowd at the sign-in page queues instead of exhausting the memory.
-_turns = threading.BoundedSemaphore(2)
+_turns = Turns("passwords", 2)
 _UNMISTAKABLE = "abcdefghjkmnpqrstuvwxyz23456789"
 
 

@@ -18,6 +18,7 @@ from typing import IO, Any, TypeVar
 
 from gateway.derivatives.model import DerivativeError, Limits
 from gateway.system.processes import start_python, usable_cores
+from gateway.system.turns import Turns
 
 T = TypeVar("T")
 
@@ -25,7 +26,7 @@ _IDLE_SECONDS = 60
 _NO_MEMORY = "It needs more than {} MB of memory. The setting derivative_memory allows more."
 
 # Two more than background work takes, so that a reader need not wait behind it.
-_room = threading.BoundedSemaphore(usable_cores() + 2)
+_room = Turns("derivatives", usable_cores() + 2)
 _lock = threading.Lock()
 _idle: dict[Limits, list["_Worker"]] = defaultdict(list)
 

@@ -1,12 +1,23 @@
-"""Counting and logging the requests of one web process."""
+"""Counting and logging the requests of one server."""
 
 import logging
+import os
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from pathlib import Path
 from urllib.parse import urlencode
 
 from flask import Flask, Response, g, request, request_finished, request_started
-from prometheus_client import CollectorRegistry, Counter, Histogram, Metric, ProcessCollector
+from prometheus_client import (
+    CollectorRegistry,
+    Counter,
+    Histogram,
+    Metric,
+    ProcessCollector,
+    values,
+)
+from prometheus_client.multiprocess import MultiProcessCollector
 
 log = logging.getLogger("gateway.requests")
 
@@ -15,6 +26,26 @@ _METHODS = {"GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"}
 _LOGGED_ARGUMENTS = ("verb", "metadataPrefix", "set", "from", "until", "operation")
 _LONGEST = 300
 _BUCKETS = (0.005, 0.025, 0.1, 0.25, 1, 2.5, 10)
+_NOT_SUMMED = ("process_start_time_seconds", "process_max_fds")
+
+
+class _Processes:
+    """The usual ``process_*`` metrics, of several processes as if they were one."""
+
+    def __init__(self, pids: Callable[[], Iterable[int]]) -> None:
+        self._pids = pids
+
+    def collect(self) -> Iterable[Metric]:
+        families: dict[str, Metric] = {}
+        for pid in self._pids():
+            for family in ProcessCollector(pid=partial(str, pid), registry=None).collect():
+                if families.setdefault(family.name, family) is not family:
+                    families[family.name].samples += family.samples
+        for family in families.values():
+            join = min if family.name in _NOT_SUMMED else sum
+            value = join(sample.value for sample in family.samples)
+            family.samples = [family.samples[0]._replace(value=value)]
+        return families.values()
 
 
 class Traffic:
@@ -25,7 +56,7 @@ class Traffic:
         self._logged = logged
         self._count = Counter(
             "gateway_requests",
-            "Requests that this process has answered.",
+            "Requests that this server has answered.",
             ("route", "method", "status"),
             registry=registry,
         )
@@ -41,6 +72,17 @@ class Traffic:
         app.extensions["traffic"] = self
         request_started.connect(self._start, app)
         request_finished.connect(self._finish, app)
+
+    def add_up(self, folder: Path, pids: Callable[[], Iterable[int]]) -> None:
+        """Count in `folder`, and report all the processes that do. Call it before any request.
+
+        The counts of a process that has died stay there, so that no counter falls.
+        """
+        os.environ["PROMETHEUS_MULTIPROC_DIR"] = str(folder)
+        values.ValueClass = values.MultiProcessValue()  # type: ignore[no-untyped-call]
+        self._registry = CollectorRegistry()
+        MultiProcessCollector(self._registry, str(folder))  # type: ignore[no-untyped-call]
+        self._registry.register(_Processes(pids))
 
     def metrics(self) -> Iterator[Metric]:
         for family in self._registry.collect():

@@ -18,6 +18,8 @@ class CoreSettings:
     """The address that `serve` listens on."""
     port: Annotated[int, Meta(ge=0, le=65535)] = 8080
     """The port that it listens on; 0 takes any free one."""
+    web_processes: Annotated[int, Meta(ge=0, le=256)] = 0
+    """How many processes answer requests; 0 is one a core, up to eight. Windows has one."""
     threads: Annotated[int, Meta(ge=1)] = 8
     """How many requests one server process answers at once."""
     processes: Annotated[int, Meta(ge=0)] = 0

@@ -1,7 +1,6 @@
 """The SPARQL 1.1 protocol at /sparql, and a page for trying queries."""
 
 import json
-import threading
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 from urllib.parse import quote
@@ -9,6 +8,7 @@ from urllib.parse import quote
 from flask import Blueprint, Flask, Response, abort, current_app, render_template, request
 
 from gateway.records.public_graph import public_graph
+from gateway.system.turns import Turns
 from gateway.web.context import current_gateway
 from gateway.web.guard import impersonal
 from gateway.web.translations import N_
@@ -52,7 +52,7 @@ class _BusyError(GatewayError):
 
 
 def register(app: Flask) -> None:
-    app.extensions["sparql_turns"] = threading.BoundedSemaphore(_AT_ONCE)
+    app.extensions["sparql_turns"] = Turns("sparql", _AT_ONCE)
     app.register_blueprint(blueprint)
 
 

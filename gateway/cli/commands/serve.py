@@ -53,24 +53,34 @@ def serve(host: str | None, port: int | None, no_worker: bool) -> None:
     from gateway.operations.node_consistency import disagreement
     from gateway.publishing.identity import warnings
     from gateway.records.privacy import is_upgrade_unreviewed
-    from gateway.server.http_server import serving
+    from gateway.server.http_server import serving, web_processes
     from gateway.server.periodic import TASKS
     from gateway.server.worker import working
 
-    gateway, tell = _start(**_given(host=host, port=port))
+    given = _given(host=host, port=port)
+    gateway, tell = _start(**given)
     for warning in filter(None, (*warnings(settings_in_force(gateway)), disagreement(gateway))):
         tell(warning, warning=True)
     if is_upgrade_unreviewed(gateway):
         tell("Checking the records for private fields before serving them. This is done once.")
     advice, key = first_account_advice(gateway), new_setup_key(gateway)
     tasks = [task for task in TASKS if task.local or not no_worker]
-    with working(gateway, tasks), serving(gateway) as address:
+
+    def announce(address: str) -> None:
         tell(f"Serving {gateway.home} at {address}/ (Ctrl-C stops it)")
         if advice and key:
             site = gateway.settings.base_url.rstrip("/") or address
             tell(advice)
             tell(f"Or set up in a browser. This link works once: {site}/admin/set-up?key={key}")
-        kit.wait_for_stop(tell)
+
+    if (count := web_processes(gateway)) > 1:
+        from gateway.server.supervisor import serve_in_processes
+
+        serve_in_processes(gateway, given, tasks, count, announce, lambda: tell("Stopping."))
+    else:
+        with working(gateway, tasks), serving(gateway) as address:
+            announce(address)
+            kit.wait_for_stop(tell)
 
 
 @click.command()

@@ -231,6 +231,7 @@ def test_serve_reviews_an_upgraded_store_before_it_listens(gateway, cli, monkeyp
     load(gateway, MARC)
     as_if_upgraded(gateway)
     monkeypatch.setattr("gateway.cli.kit.wait_for_stop", lambda _: None)
+    monkeypatch.setenv("GATEWAY_WEB_PROCESSES", "1")
     said = cli("serve", "--port", "0", "--no-worker").output
     assert said.index("private fields") < said.index("Serving")
     assert review(gateway) == 0
