@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from gateway.store.compacting import Compacting
+from gateway.store.repacking import Repacking
 from gateway.store.runs import Run
 from schemas import GatewayError
 
@@ -82,6 +83,8 @@ def compact(
             store.runs.mark_compacted(run.id)
     on_step("dropping versions")
     compacting.drop(plan.changes)
+    on_step("packing records")
+    Repacking(store.database).pack_all()
     on_step("returning the space")
     settled = compacting.return_space()
     return Compacted(before, compacting.size(), settled)

@@ -8,6 +8,7 @@ from msgspec import DecodeError
 
 from gateway.operations.findings import Finding
 from gateway.store.checksums import Checksums
+from gateway.store.integrity import Unpackable
 from gateway.store.stored import StoredRecord, public_id
 from schemas.xml_repair import XmlError, parse_strict
 
@@ -22,13 +23,20 @@ _UNREADABLE = (ValueError, TypeError, AttributeError, RecursionError, DecodeErro
 def examine(row: StoredRecord, stored: Checksums | None, *, current: bool) -> Finding | None:
     """The first fault of a record, or of an earlier version if it is not `current`."""
     for problem, advice in chain(_faults(row), _changes(row, stored, current)):
-        name = f"{row.id} ({row.identifier} in {row.source})"
-        if current:
-            return Finding("record", str(row.id), f"The record {name} {problem}.", advice)
-        return Finding(
-            "version", str(row.id), f"Version {row.version} of {name} {problem}.", _HISTORY
-        )
+        return _finding(row, problem, advice, current)
     return None
+
+
+def unpacking_fault(row: Unpackable, *, current: bool) -> Finding:
+    problem = "cannot be unpacked: its bytes are damaged, or their dictionary is damaged or missing"
+    return _finding(row, problem, RESTORE, current)
+
+
+def _finding(row: StoredRecord | Unpackable, problem: str, advice: str, current: bool) -> Finding:
+    name = f"{row.id} ({row.identifier} in {row.source})"
+    if current:
+        return Finding("record", str(row.id), f"The record {name} {problem}.", advice)
+    return Finding("version", str(row.id), f"Version {row.version} of {name} {problem}.", _HISTORY)
 
 
 def _faults(row: StoredRecord) -> Iterator[tuple[str, str]]:

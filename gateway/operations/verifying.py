@@ -12,13 +12,13 @@ from gateway.access.policy import current_policy
 from gateway.catalogue.collections import Collections
 from gateway.catalogue.mappings import list_mappings
 from gateway.operations.findings import Finding, Verification, keep_verification
-from gateway.operations.record_checks import RESTORE, examine
+from gateway.operations.record_checks import RESTORE, examine, unpacking_fault
 from gateway.preservation.audit import Damage, audit
 from gateway.search import IndexUnavailableError
 from gateway.search.curation.synonyms import Synonyms
 from gateway.store import StoreError
 from gateway.store.checksums import Checksums
-from gateway.store.integrity import RECORD_TABLES
+from gateway.store.integrity import RECORD_TABLES, Unpackable
 from gateway.store.preservation import SIGNATURES
 from schemas import GatewayError
 
@@ -109,6 +109,7 @@ class _Verifier:
         for check in (
             self._structure,
             self._tables,
+            self._dictionaries,
             self._records,
             self._sets,
             self._quarantine,
@@ -140,6 +141,16 @@ class _Verifier:
             problem = "The change number or the clock is behind the records."
             yield Finding("database", "state", problem, RESTORE)
 
+    def _dictionaries(self) -> Iterator[Finding]:
+        if any(each.subject == "dictionaries" for each in self._report.findings):
+            return
+        for number, source in self._integrity.damaged_dictionaries().items():
+            problem = (
+                f"The dictionary {number}, which records of {source} are packed with, differs from "
+                "its SHA-256."
+            )
+            yield Finding("database", f"dictionary {number}", problem, RESTORE)
+
     def _records(self) -> Iterator[Finding]:
         """Current records come first: one that changes meanwhile is then met as a version."""
         report = self._report
@@ -153,6 +164,9 @@ class _Verifier:
                 if isinstance(row, int):
                     problem = f"The row of change {row} in the table {table} cannot be read."
                     yield Finding("database", table, problem, RESTORE)
+                    continue
+                if isinstance(row, Unpackable):
+                    yield unpacking_fault(row, current=current)
                     continue
                 report.originals += bool(row.original_data)
                 if row.change not in checksums and has_checksums:

@@ -91,6 +91,7 @@ def _erase(gateway: "Gateway", ids: Sequence[str], actor: str) -> int:
     store = gateway.store
     with store.transaction():
         rows = [row for row in store.records.many(ids).values() if not row.erased]
+        store.erasing.retire_dictionaries(rows)
         store.changes.publish([row.erasure() for row in sorted(rows)], Author(actor, "erased"))
         store.erasing.drop_past(ids)
         for row in rows:
@@ -117,6 +118,11 @@ def _discard_quarantined(store: Store, source: str, chosen: Callable[[Quarantine
 def clear_copies(gateway: "Gateway") -> list[str]:
     """Remove the copies that lie outside the records' own rows. Gives warnings."""
     warnings = _remove_uploads(gateway.store) + remove_erased(gateway)
+    if not gateway.store.erasing.drop_retired_dictionaries():
+        warnings.append(
+            "A dictionary that may hold pieces of the records is kept, because a damaged record is "
+            "packed with it. Run `gateway verify`."
+        )
     purge_index(gateway)
     catch_up(gateway)
     if not gateway.store.erasing.purge():

@@ -78,7 +78,7 @@ class Changes:
                 _stamped(row, change, state.clock, floors.get(row.source, 0), author)
                 for change, row in enumerate(rows, first)
             ]
-            database.execute_many(_INSERT, stamped)
+            database.execute_many(_INSERT, database.packing.packed(stamped))
             database.execute_many(
                 "INSERT INTO checksums (change, content, oai_dc) VALUES (?, ?, ?)",
                 [(row.change, *Checksums.of(row)) for row in stamped],
@@ -94,22 +94,28 @@ class Changes:
 
     def refresh(self, rows: Sequence[StoredRecord]) -> None:
         """Keep newer originals that change nothing that is served, moving no datestamp."""
-        self._database.execute_many(
-            "UPDATE records SET original_format = ?, original_encoding = ?, original_data = ?,"
-            " checksum = ?, mapping = ?, repair_list = ? WHERE change = ?",
-            [
-                (
-                    row.original_format,
-                    row.original_encoding,
-                    row.original_data,
-                    row.checksum,
-                    row.mapping,
-                    row.repair_list,
-                    row.change,
-                )
-                for row in rows
-            ],
-        )
+        if not rows:
+            return
+        database = self._database
+        with database.writing():
+            sources = {row.source for row in rows}
+            pack = {source: database.packing.packers(source)[-1] for source in sources}
+            database.execute_many(
+                "UPDATE records SET original_format = ?, original_encoding = ?, original_data = ?,"
+                " checksum = ?, mapping = ?, repair_list = ? WHERE change = ?",
+                [
+                    (
+                        row.original_format,
+                        row.original_encoding,
+                        pack[row.source](row.original_data),
+                        row.checksum,
+                        row.mapping,
+                        row.repair_list,
+                        row.change,
+                    )
+                    for row in rows
+                ],
+            )
 
     def add_to_formats(self, found: Iterable[tuple[StoredRecord, int]]) -> None:
         """Give rows more bits of `StoredRecord.openaire`, moving no datestamp."""

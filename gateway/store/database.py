@@ -19,6 +19,7 @@ from gateway.store.engines import (
     sqlite_engine,
 )
 from gateway.store.errors import StoreError
+from gateway.store.packing import Packing
 from gateway.store.sqlite_file import check_present
 
 # The advisory lock that makes PostgreSQL's writers take turns, as SQLite's do.
@@ -55,6 +56,8 @@ class Database:
         )
         self._local = _ThisThread()
         self.readers = SqliteReaders(self.path) if self.path else None
+        self.packing = Packing(self)
+        """Rows of records and versions are read and written through this."""
 
     def __str__(self) -> str:
         url = self.engine.url.difference_update_query(["password", "sslpassword"])

@@ -10,6 +10,7 @@ from sqlalchemy.exc import DBAPIError
 from gateway.store.database import Database
 from gateway.store.errors import StoreError
 from gateway.store.records import COLUMNS
+from gateway.store.repacking import Repacking
 from gateway.store.stored import StoredRecord
 from gateway.store.tables.base import metadata
 
@@ -32,6 +33,15 @@ class Erasing:
         self._database.execute_many("DELETE FROM versions WHERE id = ?", keys)
         self._database.execute_many("DELETE FROM quarantine WHERE record_id = ?", keys)
 
+    def retire_dictionaries(self, rows: Sequence[StoredRecord]) -> None:
+        """Stop packing with the dictionaries that were trained on any version of these records."""
+        ids, sources = [row.id for row in rows], {row.source for row in rows}
+        self._database.packing.dictionaries.retire_trained_on(ids, sources)
+
+    def drop_retired_dictionaries(self) -> bool:
+        """Pack their rows anew first. False if one has to stay, because a row is damaged."""
+        return Repacking(self._database).drop_retired()
+
     def drop_ended_jobs(self, kinds: Sequence[str]) -> None:
         statement = "DELETE FROM jobs WHERE kind = ? AND ended IS NOT NULL"
         self._database.execute_many(statement, [(kind,) for kind in kinds])
@@ -44,9 +54,9 @@ class Erasing:
                 f" ORDER BY change LIMIT {_CHUNK}"
             )
             after = 0
-            while rows := self._database.fetch(query, (source, after)):
-                after = rows[-1][0]
-                yield from (StoredRecord(*row) for row in rows)
+            while rows := self._database.packing.records(query, (source, after)):
+                after = rows[-1].change
+                yield from rows
 
     def rewrite_log(self, name: str, rewrite: Rewrite) -> None:
         """Pass every row of the table ``runs``, ``jobs`` or ``audit_log`` through `rewrite`."""

@@ -109,7 +109,7 @@ class Files:
         query = (
             f"SELECT {COLUMNS} FROM {self._with_editions} AND change <= ? ORDER BY change LIMIT ?"
         )
-        return [StoredRecord(*row) for row in self._database.fetch(query, (after, last, limit))]
+        return self._database.packing.records(query, (after, last, limit))
 
     def changes(self, after: int, last: int) -> list[int]:
         """Only the change numbers of those records."""

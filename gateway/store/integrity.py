@@ -1,8 +1,8 @@
 """The database's integrity checks."""
 
 from collections import Counter
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 from sqlalchemy import Select, Table, func, select
 from sqlalchemy.exc import ProgrammingError
@@ -11,6 +11,7 @@ from gateway.store.changes import memberships_of
 from gateway.store.checksums import Checksums
 from gateway.store.database import Database
 from gateway.store.errors import StoreError
+from gateway.store.packing import UnpackingError
 from gateway.store.records import COLUMNS
 from gateway.store.stored import StoredRecord
 from gateway.store.tables import whole_schema
@@ -20,6 +21,15 @@ RECORD_TABLES = ("records", "versions")
 
 _BATCH = 500
 _PRIME = 1_000_003
+
+
+class Unpackable(NamedTuple):
+    """A row with a frame that is damaged, or whose dictionary is damaged or missing."""
+
+    id: str
+    source: str
+    identifier: str
+    version: int
 
 
 class Integrity:
@@ -44,13 +54,13 @@ class Integrity:
         tables = (t for t in whole_schema().sorted_tables if t.name not in RECORD_TABLES)
         return [str(table.name) for table in tables if not self._is_readable(table)]
 
-    def rows(self, table: str) -> Iterator[StoredRecord | int]:
+    def rows(self, table: str) -> Iterator[StoredRecord | Unpackable | int]:
         """Every row of one of `RECORD_TABLES`; for one that cannot be read, its change number."""
         fetch, after = self._database.fetch, -1
         rest = f"FROM {table} WHERE change > ? ORDER BY change LIMIT {_BATCH}"
         while True:
             try:
-                batch = [StoredRecord(*row) for row in fetch(f"SELECT {COLUMNS} {rest}", (after,))]
+                batch = self._database.packing.records(f"SELECT {COLUMNS} {rest}", (after,))
                 changes = [row.change for row in batch]
                 yield from batch
             except StoreError:
@@ -60,6 +70,10 @@ class Integrity:
             if not changes or changes[-1] <= after:
                 return
             after = changes[-1]
+
+    def damaged_dictionaries(self) -> dict[int, str]:
+        """The source of each, by id."""
+        return self._database.packing.dictionaries.damaged()
 
     def checksums_from(self, change: int) -> dict[int, Checksums]:
         """The next checksums, by change number."""
@@ -109,10 +123,13 @@ class Integrity:
             return False
         return True
 
-    def _alone(self, table: str, change: int) -> list[StoredRecord] | list[int]:
+    def _alone(self, table: str, change: int) -> Sequence[StoredRecord | Unpackable | int]:
         try:
             query = f"SELECT {COLUMNS} FROM {table} WHERE change = ?"
-            return [StoredRecord(*row) for row in self._database.fetch(query, (change,))]
+            return self._database.packing.records(query, (change,))
+        except UnpackingError:
+            query = f"SELECT {', '.join(Unpackable._fields)} FROM {table} WHERE change = ?"
+            return [Unpackable(*row) for row in self._database.fetch(query, (change,))]
         except StoreError:
             self._database.fetch("SELECT 1")
             return [change]

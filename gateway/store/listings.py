@@ -55,7 +55,8 @@ class Listings:
         Headings and origins are for `read_heading` and `read_origin`.
         """
         clause, values = _page_clause(span, limit)
-        return self._database.fetch(f"SELECT {', '.join((*_LISTED, *columns))} {clause}", values)
+        chosen = (*_LISTED, *columns)
+        return self._database.packing.fetch(chosen, f"SELECT {', '.join(chosen)} {clause}", values)
 
     def columns(self, span: Span, limit: int, columns: Sequence[str]) -> list[Sequence[Any]]:
         """`page` turned on its side, for a thread that works beside others."""
@@ -81,7 +82,11 @@ class Listings:
         # SQLite does not promise to gather rows in their order.
         if not xml or found[0] != sorted(found[0]):
             return None
-        return [*found, [xml[start:end] for start, end in pairwise(accumulate([0, *lengths]))]]
+        # An old SQLite ends the string at a frame's first zero byte.
+        if len(xml) != sum(lengths):
+            return None
+        column = [xml[start:end] for start, end in pairwise(accumulate([0, *lengths]))]
+        return [*found, self._database.packing.unpack(column, found[1])]
 
     def count(
         self,

@@ -50,7 +50,8 @@ class Records:
         """Like `after`, with less than half the fields."""
         columns = ", ".join(Indexed._fields)
         query = f"SELECT {columns} FROM records WHERE change > ? ORDER BY change LIMIT ?"
-        return [Indexed(*row) for row in self._database.fetch(query, (change, limit))]
+        rows = self._database.packing.fetch(Indexed._fields, query, (change, limit))
+        return [Indexed(*row) for row in rows]
 
     def changed_since(self, change: int, limit: int) -> list[str]:
         """Like `after`, with only the ids."""
@@ -95,8 +96,7 @@ class Records:
         self, clause: str, parameters: Sequence[object], original: bool
     ) -> list[StoredRecord]:
         columns = COLUMNS if original else _WITHOUT_ORIGINAL
-        rows = self._database.fetch(f"SELECT {columns} FROM {clause}", parameters)
-        return [StoredRecord(*row) for row in rows]
+        return self._database.packing.records(f"SELECT {columns} FROM {clause}", parameters)
 
     def mappings_of_source(self, source: str) -> list[str]:
         """The mappings chosen for a source's live records. An empty name stands for no choice."""

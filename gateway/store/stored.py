@@ -73,7 +73,7 @@ class Indexed(NamedTuple):
 
 
 class StoredRecord(NamedTuple):
-    """One row, column for column. Packed columns are unpacked by properties, only when asked.
+    """One row, column for column. Encoded columns are decoded by properties, only when asked.
 
     What is absent is empty or zero rather than NULL. Times are seconds since 1970.
     """

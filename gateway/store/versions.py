@@ -42,7 +42,7 @@ class Versions:
     def latest_by_hand(self, limit: int) -> list[StoredRecord]:
         """The records whose current version no run made, newest first."""
         query = f"SELECT {COLUMNS} FROM records WHERE run = 0 ORDER BY change DESC LIMIT ?"
-        return [StoredRecord(*row) for row in self._database.fetch(query, (limit,))]
+        return self._database.packing.records(query, (limit,))
 
     def made_by(self, run: int, after: int) -> list[Stamp]:
         """The next few versions that a run made, in order of change."""
@@ -57,20 +57,20 @@ class Versions:
     def stamps(self, ids: Sequence[str]) -> dict[str, list[Stamp]]:
         """Every version of each record, oldest first."""
         found: dict[str, list[Stamp]] = {}
-        for row in sorted(self._among(_STAMP, "id", ids)):
+        for row in sorted(self._among(Stamp._fields, "id", ids)):
             found.setdefault(row[1], []).append(Stamp(*row))
         return found
 
     def by_change(self, changes: Sequence[int]) -> dict[int, StoredRecord]:
-        rows = (StoredRecord(*row) for row in self._among(COLUMNS, "change", changes))
+        rows = (StoredRecord(*row) for row in self._among(StoredRecord._fields, "change", changes))
         return {row.change: row for row in rows}
 
-    def _among(self, columns: str, key: str, values: Sequence[object]) -> list[Any]:
+    def _among(self, columns: Sequence[str], key: str, values: Sequence[object]) -> list[Any]:
         rows = []
         for start in range(0, len(values), _CHUNK):
             chunk = values[start : start + _CHUNK]
-            query = _both(columns, f"{key} IN ({marks(len(chunk))})")
-            rows += self._database.fetch(query, (*chunk, *chunk))
+            query = _both(", ".join(columns), f"{key} IN ({marks(len(chunk))})")
+            rows += self._database.packing.fetch(columns, query, (*chunk, *chunk))
         return rows
 
     def _first(self, test: str, record_id: str, bound: int) -> StoredRecord | None:
@@ -81,8 +81,7 @@ class Versions:
         if not (record_id.isascii() and record_id.isalnum() and abs(bound) < 2**63):
             return []
         query = _both(COLUMNS, f"id = ? AND {test}") + " ORDER BY version DESC LIMIT ?"
-        rows = self._database.fetch(query, (record_id, bound, record_id, bound, limit))
-        return [StoredRecord(*row) for row in rows]
+        return self._database.packing.records(query, (record_id, bound, record_id, bound, limit))
 
 
 def _both(columns: str, test: str) -> str:

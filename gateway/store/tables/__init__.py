@@ -3,7 +3,16 @@
 from sqlalchemy import MetaData
 
 # Importing a module adds its tables to `metadata`.
-from gateway.store.tables import access, checksums, core, editions, harvesting, jobs, preservation  # noqa: F401
+from gateway.store.tables import (  # noqa: F401
+    access,
+    checksums,
+    core,
+    dictionaries,
+    editions,
+    harvesting,
+    jobs,
+    preservation,
+)
 from gateway.store.tables.base import metadata
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from gateway.store.migrations.format_2 import (
+    dictionaries,
     editions,
     format_sets,
     preservation,
@@ -21,6 +22,7 @@ _STEPS: tuple[Callable[[], None], ...] = (
     safekeeping.upgrade,
     preservation.upgrade,
     format_sets.upgrade,
+    dictionaries.upgrade,
 )
 
 
