@@ -4,7 +4,7 @@ from tempfile import TemporaryDirectory
 
 import click
 
-from benchmarks import files, full_text, graph, postgresql, scale, stages, throughput
+from benchmarks import files, full_text, graph, migration, postgresql, scale, stages, throughput
 from benchmarks.bench import Bench
 from benchmarks.processes import compile_as_installed
 
@@ -19,6 +19,7 @@ JOBS = {
     "graph": graph.graph,
     "download": files.download,
     "deposit": full_text.deposit,
+    "migration": migration.migration,
     "growth": scale.growth,
     "search": scale.search,
     "depth": scale.depth,

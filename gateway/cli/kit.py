@@ -92,14 +92,17 @@ def open_gateway(*, create: bool = True, as_configured: bool = False, **settings
     from gateway.access.stored_settings import settings_in_force
     from gateway.application import Gateway
     from gateway.cli.auditing import auditing
+    from gateway.cli.progress import progress_if_any
     from gateway.settings import load_settings
+    from gateway.store.migrations.progress import watching_migrations
 
     ctx, folder = click.get_current_context(), home()
     if not create and not has_store():
         say(f"Nothing is stored in {folder} yet.")
         settings = vars(load_settings(folder, os.environ, **settings))
         folder = Path(ctx.with_resource(TemporaryDirectory(prefix="gateway-")))
-    gateway = ctx.with_resource(Gateway(folder, **settings))
+    with progress_if_any("Upgrading the store") as show, watching_migrations(show):
+        gateway = ctx.with_resource(Gateway(folder, **settings))
     if not as_configured:
         # A damaged store must still open for the commands that check and mend it.
         with suppress(GatewayError, ValueError):

@@ -2,7 +2,8 @@
 
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from functools import cache
 
 Report = Callable[[str, float | None], None]
 """Takes a line of text and, where it is known, the share of the work that is done."""
@@ -29,3 +30,11 @@ def progress(title: str) -> Iterator[Report]:
         yield lambda text, share: bar.update(
             task, text=text, completed=share, total=None if share is None else 1
         )
+
+
+@contextmanager
+def progress_if_any(title: str) -> Iterator[Report]:
+    """Like `progress`, but nothing is shown until the first report."""
+    with ExitStack() as stack:
+        started = cache(lambda: stack.enter_context(progress(title)))
+        yield lambda text, share: started()(text, share)

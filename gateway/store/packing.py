@@ -49,9 +49,10 @@ def is_packed(data: object) -> bool:
 
 def dictionary_of(data: bytes) -> int:
     """The id of the dictionary that a column needs; zero for none."""
-    with suppress(ZstdError):
-        return get_frame_parameters(data).dict_id if is_packed(data) else 0
-    return 0
+    try:
+        return get_frame_parameters(data).dict_id
+    except (ZstdError, TypeError):
+        return 0
 
 
 class Packing:

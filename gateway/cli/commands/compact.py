@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 def compact(
     keep: int | None, older_than: str | None, yes: bool, dry_run: bool, as_json: bool
 ) -> None:
-    """Drop old versions, pack records, and return the space to the disk.
+    """Drop old versions, pack records, and free the space.
 
     With neither --keep nor --older-than, every version is kept.
     """

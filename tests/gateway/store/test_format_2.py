@@ -10,9 +10,10 @@ from alembic.migration import MigrationContext
 from gateway import Gateway
 from gateway.operations.archive import opened_backup
 from gateway.operations.verifying import verify
-from gateway.store import copying
+from gateway.store import Store, copying
 from gateway.store.database import Database
 from gateway.store.migrate import known_format, migrate, upgrade
+from gateway.store.migrations.progress import watching_migrations
 from gateway.store.migrations.versions import format_2
 from gateway.store.tables import whole_schema
 from tests.gateway.operations.old_homes import book, served
@@ -70,3 +71,13 @@ def test_tombstones_leave_the_collections_that_were_removed(old):
     with Gateway(home) as gateway:
         assert gateway.store.records.get(book(3)).sets == ("source:shelf", "vault")
         assert gateway.store.integrity.wrong_sets() == []
+
+
+def test_its_progress_is_reported_only_for_a_store_with_records(old, tmp_path):
+    shares = []
+    with watching_migrations(lambda text, share: shares.append(share)):
+        Store(tmp_path / "new.sqlite").close()
+        assert shares == []
+        Store(old[1]).close()
+    known = [share for share in shares if share is not None]
+    assert (shares[0], known, known[-1]) == (None, sorted(known), 1)

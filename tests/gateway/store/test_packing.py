@@ -233,3 +233,18 @@ def test_a_damaged_dictionary_is_named_and_nothing_more_is_packed_with_it(gatewa
         compact(other, plan_compaction(other))
         assert raw(other)[:150] == before[:150]
         assert other.store.records.get(later).original_data == books([50])[0].original.data
+
+
+def test_packed_records_survive_a_backup_and_a_move_to_postgresql(
+    gateway, cli, tmp_path, postgresql
+):
+    for seed in range(2):
+        stock(gateway, *books(range(50), seed))
+    home = tmp_path / "restored"
+    cli("backup", tmp_path / "backup.zip")
+    cli("restore", tmp_path / "backup.zip", home=home)
+    cli("move-to-postgresql", postgresql.new_database(), home=home)
+    with Gateway(home) as moved:
+        assert moved.store.database.path is None
+        assert (raw(moved), everything(moved)) == (raw(gateway), everything(gateway))
+        assert verify(moved).findings == []

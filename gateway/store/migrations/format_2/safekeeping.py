@@ -5,6 +5,8 @@ from zlib import crc32
 import sqlalchemy as sa
 from alembic import op
 
+from gateway.store.migrations.progress import report
+
 
 def upgrade() -> None:
     _add_checksums()
@@ -13,7 +15,7 @@ def upgrade() -> None:
 
 def _add_checksums() -> None:
     number = sa.BigInteger().with_variant(sa.Integer, "sqlite")
-    checksums = op.create_table(
+    op.create_table(
         "checksums",
         sa.Column("change", number, nullable=False, autoincrement=False),
         sa.Column("content", sa.BigInteger, nullable=False),
@@ -28,7 +30,11 @@ def _add_checksums() -> None:
         if connection.dialect.name == "sqlite"
         else "values_json, convert_to(correction_json || origin_json, 'UTF8'), oai_dc"
     )
-    for table in ("records", "versions"):
+    marks = "?, ?, ?" if connection.dialect.name == "sqlite" else "%s, %s, %s"
+    insert = f"INSERT INTO checksums (change, content, oai_dc) VALUES ({marks})"
+    tables, done = ("records", "versions"), 0
+    total = sum(connection.scalar(sa.text(f"SELECT count(*) FROM {table}")) for table in tables)
+    for table in tables:
         query = sa.text(
             f"SELECT change, {columns} FROM {table}"
             " WHERE change > :after ORDER BY change LIMIT 2000"
@@ -37,10 +43,11 @@ def _add_checksums() -> None:
         while rows := connection.execute(query, {"after": after}).all():
             after = rows[-1][0]
             sums = [
-                {"change": change, "content": crc32(more, crc32(first)), "oai_dc": crc32(xml)}
-                for change, first, more, xml in rows
+                (change, crc32(more, crc32(first)), crc32(xml)) for change, first, more, xml in rows
             ]
-            connection.execute(checksums.insert(), sums)
+            connection.exec_driver_sql(insert, sums)
+            done += len(rows)
+            report(f"checksums of {done:,} of {total:,} records and versions", done / total)
 
 
 def _leave_removed_collections() -> None:

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+from alembic import op
+
 from gateway.store.migrations.format_2 import (
     dictionaries,
     editions,
@@ -11,6 +13,7 @@ from gateway.store.migrations.format_2 import (
     remap_due,
     safekeeping,
 )
+from gateway.store.migrations.progress import report
 
 revision = "2"
 down_revision = "1"
@@ -27,5 +30,8 @@ _STEPS: tuple[Callable[[], None], ...] = (
 
 
 def upgrade() -> None:
-    for step in _STEPS:
+    has_records = op.get_bind().exec_driver_sql("SELECT 1 FROM records LIMIT 1").first()
+    for number, step in enumerate(_STEPS, 1):
+        if has_records:
+            report(f"step {number} of {len(_STEPS)}")
         step()
