@@ -16,6 +16,7 @@ from crosswalks.files import read_items
 from crosswalks.formats.tables.rows import ABSENT_COLUMNS, LAYOUT_COLUMN
 from crosswalks.registry import formats
 from crosswalks.roundtrip.layout import checksum
+from crosswalks.roundtrip.record_keys import KEY_MARK
 from crosswalks.writers import XmlWriter, writer_for
 from gateway.catalogue.links import record_document
 from gateway.catalogue.revisions import by_attribute, filing_form
@@ -122,8 +123,9 @@ class Rereader:
         after = by_attribute(each for each in came.values if link not in each.text)
         keys = list(dict.fromkeys([*before, *after]))
         differing = [k for k in keys if _texts(before.get(k, ())) != _texts(after.get(k, ()))]
-        has_link = came.original is not None and link.encode() in came.original.data
-        if 2 * len(differing) > len(keys) and not has_link:
+        data = came.original.data if came.original else b""
+        is_marked = link.encode() in data or KEY_MARK.encode() in data
+        if 2 * len(differing) > len(keys) and not is_marked:
             return None
         values = list(stored.values)
         for key in differing:

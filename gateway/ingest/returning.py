@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from crosswalks.formats.marc.serialising import marc21_in
+from crosswalks.roundtrip.record_keys import KEY_MARK
 from gateway.catalogue.arks import is_ark_of
 from gateway.catalogue.privacy import public_original
 from gateway.ingest import collisions
@@ -25,6 +26,8 @@ from schemas import Item, Original, Record
 if TYPE_CHECKING:
     from gateway.application import Gateway
     from gateway.ingest.preparing import Prepared
+
+_KEY = KEY_MARK.encode()
 
 
 class Returns:
@@ -62,7 +65,8 @@ class Returns:
             return None
         # A partner's own files must replace theirs, so one of the same make has to show that it
         # is our export.
-        if writer == self._rereader.writer_of(old.original):
+        has_key = item.original and _KEY in item.original.data and _KEY not in old.original_data
+        if writer == self._rereader.writer_of(old.original) and not has_key:
             return {} if self._rereader.is_export(item.original, old.record, writer) else None
         return self._rereader.changes(old.record, came(), writer, f"/record/{old.id}")
 

@@ -6,6 +6,7 @@ from unicodedata import normalize
 from urllib.parse import quote
 
 from crosswalks.formats.citations.citation import Citation, cite
+from crosswalks.roundtrip.record_keys import marked_key
 from crosswalks.writers.base import Writer
 from schemas import Record, clean_text
 
@@ -69,6 +70,7 @@ class BibtexWriter(Writer):
             "url": _verbatim(citation.url),
             "file": _verbatim(citation.file),
             "thumbnail": _verbatim(citation.thumbnail),
+            "recordid": marked_key(record.identifier),
         }
         lines = "".join(f"  {name} = {{{text}}},\n" for name, text in fields.items() if text)
         key = _key(citation, uri or record.identifier or repr(record.values))

@@ -1,6 +1,7 @@
 """The writer of RIS, the tagged format that reference managers exchange."""
 
 from crosswalks.formats.citations.citation import cite
+from crosswalks.roundtrip.record_keys import marked_key
 from crosswalks.writers.base import Writer
 from schemas import GENRES, Record, clean_text
 
@@ -60,6 +61,7 @@ class RisWriter(Writer):
             ("UR", citation.url),
             ("L1", citation.file),
             ("L4", citation.thumbnail),
+            ("ID", marked_key(record.identifier)),
         ]
         lines = "".join(f"{tag}  - {clean_text(text)}\r\n" for tag, text in fields if text)
         return f"{lines}ER  - \r\n\r\n".encode()

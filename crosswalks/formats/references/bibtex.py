@@ -12,6 +12,7 @@ from crosswalks.mapping.syntax import RecordError
 from crosswalks.normalisers.latex import plain_text
 from crosswalks.readers.base import MAX_RECORD_BYTES, Reader, ReadError, Reading
 from crosswalks.readers.decoding import open_text
+from crosswalks.roundtrip.record_keys import key_in
 from schemas import Item, Original
 
 MAX_ABBREVIATION = 10_000
@@ -25,7 +26,7 @@ _NEXT_ENTRY = re.compile(rf"%[^\n]*|(?<!\w){ENTRY_START.pattern}")
 _ABBREVIATION = re.compile(r"[=#]\s*([^\s,#{}()\"%=]+)")
 _PARENTS = re.compile("(?:mv)?(?:book|collection|proceedings|reference)|periodical|misc|xdata")
 _NAME_FIELDS = ("author", "editor", "translator", "bookauthor", "editora", "editorb", "holder")
-_VERBATIM_FIELDS = ("url", "doi", "eprint", "file", "pdf", "ee", "link", "crossref")
+_VERBATIM_FIELDS = ("url", "doi", "eprint", "file", "pdf", "ee", "link", "crossref", "recordid")
 _UNDASHED_FIELDS = ("keywords", "keyword", "pages", "isbn", "issn")
 _INHERITED = (
     "booktitle booksubtitle editor publisher address location year month date series volume number "
@@ -155,7 +156,8 @@ def document(text: str) -> ReferenceDocument:
             add(root, field, month)
         else:
             add(root, field, plain_text(value, dashes=field not in _UNDASHED_FIELDS))
-    found = ReferenceDocument(root, "bibtex", content_key(entry.key, root.findtext("title")))
+    key = key_in(root.findtext("recordid")) or content_key(entry.key, root.findtext("title"))
+    found = ReferenceDocument(root, "bibtex", key)
     if entry.type in ("xdata", "set"):
         found.skipped = f"a BibLaTeX @{entry.type} entry, which describes no work"
     return found

@@ -8,6 +8,7 @@ from crosswalks.formats.references.trees import ReferenceDocument, add, new_tree
 from crosswalks.formats.xml.documents import stable_identifier
 from crosswalks.readers.base import MAX_RECORD_BYTES, Reader, ReadError, Reading
 from crosswalks.readers.decoding import open_text
+from crosswalks.roundtrip.record_keys import key_in
 from schemas import Item, Original
 
 _SIGNATURE = re.compile(rb"(?:^|[\r\n])[ \t]*TY(?:[ \t]|\xc2?\xa0)+-(?:[ \t]|\xc2?\xa0)*[A-Za-z]")
@@ -94,4 +95,4 @@ def document(text: str) -> ReferenceDocument:
     # ID is mostly a row number, and a chapter often carries the DOI of its book.
     is_part = root.findtext("TY", "").upper() in _PARTS
     dois = [] if is_part else [root.findtext(tag, "") for tag in ("DO", "L3")]
-    return ReferenceDocument(root, "ris", stable_identifier(dois))
+    return ReferenceDocument(root, "ris", key_in(root.findtext("ID")) or stable_identifier(dois))
