@@ -23,7 +23,7 @@ from tests.gateway.stocking import item, stock
 def bag(gateway, tmp_path):
     Collections(gateway.store).add("maps")
     change_policy(gateway, restricted=("maps",))
-    record_id = new_record(gateway, collections=["maps"])
+    record_id = new_record(gateway, collections=["maps"], index=False)
     add(gateway, record_id, "a.pdf")
     export_packages(gateway, "bagit", tmp_path / "out")
     return tmp_path / "out" / record_id
@@ -103,14 +103,14 @@ def test_a_stored_or_erased_record_is_never_overwritten(gateway, bag):
         erase_records(gateway, [bag.name])
 
 
-@pytest.mark.parametrize("packing", ["zip", "gztar", None])
-def test_an_upload_or_ordinary_import_restores_nothing(bag, make_gateway, tmp_path, packing):
+def test_an_upload_or_ordinary_import_restores_nothing(bag, make_gateway, tmp_path):
     new = make_gateway()
-    given = shutil.make_archive(tmp_path / "upload", packing, bag) if packing else bag
-    report = import_files(new, Inputs([given]), source="mine")
-    assert report.status == "failed"
-    assert "Only an administrator" in report.errors[0]
-    assert (new.store.records.after(0), current_policy(new)) == ([], Policy())
+    for packing in ("zip", "gztar", None):
+        given = shutil.make_archive(tmp_path / "upload", packing, bag) if packing else bag
+        report = import_files(new, Inputs([given]), source="mine")
+        assert report.status == "failed", packing
+        assert "Only an administrator" in report.errors[0]
+        assert (new.store.records.after(0), current_policy(new)) == ([], Policy())
 
 
 def test_merging_closes_the_record_and_not_the_home(bag, make_gateway):
@@ -134,7 +134,7 @@ def test_merging_waits_for_private_fields(bag, make_gateway):
 @pytest.mark.parametrize("to", ["bagit", "ocfl"])
 def test_damage_and_loss_are_told_and_the_rest_comes_back(gateway, make_gateway, tmp_path, to):
     for name in "abcd":
-        add(gateway, new_record(gateway, name), f"{name}.txt", name.encode())
+        add(gateway, new_record(gateway, name, index=False), f"{name}.txt", name.encode())
     export_packages(gateway, to, out := tmp_path / "out")
     next(out.rglob("a.txt")).write_bytes(b"x")
     next(out.rglob("b.txt")).unlink()

@@ -52,9 +52,9 @@ def check_round_trip(make_gateway, folder, to, seed):
     return old, new, ids
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("ARCHIVAL_SEEDS", "2"))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("ARCHIVAL_SEEDS", "1"))))
 def test_any_library_comes_back_the_same(make_gateway, tmp_path, seed):
-    check_round_trip(make_gateway, tmp_path / "out", ("bagit", "ocfl")[seed % 2], seed)
+    check_round_trip(make_gateway, tmp_path / "out", ("ocfl", "bagit")[seed % 2], seed)
 
 
 @on_both_databases
@@ -71,9 +71,8 @@ def test_the_public_gets_what_it_got_before(make_gateway, tmp_path):
     assert {200} < set(before)
 
 
-def test_bags_are_valid_and_their_mets_names_every_file(gateway, tmp_path):
-    fill(gateway, 1)
-    export_packages(gateway, "bagit", tmp_path / "out")
+def test_bags_are_valid_and_their_mets_names_every_file(make_gateway, tmp_path):
+    check_round_trip(make_gateway, tmp_path / "out", "bagit", 1)
     bags, named = [each for each in (tmp_path / "out").iterdir() if each.is_dir()], 0
     for bag in bags:
         bagit.Bag(str(bag)).validate()

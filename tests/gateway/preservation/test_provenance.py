@@ -15,14 +15,14 @@ from tests.shared import xml_schema
 
 @on_both_databases
 def test_provenance_comes_back_in_another_home(gateway, tmp_path):
-    record_id = new_record(gateway)
+    record_id = new_record(gateway, index=False)
     add(gateway, record_id, "atlas.pdf")
     sent = msgspec.json.encode(provenance_of(gateway, record_id))
     came = msgspec.json.decode(sent, type=Provenance)
     assert [each.kind for each in came.events] == ["ingestion", "digital signature generation"]
 
     with Gateway(tmp_path / "other") as other:
-        add(other, new_record(other), "atlas.pdf")
+        add(other, new_record(other, index=False), "atlas.pdf")
         for _ in range(2):
             assert restore_provenance(other, record_id, came) == []
         assert other.store.signed_manifests.of(record_id)[1:] == list(came.manifests)
@@ -32,10 +32,10 @@ def test_provenance_comes_back_in_another_home(gateway, tmp_path):
 
 
 def test_a_manifest_of_other_files_is_refused(gateway, tmp_path):
-    record_id = new_record(gateway)
+    record_id = new_record(gateway, index=False)
     add(gateway, record_id, "atlas.pdf")
     with Gateway(tmp_path / "other") as other:
-        add(other, new_record(other), "atlas.pdf", b"something else")
+        add(other, new_record(other, index=False), "atlas.pdf", b"something else")
         [warning] = restore_provenance(other, record_id, provenance_of(gateway, record_id))
         assert "lists other files" in warning
         assert len(public_keys(other)) == 1
@@ -43,7 +43,7 @@ def test_a_manifest_of_other_files_is_refused(gateway, tmp_path):
 
 def test_premis_is_valid_and_tells_only_staff_of_closed_files(make_gateway):
     gateway = make_gateway(ark_naan="12345")
-    record_id = new_record(gateway)
+    record_id = new_record(gateway, index=False)
     add(gateway, record_id, "a & b.pdf")
     closed = add(gateway, record_id, "donor.txt", b"Anna", access=Access.PRIVATE).files[1]
     add(gateway, record_id, "elsewhere.pdf", None, url="https://example.org/a.pdf")

@@ -1,5 +1,6 @@
 import hashlib
 import json
+import random
 import shlex
 import shutil
 import socket
@@ -9,8 +10,6 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from gateway import Gateway
 from gateway.model.audience import Access
@@ -63,20 +62,20 @@ def test_readers_tools_accept_manifests_of_old_and_new_keys(gateway, client, cli
     assert "Files deposited" in client.get(f"/record/{record_id}").text
 
 
-@settings(max_examples=150, derandomize=True, deadline=None)
-@given(st.binary(min_size=1), st.integers(0, 2), st.integers(0, 999), st.integers(0, 7))
-def test_no_flipped_bit_goes_unnoticed(data, part, place, bit):
-    key = Ed25519PrivateKey.from_private_bytes(bytes(32))
-    public, parts = key.public_key().public_bytes_raw(), [data, *sign(key, data)]
-    assert are_valid(public, *parts)
-    changed = bytearray(parts[part])
-    changed[place % len(changed)] ^= 1 << bit
-    parts[part] = bytes(changed)
-    assert not are_valid(public, *parts)
+def test_no_flipped_bit_goes_unnoticed():
+    chance, key = random.Random(0), Ed25519PrivateKey.from_private_bytes(bytes(32))
+    public = key.public_key().public_bytes_raw()
+    for _ in range(150):
+        parts = [data := chance.randbytes(chance.randint(1, 99)), *sign(key, data)]
+        assert are_valid(public, *parts)
+        changed = bytearray(parts[part := chance.randrange(3)])
+        changed[chance.randrange(len(changed))] ^= 1 << chance.randrange(8)
+        parts[part] = bytes(changed)
+        assert not are_valid(public, *parts)
 
 
 def test_a_file_that_is_closed_later_leaves_every_public_manifest(gateway, client):
-    record_id = new_record(gateway)
+    record_id = new_record(gateway, index=False)
     add(gateway, record_id, "atlas.pdf")
     secret = add(gateway, record_id, "donor.txt", b"Anna").files[1]
     set_file_access(gateway, record_id, ["donor.txt"], access=Access.RESTRICTED)
@@ -96,7 +95,7 @@ def test_a_file_that_is_closed_later_leaves_every_public_manifest(gateway, clien
 
 
 def test_a_new_description_is_signed_and_the_old_one_is_for_staff(gateway, client):
-    record_id = new_record(gateway)
+    record_id = new_record(gateway, index=False)
     add(gateway, record_id, "atlas.pdf")
     stock(gateway, item("1", title="Atlas of the hills"))
     for _ in range(2):
@@ -112,7 +111,7 @@ def test_a_new_description_is_signed_and_the_old_one_is_for_staff(gateway, clien
 
 
 def test_derivations_are_summarised(gateway):
-    record_id = new_record(gateway)
+    record_id = new_record(gateway, index=False)
     for name in ("a.txt", "b.txt"):
         add(gateway, record_id, name, f"The text of {name}".encode())
     for _ in range(2):
@@ -123,7 +122,7 @@ def test_derivations_are_summarised(gateway):
 
 def test_a_deposit_waits_for_no_key_and_the_audit_says_why_it_is_unsigned(make_gateway):
     gateway = make_gateway(signing_key="library.key")
-    add(gateway, new_record(gateway), "atlas.pdf")
+    add(gateway, new_record(gateway, index=False), "atlas.pdf")
     [damage] = audit(gateway).damage
     assert "Cannot read the signing_key" in damage.problem
     assert run(gateway.home, "ssh-keygen -q -t ed25519 -N '' -f library.key")
@@ -134,7 +133,7 @@ def test_a_deposit_waits_for_no_key_and_the_audit_says_why_it_is_unsigned(make_g
 
 def test_a_restored_home_goes_on_signing_and_leaves_the_replicas_alone(make_gateway, cli, tmp_path):
     gateway = make_gateway(asset_replicas=[str(tmp_path / "replica")])
-    record_id = new_record(gateway)
+    record_id = new_record(gateway, index=False)
     add(gateway, record_id, "atlas.pdf")
     cli("backup", tmp_path / "all.zip", home=gateway.home)
     cli("restore", tmp_path / "all.zip", home=tmp_path / "restored")
@@ -149,9 +148,12 @@ def authority(tmp_path, request):
     """`openssl ts` behind HTTP. It gives its `answer` instead, if that is set."""
     (tmp_path / "tsa.cnf").write_text(
         "[tsa]\ndefault_tsa=t\n[t]\nserial=serial\nsigner_cert=tsa.pem\nsigner_key=tsa.key\n"
-        "signer_digest=sha256\ndefault_policy=1.2.3\ndigests=sha256\n"
+        "signer_digest=sha256\ndefault_policy=1.2.3\ndigests=sha256\ncerts=other.pem\n"
         "[req]\ndistinguished_name=dn\n[dn]\n"
     )
+    # Real authorities send their chain too.
+    other = "-newkey ed25519 -nodes -keyout other.key -out other.pem -subj /CN=other"
+    assert run(tmp_path, f"openssl req -config tsa.cnf -x509 {other}")
     assert run(
         tmp_path,
         f"openssl req -config tsa.cnf -x509 -newkey {request.param} -nodes"
@@ -182,7 +184,7 @@ def authority(tmp_path, request):
 )
 def test_a_time_stamp_is_fetched_and_openssl_accepts_it(make_gateway, authority, tmp_path):
     gateway = make_gateway(timestamp_url=f"http://127.0.0.1:{authority.server_port}/")
-    record_id = new_record(gateway)
+    record_id = new_record(gateway, index=False)
     add(gateway, record_id, "atlas.pdf")
     authority.answer = b"<html>Closed for the night</html>"
     with pytest.raises(SigningError, match="gave no time stamp"):
@@ -214,6 +216,6 @@ def test_an_authority_that_is_down_holds_up_no_deposit(make_gateway):
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
         gateway = make_gateway(timestamp_url=f"http://127.0.0.1:{closed.getsockname()[1]}/")
-        assert add(gateway, new_record(gateway), "atlas.pdf").changed
+        assert add(gateway, new_record(gateway, index=False), "atlas.pdf").changed
         with pytest.raises(SigningError, match="cannot be reached"):
             stamp_manifests(gateway)

@@ -115,9 +115,11 @@ def test_following_changes_gives_what_a_new_build_gives(gateway):
 @on_both_databases
 def test_what_was_withdrawn_is_never_answered_from_an_old_copy(gateway, client, journal):
     add_collection(gateway, "vault", name="Sealed papers")
-    [sealed] = stock(gateway, item("s", title="Zanzibar", isPartOf="j"), collections=["vault"])
+    [sealed] = stock(
+        gateway, item("s", title="Zanzibar", isPartOf="j"), collections=["vault"], index=False
+    )
     update_graph(gateway)
-    stock(gateway, item("new", title="Just in"))
+    stock(gateway, item("new", title="Just in"), index=False)
     assert column(client, TITLES) == ["Amber", "Baltic Review", "Herring <b>", "Ice", "Zanzibar"]
     for withdraw, traces in (
         (lambda: set_record_visibility(gateway, ["a1"], Visibility.HIDDEN, ""), [journal[1]]),
