@@ -1,6 +1,7 @@
 import random
 import socket
 import time
+from functools import partial
 from urllib.parse import quote
 
 import pytest
@@ -9,7 +10,9 @@ import requests
 from gateway.assets.copies import LocalCopies
 from gateway.assets.errors import AssetError
 from gateway.assets.storage import open_storage
-from gateway.assets.store import derived_key
+from gateway.assets.store import asset_key, derived_key
+from gateway.preservation.audit import audit
+from gateway.preservation.places import places
 from gateway.records.asset_removal import collect_orphans
 from gateway.records.erasure import erase_records
 from gateway.records.full_text import make_searchable
@@ -120,3 +123,20 @@ def test_an_unusable_address_is_refused_before_any_request(
     monkeypatch.delenv("AWS_ACCESS_KEY_ID", raising=False)
     with pytest.raises(AssetError, match=problem):
         open_storage(location, tmp_path)
+
+
+def test_a_bucket_is_a_replica_that_mends_and_is_mended(make_gateway, cli, endpoint):
+    gateway = make_gateway(asset_replicas=[url(endpoint, "replica")])
+    key = new_record(gateway, index=False)
+    asset = asset_key(add(gateway, key, "a.pdf").edition.main.sha256)
+    primary, replica = (each.assets for each in places(gateway))
+    for place in (primary, replica):
+        for damage in (partial(place.write, asset, b"rot"), partial(place.storage.remove, asset)):
+            damage()
+            report = audit(gateway, repair=True)
+            assert (len(report.repaired), report.damage, place.read(asset)) == (1, [], PDF)
+        assert [place.read(name) for name, _ in place.storage.walk("damaged")] == [b"rot"]
+    status = cli("fixity", "status", home=gateway.home).stdout
+    assert f"s3://{BUCKET}/replica" in status and "secret" not in status
+    assert erase_records(gateway, [key]).warnings == []
+    assert list(replica.storage.walk("")) == []
