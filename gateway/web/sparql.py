@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from urllib.parse import quote
 
 from flask import Blueprint, Flask, Response, abort, current_app, render_template, request
+from werkzeug.datastructures import MIMEAccept
 
 from gateway.records.public_graph import public_graph
 from gateway.system.turns import Turns
@@ -22,6 +23,13 @@ blueprint = Blueprint("sparql", __name__)
 _AT_ONCE = 2
 _LARGEST_BODY = 256 * 1024
 _ROWS_ON_PAGE = 1000
+_ALIASES = {
+    "application/json": "json",
+    "application/xml": "xml",
+    "text/xml": "xml",
+    "application/x-turtle": "turtle",
+    "text/plain": "ntriples",
+}
 _FIRST_QUERY = (
     "SELECT ?record ?title WHERE {\n  ?record a gateway:Record ; dc:title ?title\n} LIMIT 20"
 )
@@ -88,20 +96,28 @@ def endpoint() -> Response:
         response.status_code = 400 if isinstance(error, QueryError) else 503
         if response.status_code == 503:
             response.headers["Retry-After"] = "5"
-    response.headers["Access-Control-Allow-Origin"] = "*"
     return response
 
 
 @blueprint.after_request
-def _vary(response: Response) -> Response:
+def _open_to_other_sites(response: Response) -> Response:
+    """Before a browser posts ``application/sparql-query``, it asks with OPTIONS."""
+    response.headers["Access-Control-Allow-Origin"] = "*"
+    if request.method == "OPTIONS":
+        response.headers["Access-Control-Allow-Headers"] = "Accept, Content-Type"
     response.vary.add("Accept")
     return response
 
 
 def _chosen(formats: Mapping[str, str]) -> str:
-    offered = list(formats.values())
-    named = formats.get(request.values.get("format", ""))
-    return named or request.accept_mimetypes.best_match(offered, offered[0])
+    """By ``format``, which is a name or a media type, or else by ``Accept``."""
+    offered = {each: each for each in formats.values()}
+    offered |= {alias: formats[name] for alias, name in _ALIASES.items() if name in formats}
+    named = request.values.get("format", "").lower().replace(" ", "+")
+    # A parameter such as the charset would keep a type from matching.
+    accepted = MIMEAccept([(kind.partition(";")[0], q) for kind, q in request.accept_mimetypes])
+    best = accepted.best_match(offered, next(iter(offered)))
+    return formats.get(named) or offered.get(named) or offered[best]
 
 
 def _ask(query: str, for_rows: str, for_triples: str) -> "Answer":

@@ -90,6 +90,23 @@ def test_each_format_of_answer(client, cli, journal):
     assert column(client, f"\ufeff{ledger}") == []
 
 
+def test_what_other_clients_send_is_understood(gateway, client):
+    update_graph(gateway)
+    asked = {"Access-Control-Request-Method": "POST", "Origin": "https://editor.example.org"}
+    allowed = client.options("/sparql", headers=asked).headers
+    assert allowed["Access-Control-Allow-Origin"] == "*"
+    assert "Content-Type" in allowed["Access-Control-Allow-Headers"]
+    for query, accept, named, expected in (
+        ("ASK {}", "application/xml", "", "application/sparql-results+xml"),
+        ("ASK {}", "text/csv; charset=UTF-8, */*;q=0.1", "", "text/csv"),
+        ("ASK {}", "*/*", "application/sparql-results xml", "application/sparql-results+xml"),
+        ("DESCRIBE <x>", "application/json", "", "application/ld+json"),
+    ):
+        headers = {"Accept": accept, "Content-Type": "application/sparql-query; charset=UTF-8"}
+        answer = client.post("/sparql", data=query, headers=headers, query_string={"format": named})
+        assert (answer.status_code, answer.mimetype) == (200, expected)
+
+
 def test_following_changes_gives_what_a_new_build_gives(gateway):
     chance, keys = random.Random(0), [f"k{n}" for n in range(6)]
     names = [*keys, "doi:10.1000/1", "doi:10.1000/2", "Title A", "Title B"]
