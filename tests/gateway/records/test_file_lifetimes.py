@@ -203,11 +203,12 @@ def test_a_deposit_that_fails_leaves_no_file_without_its_bytes(gateway, tmp_path
     key, path = new_record(gateway), tmp_path / "large.bin"
     add(gateway, key, "a.pdf")
     path.write_bytes(LARGE)
+    size = len(all_bytes(gateway.home))
     output = run(gateway.home, "file", "add", key, path, prelude=prelude, status=status)
     assert status < 0 or "Make room" in output
     assert holdings(gateway, key) == [(1, "published", ["a.pdf"])]
     assert sum(collect_orphans(gateway, grace=-1)) == (status < 0)
-    assert len(all_bytes(gateway.home)) < 2000
+    assert len(all_bytes(gateway.home)) == size
     assert add(gateway, key, "large.bin", path).edition.number == 2
     assert_every_row_has_its_bytes(gateway)
 
