@@ -15,9 +15,9 @@ from zstandard import ZstdCompressionDict, ZstdError, train_dictionary
 if TYPE_CHECKING:
     from gateway.store.database import Database
 
-LEVEL = 3
-
-_BYTES = 64 * 1024
+# Level 3 with twice the bytes takes nearly twice as long to pack, and saves a twentieth more.
+_LEVEL = 1
+_BYTES = 32 * 1024
 _LONGEST_SAMPLE = 16 * 1024
 # zstd reserves the ids outside this range.
 _IDS = range(2**15, 2**31)
@@ -32,7 +32,7 @@ class Dictionaries:
         """None if it is missing or damaged."""
         if (found := self._loaded.get(number)) is None and (data := self._read(number)):
             found = ZstdCompressionDict(data)
-            found.precompute_compress(level=LEVEL)
+            found.precompute_compress(level=_LEVEL)
             self._loaded[number] = found
         return found
 
@@ -55,7 +55,7 @@ class Dictionaries:
         try:
             # With `k` and `d` given, zstd does not search for them, which takes seconds.
             made = train_dictionary(
-                _BYTES, [*pieces], k=400, d=8, f=18, steps=1, dict_id=number, level=LEVEL
+                _BYTES, [*pieces], k=400, d=8, f=18, steps=1, dict_id=number, level=_LEVEL
             )
         except ZstdError:
             return

@@ -95,15 +95,16 @@ class Packing:
         by_source = defaultdict(list)
         for row in rows:
             by_source[row.source].append(row)
+        written: list[tuple[Any, ...]] = []
         for source, some in by_source.items():
             if len(live := [row for row in some if not row.deleted]) >= _FEWEST_TO_START_TRAINING:
                 self.train(source, live)
-        packers = {source: self.packers(source) for source in by_source}
-        first = -len(PARTS)
-        return [
-            (*row[:first], *[p(d) for p, d in zip(packers[row.source], row[first:], strict=True)])
-            for row in rows
-        ]
+            # Column by column, so that one dictionary at a time is in the processor's cache.
+            columns: list[Sequence[Any]] = list(zip(*some, strict=True))
+            for place, pack in enumerate(self.packers(source), -len(PARTS)):
+                columns[place] = list(map(pack, columns[place]))
+            written += zip(*columns, strict=True)
+        return sorted(written)
 
     def packers(self, source: str) -> list[Callable[[Any], bytes]]:
         """One for each of `PARTS`, good until the present transaction ends."""
