@@ -9,6 +9,8 @@ from typing import Any
 
 _ABSENT = 2**31 - 1
 _LATELY_SECONDS = 1
+_START_SECONDS = 2
+"""How long the first process to be ready waits for the others, or it would get every reader."""
 _GIVE_WAY_SECONDS = 0.02
 """How long a new connection is left for a less busy process, which may be stuck."""
 
@@ -39,6 +41,9 @@ class Siblings:
     def pids(self) -> list[int]:
         return [pid for pid in self._pids if pid]
 
+    def are_ready(self) -> bool:
+        return _ABSENT not in self._loads
+
     def is_least_busy(self, channels: Iterable[Any]) -> bool:
         """Also tells the others how many of this process's connections are in use."""
         lately = time.time() - _LATELY_SECONDS
@@ -58,11 +63,12 @@ class Doorman:
         self._readable, self._accept = server.readable, server.handle_accept
         server.readable, server.handle_accept = self._may_accept, self._accept_or_give_way
         self._until = 0.0
+        self._opens = time.monotonic() + _START_SECONDS
         self._has_waited = False
 
     @property
     def is_giving_way(self) -> bool:
-        return bool(self._until)
+        return bool(self._until or self._opens)
 
     def _is_least_busy(self) -> bool:
         return self._siblings.is_least_busy(self._server.active_channels.values())
@@ -72,7 +78,9 @@ class Doorman:
         self._has_waited = 0 < self._until <= time.monotonic()
         if self._is_least_busy() or self._has_waited:
             self._until = 0
-        return bool(self._readable()) and not self._until
+        if self._opens and (self._siblings.are_ready() or self._opens <= time.monotonic()):
+            self._opens = 0
+        return bool(self._readable()) and not self.is_giving_way
 
     def _accept_or_give_way(self) -> None:
         if self._has_waited or self._is_least_busy():

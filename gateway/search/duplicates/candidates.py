@@ -1,12 +1,13 @@
 """Finding in the index the records that a record is worth comparing with."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from tantivy import DocAddress
 
 from gateway.search.duplicates.clustering import MOST_ALIKE
-from gateway.search.index.clauses import one_of
+from gateway.search.index.clauses import one_of, term
 from gateway.search.index.view import View
 from gateway.search.index.work_keys import COLUMNS, unpacked
 
@@ -47,7 +48,8 @@ class Candidates:
         for key in {key for key in keys if key not in self._holders}:
             self._holders[key] = []
             # The index goes on counting replaced documents for a while, so this is only a sieve.
-            if 1 < (count := view.searcher.doc_freq("work", key)) <= _MOST_READ:
+            count = view.searcher.doc_freq("work", key)
+            if 1 < count <= _MOST_READ and not self._is_too_common(key, count):
                 shared.add(key)
                 size += count
         if shared:
@@ -56,6 +58,17 @@ class Candidates:
             ):
                 for key in self._records[record_id].keys & shared:
                     self._holders[key].append(record_id)
+
+    def _is_too_common(self, key: int, count: int) -> bool:
+        """Whether too many share the key in each of its years. Then they need not be read."""
+        view = self._view
+
+        def look() -> bool:
+            found = view.ranked(term("work", key), count, order="change")[1]
+            years = Counter(view.numbers("year", [address for _, address in found]))
+            return min(years.values(), default=0) > MOST_ALIKE
+
+        return count > MOST_ALIKE and view.snapshot.groups.recall((view.scope, key), look)
 
     def _sharing(self, record_id: str) -> set[str]:
         keys, year = self._records[record_id]

@@ -1,11 +1,12 @@
 """Grouping the duplicates among a search's hits.
 
 The index knows only coarse keys for each record. Records that share one are compared when a
-search meets them, as the store has them and as far as the audience may see them. So no group is
-stored, and none can be out of date.
+search meets them, as the store has them and as far as the audience may see them. A group is
+remembered only until the store next changes, so none can be out of date.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
+from math import comb
 from typing import Any, NamedTuple
 
 from tantivy import DocAddress
@@ -19,6 +20,8 @@ from gateway.search.query.results import Holding
 from gateway.store.stored import StoredRecord
 
 _AT_ONCE = 50
+_MOST_PAIRS = 2000
+"""Past so many pairs within groups, no record is compared only in order to count the hits."""
 _UNTITLED = Comparison(False, ("title",), forbids=True)
 A_THIRD_RECORD = ("a third record",)
 """Why two that agree are kept apart: the rest of a group rules one of them out."""
@@ -32,46 +35,60 @@ class DoubtfulPair(NamedTuple):
 
 
 class Grouper:
-    """Works out groups for one request."""
+    """Works out groups for one request.
 
-    def __init__(self, view: View) -> None:
+    One that `recalls` shares them with other requests, and gives only leaders and holdings.
+    """
+
+    def __init__(self, view: View, *, recalls: bool = False) -> None:
         self._view = view
+        self._recalls = recalls
         self._candidates = Candidates(view)
         self._rows: dict[str, StoredRecord] = {}
         self._profiles: dict[str, Profile | None] = {}
         self._outcomes: dict[tuple[str, str], Comparison] = {}
         self._neighbours: dict[str, list[str]] = {}
         self._groups: dict[str, list[str]] = {}
+        self._state = view.scope, view.change, view.verdicts, view.attributes
+        """All that a group depends on, besides the snapshot."""
 
     def leaders(
-        self, found: Sequence[tuple[Any, DocAddress]], wanted: int | None
+        self, found: Sequence[tuple[Any, DocAddress]], wanted: int, *, in_full: bool = False
     ) -> tuple[list[str], int]:
-        """The first record of each group in `found`, and how many were read to find `wanted`."""
+        """The first record of each group in `found`, and how many were read to find `wanted`.
+
+        `in_full` reads on to the end, unless the groups are so large that this would take long.
+        """
         leaders: list[str] = []
         taken: set[str] = set()
-        passed = 0
-        while passed < len(found) and (wanted is None or len(leaders) < wanted):
-            size = _AT_ONCE if wanted is None else min(_AT_ONCE, wanted - len(leaders) + 4)
+        passed = pairs = 0
+        while passed < len(found) and (in_full or len(leaders) < wanted):
+            size = _AT_ONCE if in_full else min(_AT_ONCE, wanted - len(leaders) + 4)
             for record_id in self.read(found[passed : passed + size]):
                 passed += 1
                 if record_id not in taken:
                     leaders.append(record_id)
-                    taken.update(self._group(record_id))
+                    taken.update(group := self._group(record_id))
+                    pairs += comb(len(group), 2)
+                if pairs > _MOST_PAIRS and len(leaders) >= wanted:
+                    return leaders, passed
         return leaders, passed
 
     def read(self, found: Sequence[tuple[Any, DocAddress]]) -> list[str]:
         """The ids of some hits. What they are to be compared with is fetched at one go."""
         ids = self._candidates.note(found)
-        self._load(ids)
+        self._load([each for each in ids if not self._is_known(each)])
         return ids
 
     def holdings(self, rows: Sequence[StoredRecord]) -> list[tuple[Holding, ...]]:
         """For each record, the others of its group."""
         self._rows.update((row.id, row) for row in rows)
+        members = {each for row in rows for each in self._group(row.id)}
+        self._rows.update(self._view.rows(members - self._rows.keys()))
         return [self._holdings(row.id) for row in rows]
 
     def _holdings(self, record_id: str) -> tuple[Holding, ...]:
-        group = self._group(record_id)
+        group = [each for each in self._group(record_id) if each in self._rows]
         others = [
             Holding(self._rows[other], self._reasons(record_id, other, group))
             for other in group
@@ -124,11 +141,18 @@ class Grouper:
             is_shown = record_id in self._rows
             self._neighbours[record_id] = sorted(others & self._rows.keys()) if is_shown else []
 
+    def _is_known(self, record_id: str) -> bool:
+        if self._recalls and (group := self._view.snapshot.groups.get((self._state, record_id))):
+            self._groups.setdefault(record_id, group)
+        return record_id in self._groups
+
     def _group(self, record_id: str) -> list[str]:
-        if record_id not in self._groups:
+        if not self._is_known(record_id):
             ids = sorted(self._matching(record_id))
             for group in partition(ids, self._compare, self._view.verdicts.joined.keys()):
                 self._groups.update(dict.fromkeys(group, group))
+                for each in group if self._recalls and len(ids) > 1 else ():
+                    self._view.snapshot.groups.keep((self._state, each), group)
         return self._groups[record_id]
 
     def _matching(self, record_id: str) -> set[str]:

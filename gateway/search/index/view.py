@@ -34,10 +34,16 @@ class Memory:
         try:
             answer: T = self._answers[key]
         except KeyError:
-            if len(self._answers) >= self._size:
-                self._answers.clear()
-            answer = self._answers[key] = work()
+            self.keep(key, answer := work())
         return answer
+
+    def keep(self, key: Hashable, answer: object) -> None:
+        if len(self._answers) >= self._size:
+            self._answers.clear()
+        self._answers[key] = answer
+
+    def get(self, key: Hashable) -> Any:
+        return self._answers.get(key)
 
 
 @dataclass(frozen=True)
@@ -61,6 +67,7 @@ class Snapshot:
     hints: Hints
     samples: Memory = field(default_factory=lambda: Memory(20_000))
     counts: Memory = field(default_factory=lambda: Memory(200))
+    groups: Memory = field(default_factory=lambda: Memory(50_000))
     forms: Memory = field(default_factory=lambda: Memory(20_000))
     withheld: dict[Audience, tuple[int, frozenset[str]]] = field(default_factory=dict)
     """For an audience, the records closed to it since the commit, and the change checked up to."""

@@ -1,20 +1,21 @@
 """Exact counts of facet values among the records that match."""
 
-import time
 from collections import Counter
 from collections.abc import Collection, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from itertools import chain
 from typing import Any
 
 from gateway.model.facets import OF_VALUES, UNBOUNDED
-from gateway.search.index.clauses import Clause, all_of, one_of, term
+from gateway.search.index.clauses import Clause, all_of, one_of
 from gateway.search.index.view import View
 
 MANY = 20_000
 """From this many records on, counting is worth a second thread, and worth remembering."""
 
 _EVERY_VALUE = 10_000
-_ONE_PASS_SECONDS = 0.04
+_AT_ONE_PASS = 64
+"""Each value that is counted in a pass takes a bit of memory for every record."""
 
 
 def commonest(counts: Counter[Any], limit: int) -> list[tuple[Any, int]]:
@@ -75,29 +76,25 @@ def _recounted(
         # The key that stands for a group is one that is present, so that it has a sample.
         joined[next(each for each in view.thesaurus.keys_like(key) if each in counts)] += count
     exact = Counter(dict(commonest(joined, limit + 3)))
-    grouped = [key for key in exact if view.thesaurus.group_of(key)]
-    for key in grouped:
-        exact[key] = view.count(all_of([clause, one_of(name, view.thesaurus.keys_like(key))]))
     doubtful = [
         key
         for key, count in exact.items()
-        if not (is_exact or key in grouped or count == view.searcher.doc_freq(name, key))
+        if view.thesaurus.group_of(key)
+        or not (is_exact or count == view.searcher.doc_freq(name, key))
     ]
-    for key, count in _count_each(view, clause, name, doubtful).items():
-        exact[key] = count
+    for start in range(0, len(doubtful), _AT_ONE_PASS):
+        for key, count in _count_each(view, clause, name, doubtful[start:][:_AT_ONE_PASS]).items():
+            exact[key] = count
     return exact
 
 
 def _count_each(view: View, clause: Clause, name: str, keys: list[str]) -> dict[str, int]:
-    """One by one is quickest, unless the query is slow to match, as a common phrase is."""
-    counts, began = {}, time.thread_time()
-    for done, key in enumerate(keys, 1):
-        counts[key] = view.count(all_of([clause, term(name, key)]))
-        rest = keys[done:]
-        if rest and (time.thread_time() - began) / done * len(rest) > _ONE_PASS_SECONDS:
-            request = {"field": name, "include": rest, "size": len(rest), "segment_size": len(rest)}
-            answer = view.aggregate(
-                all_of([clause, one_of(name, rest)]), {name: {"terms": request}}
-            )
-            return counts | _buckets(answer[name])
-    return counts
+    """In one pass over the matches, which may be slow to find, as those of a common phrase are."""
+    forms = {key: view.thesaurus.keys_like(key) for key in keys}
+    # A key has only letters, digits, spaces and tildes, so it can stand in quotes.
+    request = {
+        key: {"filter": " OR ".join(f'{name}:"{form}"' for form in forms[key])} for key in keys
+    }
+    among = one_of(name, chain.from_iterable(forms.values()))
+    answer = view.aggregate(all_of([clause, among]), request)
+    return {key: answer[key]["doc_count"] for key in keys}

@@ -25,6 +25,16 @@ class Entry(NamedTuple):
 
 def labels(view: View, entries: Iterable[Entry]) -> dict[Entry, str]:
     """The spelling of each entry in the first record to have it. Unseen entries are left out."""
+    memory, state = view.snapshot.samples, (view.scope, view.change, view.attributes)
+    # A label is kept only until the store next changes, which may hide the record that it is from.
+    known = {entry: memory.get((state, entry)) for entry in entries}
+    for entry, label in _read(view, [entry for entry in known if not known[entry]]).items():
+        memory.keep((state, entry), label)
+        known[entry] = label
+    return {entry: label for entry, label in known.items() if label}
+
+
+def _read(view: View, entries: Iterable[Entry]) -> dict[Entry, str]:
     samples = {entry: view.sample(entry.field, entry.code + entry.key)[1] for entry in entries}
     found: dict[Entry, str] = {}
     # Nearly always the first sample will do, so the others are fetched only when it does not.

@@ -37,7 +37,7 @@ class _Page(NamedTuple):
     next: Cursor | None
     is_exact: bool = True
     leaders: Sequence[str] | None = None
-    """With grouping, the first record of each hit that was read."""
+    """With grouping, the first record of each hit that was read, and some that were not read."""
 
 
 def run_search(catalogue: Catalogue, view: View, search: Search) -> Results:
@@ -93,13 +93,12 @@ def _grouped_page(
     view: View, clause: Clause, ordering: Ordering, cursor: Cursor, limit: int
 ) -> _Page:
     """Each work stands where its best record does, so the hits before the page are read too."""
-    rest, grouper = _from_cursor(view, clause, ordering, cursor), Grouper(view)
+    rest, grouper = _from_cursor(view, clause, ordering, cursor), Grouper(view, recalls=True)
     end = cursor.offset + limit
     reach = max(_GROUPED_IN_FULL, 2 * end)
     while True:
         records, found = view.ranked(rest, reach, order=ordering[0], ascending=ordering[1])
-        wanted = None if records <= _GROUPED_IN_FULL else end + 1
-        leaders, passed = grouper.leaders(found, wanted)
+        leaders, passed = grouper.leaders(found, end + 1, in_full=records <= _GROUPED_IN_FULL)
         if len(leaders) > end or passed == records:
             break
         reach *= 4
@@ -111,7 +110,7 @@ def _grouped_page(
         list(zip(rows, grouper.holdings(list(rows)), strict=True)),
         _moved(view, cursor, limit) if len(leaders) > end else None,
         is_exact=passed == records,
-        leaders=leaders,
+        leaders=[*leaders, *view.ids(found[passed:_GROUPED_IN_FULL])],
     )
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 from rapidfuzz.distance import OSA
 
@@ -57,6 +58,7 @@ def is_slip(first: str, second: str) -> bool:
     return OSA.distance(first, second, score_cutoff=1) <= 1
 
 
+@lru_cache(maxsize=16_384)
 def same_name(first: Name, second: Name) -> bool:
     """Whether one name is the other, or a fuller form of it."""
     if first.isdisjoint(second):
@@ -92,7 +94,8 @@ def body_of(text: str) -> tuple[str, ...]:
     return () if folded in _NOBODY else tuple(words)
 
 
-def same_body(first: Sequence[str], second: Sequence[str]) -> bool:
+@lru_cache(maxsize=4096)
+def same_body(first: tuple[str, ...], second: tuple[str, ...]) -> bool:
     """Whether one name is the other, cut short, abbreviated or as an acronym."""
     return _abbreviates(first, second) or _abbreviates(second, first)
 

@@ -52,6 +52,8 @@ def facets_of(asked: SearchParams, results: Results, names: Names) -> list[Facet
         if facet == "online":
             # Nobody narrows a search to what cannot be read at once.
             found = {value: each for value, each in found.items() if value in ("yes", *chosen)}
+        # The histogram stands for the years, so only those that are chosen need links.
+        offered = () if facet == "year" else found
         choices = [
             Choice(
                 # Only what the index reports is named, so a closed collection's name stays closed.
@@ -62,9 +64,9 @@ def facets_of(asked: SearchParams, results: Results, names: Names) -> list[Facet
                 value in chosen,
                 asked.toggled(facet, value).url,
             )
-            for value in dict.fromkeys([*chosen, *found])
+            for value in dict.fromkeys([*chosen, *offered])
         ]
-        if choices:
+        if choices or found:
             facets.append(
                 Facet(facet, names.facet(facet), choices, list_url(asked.on_page(1), facet))
             )

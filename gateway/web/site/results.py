@@ -14,7 +14,8 @@ from gateway.web.site.search_params import SearchParams
 from gateway.web.site.summaries import summarise_hits
 from gateway.web.site.trail import hit_url
 
-_FACET_VALUES = 25
+_FACET_VALUES = 12
+"""Each value is counted, named and linked on every page. A facet's own page has the others."""
 
 
 def show() -> ResponseReturnValue:

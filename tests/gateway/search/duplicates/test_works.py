@@ -4,6 +4,7 @@ import msgspec
 import pytest
 
 from gateway.model.audience import Audience
+from gateway.search.duplicates import candidates, grouping
 from gateway.search.duplicates.matching import compare
 from gateway.search.duplicates.profiles import profile_of
 from gateway.search.retrieval import searching
@@ -133,6 +134,27 @@ def test_pages_of_groups_are_full_and_repeat_no_work(gateway, monkeypatch):
     ]
     assert not pages[0].total_is_exact
     assert (pages[2].total, pages[2].total_is_exact, pages[2].next_cursor) == (60, True, None)
+
+
+def test_large_groups_are_not_worked_out_only_to_be_counted(gateway, monkeypatch):
+    for source in "abc":
+        books = (item(str(n), **BOOK | {"date": str(1800 + 2 * n)}) for n in range(8))
+        stock(gateway, *books, source=source, index=False)
+    whole = ask(gateway, group=True, sort="year", limit=2)
+    monkeypatch.setattr(grouping, "_MOST_PAIRS", 5)
+    brief = ask(gateway, group=True, sort="year", limit=2)
+    assert (whole.total, whole.total_is_exact) == (8, True)
+    assert (brief.total > 8, brief.total_is_exact) == (True, False)
+    assert brief.hits == whole.hits
+    assert [len(hit.others) for hit in brief.hits] == [2, 2]
+
+
+def test_a_key_that_is_too_common_in_one_year_still_groups_in_another(gateway, monkeypatch):
+    monkeypatch.setattr(candidates, "MOST_ALIKE", 2)
+    holders(gateway, a=BOOK, b=BOOK, c=BOOK)
+    assert groups(gateway) == ["a", "b", "c"]
+    holders(gateway, d=BOOK | {"date": "1950"}, e=BOOK | {"date": "1950"})
+    assert groups(gateway) == ["a", "b", "c", "de"]
 
 
 @on_both_databases

@@ -47,11 +47,11 @@ def test_collections_and_class_numbers(gateway):
     assert found(gateway, 'collection:"old maps" subject=G1019') == ["atlas"]
 
 
-@pytest.mark.parametrize("seconds", [-1, 60])
-def test_counts_are_exact_though_values_are_rare_in_one_segment(gateway, monkeypatch, seconds):
-    monkeypatch.setattr(counting, "_ONE_PASS_SECONDS", seconds)
+@pytest.mark.parametrize("at_once", [2, 64])
+def test_counts_are_exact_though_values_are_rare_in_one_segment(gateway, monkeypatch, at_once):
+    monkeypatch.setattr(counting, "_AT_ONE_PASS", at_once)
     monkeypatch.setattr(counting, "MANY", 2)
-    crowd, animals = [f"Subject {n}" for n in range(200)], ["Yaks", "Zebras", "Zebus"]
+    crowd, animals = [f"Subject {n}" for n in range(200)], ['Yaks OR "яки"', "Zebras", "Zebus"]
     stock(gateway, *(item(f"a{n}", title=f"Word{n}", subject=animals) for n in range(9)))
     stock(gateway, item("b", title="Word", subject=crowd + animals), item("c", subject=crowd))
     for query in ("", "word* OR id:c", ""):
