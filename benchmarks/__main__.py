@@ -4,7 +4,17 @@ from tempfile import TemporaryDirectory
 
 import click
 
-from benchmarks import files, full_text, graph, migration, postgresql, scale, stages, throughput
+from benchmarks import (
+    files,
+    full_text,
+    graph,
+    migration,
+    pages,
+    postgresql,
+    scale,
+    stages,
+    throughput,
+)
 from benchmarks.bench import Bench
 from benchmarks.processes import compile_as_installed
 
@@ -22,6 +32,7 @@ JOBS = {
     "migration": migration.migration,
     "growth": scale.growth,
     "search": scale.search,
+    "pages": pages.pages,
     "depth": scale.depth,
     "load": scale.load,
 }

@@ -117,7 +117,7 @@ class _Parent(Arbiter):  # type: ignore[misc]
 
     def __init__(self, service: _Service) -> None:
         super().__init__(service)
-        self.LISTENERS, self.WORKERS = [service.listener], {}
+        self.LISTENERS = [service.listener]
 
     def handle_term(self) -> None:
         self.app.on_stop()
