@@ -62,3 +62,10 @@ def same_field(mapping: Mapping, one: str, other: str) -> bool:
         heading_key(other),
         heading_language(other),
     )
+
+
+def reads_field(mapping: Mapping, path: str, field: str) -> bool:
+    """Whether a rule's path may read a field. A heading with no language stands for all of them."""
+    if mapping.syntax == "table" and heading_language(path) is None:
+        return heading_key(path) == heading_key(field)
+    return same_field(mapping, path, field)

@@ -50,13 +50,16 @@ class Compiler:
         self._syntax = syntax_named(mapping.syntax)
         self._steps = {**STEPS, **self._syntax.steps}
         self._context = PathContext(mapping.namespaces, {}, mapping.tables)
+        self._own_paths = tuple(p for rule in mapping.rules if not rule.builtin for p in rule.paths)
         self._selects: dict[str, Select] = {}
         self.probes: dict[str, Selector] = {}
         """The record-wide paths that conditions and facets use."""
 
     def selector(self, path: str, rule: Rule) -> Selector:
+        own_paths = () if rule.builtin else self._own_paths
+        context = replace(self._context, options=rule.options, own_paths=own_paths)
         try:
-            return self._syntax.compile(path, replace(self._context, options=rule.options))
+            return self._syntax.compile(path, context)
         except PathError as error:
             raise MappingError(f"In the path {path!r}: {error}") from None
 

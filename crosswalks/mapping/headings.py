@@ -75,6 +75,12 @@ def heading_key(heading: str) -> str:
 
 
 @lru_cache(maxsize=4096)
+def heading_spelling(heading: str) -> str:
+    """A heading without its language and letter case. It tells ``Box`` from ``Box #``."""
+    return " ".join(_LANGUAGE.sub("", heading[:300]).casefold().split())
+
+
+@lru_cache(maxsize=4096)
 def heading_language(heading: str) -> str | None:
     """The ``en`` of ``dc.title[en]`` or ``title@en``."""
     found = _LANGUAGE.search(heading[:300])

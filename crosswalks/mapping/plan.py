@@ -62,7 +62,9 @@ class Plan:
                     self._add(rule, *target)
         with _located(f"{mapping.name}, 'identifier'"):
             self._identifiers = [self._compiler.probe(path) for path in mapping.identifier]
-        self._spoken_for = set(self._by_key)
+        self._spoken_for = {
+            key for path in self._paths if path[0].exclusive for key in path[0].keys
+        }
         if mapping.match_names:  # What a removed rule read must not come back in by its name.
             for rule in mapping.inherited:
                 for path in rule.paths:
@@ -183,6 +185,10 @@ class Plan:
     def named_values(self, document: Document, key: str, field: Any, fields: Fields) -> list[Value]:
         """The values of a field that no rule selects and that is named after an attribute."""
         if key in self._spoken_for or not self.mapping.match_names:
+            return []
+        if key in self._by_key and any(
+            key in selector.keys and selector.select(field) for selector, _, _ in self._paths
+        ):
             return []
         values = []
         for attribute, hit in document.named_hits(key, field, self._attributes):

@@ -67,6 +67,8 @@ class Selector(NamedTuple):
     """Whether `select`, given a field as `Document.texts` has it, finds just that text."""
     translates: Callable[["Part", Hit], bool] | None = None
     """Whether a hit says in other words what a part says, as ``editor`` does for ``edt``."""
+    exclusive: bool = True
+    """Whether even the fields of its keys in which it finds nothing are not matched by name."""
 
 
 class Part(NamedTuple):
@@ -85,6 +87,8 @@ class PathContext:
     options: Mapping[str, Any] = field(default_factory=dict)
     """Those of the syntax's own `Syntax.options` that the rule sets."""
     tables: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    own_paths: tuple[str, ...] = ()
+    """The paths of the user's own rules, unless this path is a built-in rule's."""
 
 
 class XmlChoice(NamedTuple):

@@ -12,6 +12,7 @@ from crosswalks.formats.tables.rows import SAMPLE_ROWS, Row, find_header, known_
 from crosswalks.readers.base import MAX_RECORD_BYTES, ReadError, Reading
 
 _SEPARATORS = ",;\t|"
+_RARE_SEPARATORS = "#^~"
 _ONE_COLUMN = "\x1f"
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\s*', re.IGNORECASE | re.DOTALL)
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a]")
@@ -43,6 +44,11 @@ def _fit(lines: Sequence[str], separator: str) -> _Fit:
 def _separator(lines: Sequence[str]) -> tuple[str, _Fit]:
     fits = {separator: _fit(lines, separator) for separator in _SEPARATORS}
     best = max(fits, key=lambda separator: fits[separator][:3])
+    # These are far more often text, so they must bring more headings to light in even rows.
+    for rare in (each for each in _RARE_SEPARATORS if lines and each in lines[0]):
+        fit = fits[rare] = _fit(lines, rare)
+        if fit.known > fits[best].known and fit.regularity >= 0.9 and fit.rows > 1:
+            best = rare
     return best if fits[best].width > 1 else _ONE_COLUMN, fits[best]
 
 

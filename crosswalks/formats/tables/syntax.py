@@ -14,6 +14,7 @@ from crosswalks.mapping.headings import (
     Target,
     heading_key,
     heading_language,
+    heading_spelling,
     match_heading,
     standard_role,
 )
@@ -277,12 +278,16 @@ class TableSyntax(Syntax):
     def compile(self, path: str, context: PathContext) -> Selector:
         if not path.strip():
             raise PathError("Write the heading of a column.")
-        lang = heading_language(path)
+        key, lang = heading_key(path), heading_language(path)
+        twins = {heading_spelling(each) for each in context.own_paths if heading_key(each) == key}
+        twins.discard(heading_spelling(path))
 
         def select(cell: _Cell) -> Sequence[Hit]:
+            if twins and heading_spelling(cell.heading) in twins:
+                return ()
             return cell.hits if lang is None or heading_language(cell.heading) == lang else ()
 
-        return Selector((heading_key(path),), select)
+        return Selector((key,), select, exclusive=lang is None)
 
 
 SYNTAX = TableSyntax()

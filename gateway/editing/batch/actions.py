@@ -1,13 +1,15 @@
 """What a batch can do to a record."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import TYPE_CHECKING, Literal
+from unicodedata import normalize
 
 from gateway.catalogue.collections import Collections
 from gateway.catalogue.revisions import Revision, corrected, with_values
 from gateway.editing.batch.selection import Permissions
-from gateway.editing.batch.spellings import alike
+from gateway.editing.batch.spellings import alike, same_letters
 from gateway.editing.values import Draft, drafts_of, settle
 from gateway.model.audience import Visibility
 from gateway.records.corrections import with_changes
@@ -74,7 +76,7 @@ def _rewording(gateway: "Gateway", action: Action, dry_run: bool) -> Revision:
         raise EditError("Choose the field whose values are to change.")
     text = None if action.text is None else clean_text(action.text)
     # A part of a value may well begin or end with a space, so only whole values are tidied.
-    tidy = str if action.within else clean_text
+    tidy: Callable[[str], str] = partial(normalize, "NFC") if action.within else clean_text
     pairs = {tidy(old): tidy(new) for old, new in action.replacements.items()}
     if action.verb != "replace":
         if text == "" or (text is None and action.verb == "add"):
@@ -133,6 +135,7 @@ def _respelt(draft: Draft, pairs: Mapping[str, str], within: bool) -> Draft:
         for old, new in pairs.items():
             text = clean_text(text.replace(old, new))
     if text == draft.text or alike(draft.text, text):
-        return draft._replace(text=text)
+        # One letter is all that parts Gambia from Zambia, or Ireland from Iceland.
+        return draft._replace(text=text, uri=draft.uri if same_letters(draft.text, text) else "")
     # Another name or heading must not go on pointing at the old one's authority.
     return draft._replace(text=text, scheme="", uri="")

@@ -71,6 +71,10 @@ def alike(one: str, other: str) -> bool:
     return one == other or bool(clusters({one: 1, other: 1}))
 
 
+def same_letters(one: str, other: str) -> bool:
+    return Counter(fold(one).replace(" ", "")) == Counter(fold(other).replace(" ", ""))
+
+
 def _rearranged(texts: Iterable[str]) -> Iterator[tuple[str, str]]:
     first: dict[tuple[str, ...], str] = {}
     for text in texts:

@@ -6,7 +6,7 @@ from flask import Blueprint, abort, render_template, request, send_from_director
 from werkzeug import Response
 
 import gateway
-from gateway.web.guard import signed_in
+from gateway.web.guard import public, signed_in
 from gateway.web.markdown import render_markdown
 
 blueprint = Blueprint("help", __name__, url_prefix="/help")
@@ -98,6 +98,15 @@ def show(file: str) -> str:
     title, text = _read(path)
     body = render_markdown(text, keeps_link=lambda href: not href.startswith("../"))
     return render_template("admin/help.html", title=title, body=body)
+
+
+@blueprint.get("/start/<any('first-run', 'signing-in'):page>")
+@public
+def start(page: str) -> str:
+    """The pages for those who cannot sign in yet. Their links to the rest are shown as text."""
+    title, text = _read(MANUAL / f"{page}.md")
+    body = render_markdown(text, keeps_link=lambda href: href.startswith("#"))
+    return render_template("admin/help_start.html", title=title, body=body)
 
 
 @blueprint.get("/images/<file>")

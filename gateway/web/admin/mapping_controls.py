@@ -8,7 +8,7 @@ from flask import request
 
 from crosswalks import Mapping
 from crosswalks.choosing.choices import LEFT_OUT, Choice, Choices, read_choices, write_choices
-from crosswalks.choosing.survey import SourceField, same_field
+from crosswalks.choosing.survey import SourceField, reads_field, same_field
 from gateway.ingest.mapping_preview import Shown, tried_mapping
 from gateway.web.context import current_gateway
 from gateway.web.translations import gettext
@@ -45,7 +45,8 @@ def controls_for(mapping: Mapping, shown: Shown | None, proposed: Sequence[str])
     fields = list(shown.fields) if shown else []
     for path in choices.fields:
         # A rule is shown under its own spelling of the heading, so that a change finds it.
-        twins = (f for f in fields if same_field(mapping, f.path, path))
+        twins = [f for f in fields if same_field(mapping, f.path, path)]
+        twins.sort(key=lambda twin: twin.path != path)
         twin = next((f for f in twins if f.path == path or f.path not in choices.fields), None)
         if twin:
             twin.path = path
@@ -56,7 +57,7 @@ def controls_for(mapping: Mapping, shown: Shown | None, proposed: Sequence[str])
         Row(
             each,
             choices.fields.get(each.path, Choice()),
-            sum(same_field(mapping, each.path, path) for path in own)
+            sum(reads_field(mapping, path, each.path) for path in own)
             > (each.path in choices.fields),
             each.path in proposed,
         )

@@ -22,6 +22,7 @@ OAI = "/oai?metadataPrefix=oai_dc&verb="
 # The public routes that show nothing of a stored record or collection, but for how many there are.
 WITHOUT_RECORDS = {
     "admin.first_run.setup",
+    "admin.help.start",
     "api.openapi",
     "files.download",
     "thumbnails.thumbnail",  # Walked in test_closed_files.py.

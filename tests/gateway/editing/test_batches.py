@@ -3,14 +3,15 @@ import random
 
 import pytest
 
+from gateway.catalogue.revisions import with_values
 from gateway.editing.batch import selection as selecting
-from gateway.editing.batch.actions import Action
+from gateway.editing.batch.actions import Action, revision_for
 from gateway.editing.batch.runs import preview_batch, run_batch, undo_batch
 from gateway.editing.batch.selection import Permissions, Selection
 from gateway.editing.batch.spellings import clusters
 from gateway.editing.records import create_record, edit_record
 from gateway.editing.undoing import undo_run
-from gateway.editing.values import Draft
+from gateway.editing.values import Draft, settle
 from gateway.harvesting.harvest_state import HarvestState
 from gateway.records.membership import add_collection
 from gateway.search import Search
@@ -172,3 +173,20 @@ def test_the_commands(gateway, ids, cli, tmp_path):
     cli("batch", "remove", "title", "--all", "--record", "b", status=3)
     assert "'subject'" in cli("batch", "add", "subjekt", "x", "--record", "a", status=1).stderr
     assert "not a batch" in cli("batch", "undo", "1", status=1).stderr
+
+
+@pytest.mark.parametrize(("new", "keeps_uri"), [("GAMBIA.", True), ("Zambia", False)])
+def test_another_name_does_not_keep_the_old_ones_authority(gateway, ids, new, keeps_uri):
+    draft = Draft("Gambia", uri="https://authority.example/gambia")
+    row = gateway.store.records.many(ids)[ids[1]]
+    (value,) = settle("subject", [draft], (), gateway.attributes)
+    action = Action("replace", "subject", replacements={"Gambia": new})
+    revision = revision_for(gateway, action, Permissions(), dry_run=True)
+    (made,) = revision(with_values(row, (value,), gateway.attributes)).values
+    assert (made.text, made.uri) == (new, draft.uri if keeps_uri else None)
+
+
+def test_part_of_a_value_is_found_however_its_accents_were_typed(gateway):
+    stock(gateway, item("a", title="Caf\u00e9 life"))
+    action = Action("replace", "title", replacements={"Cafe\u0301": "Town"}, within=True)
+    assert preview_batch(gateway, EVERY, action).counts.updated == 1

@@ -19,6 +19,15 @@ A2,View of the harbour,"Lear, Edward",1851,Geograhpy/Ports,pb
 A3,Plan of the old town,"Lear, Edward",1853,Geography,hb
 """
 DESKTOP = {"width": 1280, "height": 900}
+PATIENCE = 180_000
+"""Milliseconds. Each preview of an upload starts a process, which is slow on a busy machine."""
+
+
+@pytest.fixture(autouse=True)
+def patience():
+    expect.set_options(timeout=PATIENCE)
+    yield
+    expect.set_options(timeout=None)
 
 
 @pytest.fixture
@@ -50,19 +59,25 @@ def test_a_librarians_first_hour(setup_link, open_page, tmp_path):
         """With SCREENSHOTS naming a folder, each page is saved there at both widths."""
         page.set_viewport_size(PHONE["viewport"])
         assert_accessible(page)
-        for size in (PHONE["viewport"], DESKTOP):
-            page.set_viewport_size(size)
-            if folder := os.environ.get("SCREENSHOTS"):
-                page.screenshot(path=Path(folder, f"{name}-{size['width']}.png"), full_page=True)
+        screenshot(f"{name}-phone")
+        page.set_viewport_size(DESKTOP)
+        screenshot(f"{name}-desktop")
+
+    def screenshot(name):
+        if folder := os.environ.get("SCREENSHOTS"):
+            page.screenshot(path=Path(folder, f"{name}.png"), full_page=True)
 
     def found(query):
         return page.request.get(f"{site}/api/search", params={"q": query}).json()["records"]
 
-    expect.set_options(timeout=30_000)
     site, page = setup_link.partition("/admin/")[0], open_page(setup_link, viewport=DESKTOP)
+    page.set_default_timeout(PATIENCE)
     warnings = []
     page.on("dialog", lambda dialog: (warnings.append(dialog.type), dialog.dismiss()))
     check("set-up")
+    follow("Help")
+    check("set-up-help")
+    page.go_back()
     fill("User name", "ada")
     fill("Password", PASSWORD)
     fill("The same again", PASSWORD)
@@ -89,6 +104,8 @@ def test_a_librarians_first_hour(setup_link, open_page, tmp_path):
     expect(page.get_by_label("What it is called", exact=True)).to_have_value("title")
     page.get_by_label("What it is called", exact=True).select_option("")
     expect(pane).to_contain_text("No title in 3 of the 3 records")
+    # Choices that are made while the server is out of reach are kept, and previewed together.
+    page.route("**/mappings/editor", lambda route: route.abort())
     page.get_by_label("What it is called", exact=True).select_option("title")
     for column, attribute, control, text in [
         ("Filed under", "subject", "Split at", "/"),
@@ -99,6 +116,8 @@ def test_a_librarians_first_hour(setup_link, open_page, tmp_path):
         row.get_by_text("Split or look up").click()
         row.get_by_label(control).fill(text)
     page.locator(".constant select").first.select_option("type")
+    expect(pane).to_contain_text("could not be refreshed")
+    page.unroute_all(behavior="wait")
     page.locator(".constant input").first.fill("Image")
     expect(pane).to_contain_text("Image")
     expect(pane).to_contain_text("hardback")
@@ -148,4 +167,17 @@ def test_a_librarians_first_hour(setup_link, open_page, tmp_path):
     follow("Help")
     expect(page.locator("#activity")).to_be_in_viewport()
     check("help")
+    follow("Manual")
+    check("manual")
+
+    page.goto(f"{site}/admin/batch/?all=1&verb=export")
+    press("See what would change")
+    expect(page.get_by_role("heading", name="Records to export: 3")).to_be_visible()
+    check("export-preview")
+    press("Make the file")
+    expect(page.get_by_role("link", name="Download")).to_be_visible()
+    check("export")
+    page.goto(setup_link)
+    expect(page.locator(".notice")).to_contain_text("has been used")
+    check("set-up-spent")
     assert warnings == ["beforeunload"]

@@ -50,6 +50,13 @@ def test_the_link_sets_up_once(gateway, client, cli):
     assert "Atlas" in cli("record", "show", name).stdout
 
 
+def test_set_up_and_signing_in_have_help_that_needs_no_account(gateway, client):
+    page = Visitor(client).open(f"/admin/set-up?key={new_setup_key(gateway)}")
+    assert page.follow("Help").texts("h1") == ["The first run"]
+    assert page.open("/admin/").follow("Help").texts("h1") == ["Signing in"]
+    assert client.get("/admin/help/start/access").status_code == 404
+
+
 def test_the_link_expires(gateway, client, monkeypatch):
     key, later = new_setup_key(gateway), time.time() + VALID_SECONDS + 1
     monkeypatch.setattr(time, "time", lambda: later)
