@@ -87,6 +87,7 @@ def help_url(job_kind: str = "") -> str:
 @signed_in
 def index() -> str:
     titles = sorted((_read(path)[0], path.name) for path in MANUAL.glob("*.md"))
+    titles.sort(key=lambda each: each[1] != "tutorial.md")
     return render_template("admin/help.html", titles=titles)
 
 

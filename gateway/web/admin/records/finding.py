@@ -46,6 +46,7 @@ def find() -> str:
         sources=sources_for("view", stored=True),
         rows=list(rows.values()),
         total=max(found.total, len(rows)),
+        has_hits=bool(found.total),
         next_cursor=found.next_cursor,
         recent=recent[:_RECENT],
         may_create=bool(own_sources()),

@@ -72,3 +72,24 @@ def test_a_restricted_record_is_neither_shown_nor_changed(cli, colleague, ids):
         page.open(f"/admin/batch/?record={ids[0]}").press("See what", verb=verb)
         assert "Atlas" not in page.text
         assert not page.texts("main button")
+
+
+def test_all_that_a_search_finds_go_into_a_collection(librarian, ids):
+    page = librarian.open("/admin/records?q=geography").press("Change all")
+    page.press("See what", verb="put", collection="maps")
+    assert page.press("Make these changes").tally == {"Chosen": 2, "Changed": 2}
+
+
+def test_a_record_named_by_its_address_is_offered_only_for_ticking(gateway, librarian, ids):
+    page = librarian.open(f"/admin/records?q=oai:{gateway.settings.repository_identifier}:{ids[0]}")
+    assert "Change the ticked" in page.text
+    assert "Change all" not in page.text
+
+
+def test_the_chosen_spelling_wins_whatever_the_accents_and_spaces(gateway, librarian):
+    spellings = ["\u00c9cole libre", "E\u0301cole\u00a0libre", "ecole libre", "C", "C#", "C++"]
+    stock(gateway, *(item(f"s{n}", title="T", subject=s) for n, s in enumerate(spellings)))
+    page = librarian.open("/admin/batch/values").press("List the values")
+    assert page.texts(".cluster legend") == ["Geography", "\u00c9cole libre"]
+    page.press("See what", spelling=["1.0", "1.1"], **{"into-1": "ecole libre"})
+    assert page.press("Make these changes").tally["Changed"] == 2

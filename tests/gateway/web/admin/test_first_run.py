@@ -105,6 +105,15 @@ def test_the_menus_and_the_toml_may_both_be_changed_without_javascript(gateway, 
     assert page.texts("#lookup-1") == ["oil"]
 
 
+def test_a_menu_says_when_another_columns_rule_reads_it_too(gateway, librarian):
+    import_files(gateway, Inputs([io.BytesIO(b"Title,Box,Box #\nMill,red,12\n")], "csv"))
+    page = librarian.open("/admin/mappings/editor?source=local")
+    page.press("Preview", **{"becomes-1": "medium"})
+    assert page.texts("#becomes-2 option")[:2] == ["As the other rules say", "Leave it out"]
+    page.press("Preview", **{"becomes-2": "-"})
+    assert [each for each in page.texts("#pane td") if "Medium" in each] == ["Medium red"]
+
+
 def test_previews_at_the_command_line_warn_of_missing_titles_and_keys(cli, tmp_path):
     (path := tmp_path / "list.csv").write_text("Author,Year\nLear,1851\nBurton,1890\n")
     for command in (("mapping", "preview", path, "--limit", 1), ("import", path, "--dry-run")):
