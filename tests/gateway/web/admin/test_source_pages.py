@@ -62,7 +62,7 @@ def test_held_deletions_need_attention_until_they_are_confirmed(gateway, librari
     partner.entries = dict(list(partner.entries.items())[:5])
     librarian.open("/admin/sources/atlas").press("Harvest everything again")
     page = librarian.open("/admin/")
-    assert "125 deletions wait" in page.texts(".concern")[0]
+    assert "125 deletions need confirming" in page.texts(".concern")[0]
     assert len(page.root.cssselect(".run-chart .bar")) == 2
     assert page.follow("Review").press("Confirm the deletions").tally["Deleted"] == 125
     assert "Nothing needs your attention" in page.open("/admin/").notices
