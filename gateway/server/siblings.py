@@ -49,7 +49,9 @@ class Siblings:
         lately = time.time() - _LATELY_SECONDS
         load = sum(bool(each.requests) or each.last_activity > lately for each in channels)
         self._loads[self.place] = load
-        return load <= min(self._loads)
+        # Of equals always the last, which has no tasks. So a lone harvester that connects anew for
+        # each page still finds the page that was read ahead for it.
+        return self.place == min(reversed(range(self.count)), key=self._loads.__getitem__)
 
 
 class Doorman:

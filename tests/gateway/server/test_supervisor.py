@@ -5,10 +5,12 @@ import socket
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
+from types import SimpleNamespace
 from urllib.parse import urlsplit
 
 import requests
 
+from gateway.server.siblings import Siblings
 from gateway.system import turns
 from tests.gateway.operations.processes import posix, started, until
 
@@ -85,6 +87,22 @@ def test_nothing_outlives_a_parent_that_is_killed(make_gateway, tmp_path):
         server.kill()
         until(lambda: is_refused(address))
     assert not list(temporary.iterdir())
+
+
+def test_a_connection_is_for_the_least_busy_process_and_of_equals_for_the_last(tmp_path):
+    siblings = Siblings(2, tmp_path)
+    busy, idle = (SimpleNamespace(requests=each, last_activity=0) for each in (["GET"], []))
+
+    def takes(place, *channels):
+        siblings.occupy(place)
+        return siblings.is_least_busy(channels)
+
+    assert takes(0, busy) and not siblings.are_ready()
+    assert takes(1, busy, idle) and siblings.are_ready()
+    assert not takes(0, busy)
+    assert takes(0, idle, idle)
+    siblings.vacate(0)
+    assert takes(1, busy, busy)
 
 
 def test_turns_are_counted_across_all_who_share_a_folder(tmp_path, monkeypatch):
