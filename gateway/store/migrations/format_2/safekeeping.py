@@ -47,7 +47,7 @@ def _add_checksums() -> None:
             ]
             connection.exec_driver_sql(insert, sums)
             done += len(rows)
-            report(f"checksums of {done:,} of {total:,} records and versions", done / total)
+            report(f"checksums: {done:,} of {total:,}", done / total)
 
 
 def _leave_removed_collections() -> None:
