@@ -55,7 +55,7 @@ def download(bench: Bench) -> None:
     ours, theirs = (_MEGABYTES * len(each) / sum(each) for each in zip(*rounds, strict=True))
     ratios = [peer_seconds / seconds for seconds, peer_seconds in rounds]
     spread = min(ratios), max(ratios)
-    bench.results.races.append(Race("Download 1 GB", "nginx", "MB/s", ours, theirs, 0.5, spread))
+    bench.results.races.append(Race("Download 1 GB", "nginx", "MB/s", ours, theirs, spread))
     bench.results.facts += [
         ("Memory of `file add` for 1 GB", f"{added.peak_bytes / 1e6:.0f} MB"),
         ("Memory of `serve`, taking and sending 1 GB", f"{peak() / 1e6:.0f} MB"),

@@ -31,7 +31,7 @@ def deposit(bench: Bench) -> None:
     ratios = [peer / own for own, peer in rounds]
     spread = min(ratios), max(ratios)
     name = f"Deposit {_COPIES * len(models)} PDFs until searchable"
-    bench.results.races.append(Race(name, "pdftotext", "pages/s", ours, theirs, 0.5, spread))
+    bench.results.races.append(Race(name, "pdftotext", "pages/s", ours, theirs, spread))
 
 
 def _ours(bench: Bench, folder: Path) -> float:

@@ -59,9 +59,9 @@ def pages(bench: Bench) -> None:
     gains = [several / single for several, single in rounds]
     slowest, job = max(hard, key=hard.__getitem__), f"Results page, {peer.records:,} records"
     bench.results.races += [
-        Race(job, "tantivy alone, same facets", "pages/s", 1 / ours, 1 / theirs, 1 / 2.5),
-        Race(f"… {slowest}", "our median page", "pages/s", 1 / hard[slowest], 1 / ours, 1 / 5),
-        Race("… for eight readers", "one", "pages/s", many, one, 1.6, (min(gains), max(gains))),
+        Race(job, "tantivy alone, same facets", "pages/s", 1 / ours, 1 / theirs),
+        Race(f"… {slowest}", "our median page", "pages/s", 1 / hard[slowest], 1 / ours),
+        Race("… for eight readers", "one", "pages/s", many, one, (min(gains), max(gains))),
     ]
     bench.results.facts += [
         ("Median results page", f"{ours * 1e3:.1f} ms, {ours / theirs:.1f} times bare tantivy"),

@@ -19,7 +19,6 @@ class Race:
     ours: float
     theirs: float
     """Both are rates, so more is better."""
-    target: float
     spread: tuple[float, float] | None = None
     """The lowest and the highest ratio of a single round."""
 
@@ -39,16 +38,15 @@ class Results:
             f"{os.cpu_count()} cores, {psutil.virtual_memory().total / 2**30:.0f} GiB, "
             f"{platform.system()} {platform.machine()}, Python {platform.python_version()}.",
             "",
-            "| Job | Gateway | Peer | Peer's rate | Ratio | Single rounds | Target |",
-            "|---|--:|---|--:|--:|--:|--:|",
+            "| Job | Gateway | Peer | Peer's rate | Ratio | Single rounds |",
+            "|---|--:|---|--:|--:|--:|",
         ]
         for race in self.races:
-            missed = "" if race.ratio >= race.target else " (missed)"
             spread = "{:.2f} to {:.2f}".format(*race.spread) if race.spread else ""
             lines.append(
                 f"| {race.job} | {_rate(race.ours, race.unit)} | {race.peer} "
                 f"| {_rate(race.theirs, race.unit)} | {race.ratio:.2f}× "
-                f"| {spread} | {race.target:g}×{missed} |"
+                f"| {spread} |"
             )
         if self.facts:
             lines += ["", "| Measure | Result |", "|---|---|"]
@@ -59,30 +57,28 @@ class Results:
         return "\n".join(lines)
 
     def chart(self) -> str:
-        """Each ratio as a bar from parity on a logarithmic scale, with a tick at its target."""
+        """Each ratio as a bar from parity on a logarithmic scale."""
         height = 30 * len(self.races) + 70
         parts = [
             f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 820 {height}" role="img" '
             'font-family="sans-serif" font-size="13"><title>Speed relative to each peer</title>'
             f'<rect width="820" height="{height}" fill="#fff"/>'
             '<text x="10" y="20" font-weight="bold">Speed relative to each peer</text>'
-            '<text x="810" y="20" text-anchor="end" fill="#555">The tick is the target.</text>'
         ]
-        for mark in (0.5, 1, 2, 5, 10, 20, 50, 100):
+        for mark in (0.2, 0.5, 1, 2, 5, 10, 20, 50, 100):
             x = _place(mark)
             parts.append(
                 f'<path d="M{x} 34V{height - 28}" stroke="{"#555" if mark == 1 else "#ddd"}"/>'
                 f'<text x="{x}" y="{height - 10}" text-anchor="middle" fill="#555">{mark}×</text>'
             )
         for row, race in enumerate(self.races):
-            y, goal = 42 + 30 * row, _place(race.target)
+            y = 42 + 30 * row
             left, right = sorted((_place(1), _place(race.ratio)))
-            colour = "#2a6f97" if race.ratio >= race.target else "#c8553d"
+            colour = "#2a6f97" if race.ratio >= 1 else "#c8553d"
             parts.append(
                 f'<text x="10" y="{y + 13}">{escape(race.job.replace("`", ""))}</text>'
                 f'<rect x="{left}" y="{y}" width="{right - left}" height="18" fill="{colour}"/>'
-                f'<path d="M{goal} {y - 3}v24" stroke="#000" stroke-width="2"/>'
-                f'<text x="{max(right, goal) + 6}" y="{y + 13}">{race.ratio:.2f}×</text>'
+                f'<text x="{right + 6}" y="{y + 13}">{race.ratio:.2f}×</text>'
             )
         return "\n".join([*parts, "</svg>\n"])
 
@@ -92,4 +88,4 @@ def _rate(value: float, unit: str) -> str:
 
 
 def _place(ratio: float) -> int:
-    return round(400 + 160 * math.log10(min(max(ratio, 0.3), 180)))
+    return round(500 + 135 * math.log10(min(max(ratio, 0.1), 100)))

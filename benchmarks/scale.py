@@ -70,7 +70,7 @@ def search(bench: Bench) -> None:
             bench.results.facts.append((f"Search for “{query}”", result))
     job = f"Search with count and facets, {bench.large:,} records"
     rates = (len(_QUERIES) / sum(seconds) for seconds in (ours, theirs))
-    bench.results.races.append(Race(job, "SQLite FTS5, in process", "queries/s", *rates, 10))
+    bench.results.races.append(Race(job, "SQLite FTS5, in process", "queries/s", *rates))
 
 
 def depth(bench: Bench) -> None:

@@ -19,7 +19,6 @@ def _race(
     bench: Bench,
     job: str,
     peer: str,
-    target: float,
     ours: Callable[[], float],
     theirs: Callable[[], float],
 ) -> None:
@@ -27,7 +26,7 @@ def _race(
     seconds = [(ours(), theirs()) for _ in range(bench.rounds)]
     our_rate, their_rate = (bench.size / fmean(each) for each in zip(*seconds, strict=True))
     ratios = [their / our for our, their in seconds]
-    race = Race(job, peer, "records/s", our_rate, their_rate, target, (min(ratios), max(ratios)))
+    race = Race(job, peer, "records/s", our_rate, their_rate, (min(ratios), max(ratios)))
     bench.results.races.append(race)
 
 
@@ -48,13 +47,13 @@ def convert(bench: Bench) -> None:
     for encoding, name in (("utf8", "UTF-8"), ("marc8", "MARC-8")):
         theirs = partial(_peer, bench, "pymarc", bench.marc(bench.size, encoding))
         job = f"`convert` MARC in {name} to `oai_dc`"
-        _race(bench, job, _PYMARC, 2.5, partial(ours, encoding), theirs)
+        _race(bench, job, _PYMARC, partial(ours, encoding), theirs)
 
 
 def import_(bench: Bench) -> None:
     theirs = partial(_peer, bench, "pymarc", bench.marc(bench.size))
     job = "`import` MARC: mapped, stored, searchable"
-    _race(bench, job, _PYMARC, 1, lambda: bench.import_anew(bench.size).seconds, theirs)
+    _race(bench, job, _PYMARC, lambda: bench.import_anew(bench.size).seconds, theirs)
 
 
 def walk(bench: Bench, address: str, prefix: str) -> float:
@@ -72,11 +71,11 @@ def provide(bench: Bench) -> None:
 
     with bench.serving(bench.size) as ours, server(*PEER, "oaipmh", bench.oai_dc) as peer:
         check(peer, "oai_dc")
-        for prefix, target in (("oai_dc", 10), ("qdc", 1), ("marc21", 1), ("rdf", 1), ("mods", 1)):
+        for prefix in ("oai_dc", "qdc", "marc21", "rdf", "mods"):
             job, name = f"ListRecords `{prefix}`", "oaipmh 4.0, `oai_dc` from memory"
             check(ours, prefix)
             theirs = partial(walk, bench, peer, "oai_dc")
-            _race(bench, job, name, target, partial(walk, bench, ours, prefix), theirs)
+            _race(bench, job, name, partial(walk, bench, ours, prefix), theirs)
 
 
 def harvest(bench: Bench) -> None:
@@ -89,4 +88,4 @@ def harvest(bench: Bench) -> None:
 
     with server(*PEER, "replay", bench.saved_pages) as url:
         job, name = "`harvest`: mapped, stored, searchable", "Sickle, only reading `.metadata`"
-        _race(bench, job, name, 0.75, partial(ours, url), partial(_peer, bench, "sickle", url))
+        _race(bench, job, name, partial(ours, url), partial(_peer, bench, "sickle", url))

@@ -12,7 +12,7 @@ from gateway.web.translations import N_
 WORK, CATALOGUE, ACCESS, GATEWAY = _SECTIONS = (
     N_("Work"),
     N_("Catalogue"),
-    N_("Access"),
+    N_("People"),
     N_("Gateway"),
 )
 
