@@ -211,7 +211,8 @@ class Plan:
             if key in probe.keys:
                 for hit in probe.select(field):
                     # A code steers a rule, but a note that is only tested for has not been read.
-                    if len(hit if isinstance(hit, str) else hit.text) <= _LONGEST_CODE:
+                    text = hit if isinstance(hit, str) else hit.text
+                    if len(text) <= _LONGEST_CODE and len(text.split()) < 2:
                         yield Trace(probe, [], set(), hit, None)
 
 
