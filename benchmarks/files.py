@@ -16,7 +16,7 @@ from benchmarks.bench import Bench
 from benchmarks.processes import GATEWAY, peak_memory, server, timed
 from benchmarks.results import Race
 
-_MEGABYTES = 1000
+_MEGABYTES = 5000
 _NGINX = """daemon off; master_process off; pid nginx.pid; events {{}}
 http {{
     access_log off; sendfile on;
@@ -55,10 +55,10 @@ def download(bench: Bench) -> None:
     ours, theirs = (_MEGABYTES * len(each) / sum(each) for each in zip(*rounds, strict=True))
     ratios = [peer_seconds / seconds for seconds, peer_seconds in rounds]
     spread = min(ratios), max(ratios)
-    bench.results.races.append(Race("Download 1 GB", "nginx", "MB/s", ours, theirs, spread))
+    bench.results.races.append(Race("Download 5 GB", "nginx", "MB/s", ours, theirs, spread))
     bench.results.facts += [
-        ("Memory of `file add` for 1 GB", f"{added.peak_bytes / 1e6:.0f} MB"),
-        ("Memory of `serve`, taking and sending 1 GB", f"{peak() / 1e6:.0f} MB"),
+        ("Memory of `file add` for 5 GB", f"{added.peak_bytes / 1e6:.0f} MB"),
+        ("Memory of `serve`, taking and sending 5 GB", f"{peak() / 1e6:.0f} MB"),
     ]
 
 
