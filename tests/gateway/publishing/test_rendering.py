@@ -11,9 +11,9 @@ def records(page):
 
 
 def renderers():
-    return [
-        each for each in psutil.Process().children() if "gateway.system.processes" in each.cmdline()
-    ]
+    # An earlier test may have left a dead child, whose command line cannot be read.
+    lines = {each: each.as_dict(["cmdline"], [])["cmdline"] for each in psutil.Process().children()}
+    return [each for each, line in lines.items() if "gateway.system.processes" in line]
 
 
 @on_both_databases

@@ -41,7 +41,7 @@ def test_a_source_is_withheld_with_what_comes_later(gateway, cli, oai, clock, id
     assert live(oai) == []
     assert "source:local" not in set_names(oai)
     assert oai.http.get("/feed.rss?source=local").status_code == 404
-    assert "still withheld" in cli("reveal", "b").stderr
+    assert "still hidden" in cli("reveal", "b").stderr
     assert "source  local" in cli("hidden").stdout
 
     since = mark(oai, clock)
