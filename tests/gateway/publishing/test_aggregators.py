@@ -145,3 +145,12 @@ def test_wrong_code_pages_are_garbled_and_real_spellings_are_not():
     right = "hÚdarás MacÓda ÚNICO PÚBLICO OpenÉdition Úvod col·lecció Þór „Lalka” ¡Hola 10÷2"
     assert [word for word in wrong.split() if garbled_at(word) is None] == []
     assert [word for word in right.split() if garbled_at(word) is not None] == []
+
+
+@pytest.mark.parametrize("prefix", ["edm", "oai_datacite"])
+def test_the_links_to_a_file_and_its_thumbnail_go_out(gateway, prefix):
+    [key] = stock(gateway, item("1", **WHOLE))
+    add(gateway, key, "tides.pdf")
+    [record] = listed(gateway, prefix)
+    assert f"{key}/editions/1/files/tides.pdf" in record and f"{key}/thumbnail" in record
+    xml_schema(SCHEMAS[prefix]).assertValid(etree.fromstring(record).find("{*}metadata/*"))

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from crosswalks.formats.xml.writers import datacite_parts as parts
-from crosswalks.meaning import genre_of
+from crosswalks.meaning import genre_of, links_of
 from crosswalks.writers.markup import is_uri, labelled, leaf, wrap
 from crosswalks.writers.profiles import ByRole, ProfileWriter
 from schemas import Record, Value
@@ -67,7 +67,7 @@ class DataCiteWriter(ProfileWriter):
             parts.subjects(values),
             parts.dates(values),
             parts.alternate_identifiers(others),
-            parts.related_identifiers(values),
+            parts.related_identifiers(values, self._thumbnails(record)),
             parts.sizes(values),
         ]
         languages = (each.normal or each.text for each in values["language"])
@@ -95,6 +95,14 @@ class DataCiteWriter(ProfileWriter):
             if value.normal and self.attributes.roles.get(value.attribute) == "identifier":
                 return value
         return None
+
+    def _thumbnails(self, record: Record) -> str:
+        """DataCite has no property for one, so it is a picture that was made from the work."""
+        how = {"relationType": "IsSourceOf", "resourceTypeGeneral": "Image"}
+        return "".join(
+            leaf("relatedIdentifier", each.url, relatedIdentifierType="URL", **how)
+            for each in links_of(record, self.attributes, "thumbnail")
+        )
 
     def _resource_type(self, record: Record, values: ByRole) -> str:
         if genre := genre_of(record, self.attributes):

@@ -67,14 +67,14 @@ def contributors(values: ByRole) -> str:
     return wrap("datacite:contributors", "".join(agents))
 
 
-def related_identifiers(values: ByRole) -> str:
+def related_identifiers(values: ByRole, more: str = "") -> str:
     related = (
         leaf("datacite:relatedIdentifier", each.text, relatedIdentifierType=kind, relationType=how)
         for role, how in _RELATIONS.items()
         for each in values[role]
         if (kind := _RELATED_SCHEMES.get(each.scheme or ""))
     )
-    return wrap("datacite:relatedIdentifiers", "".join(related))
+    return wrap("datacite:relatedIdentifiers", "".join(related) + more)
 
 
 def _w3c_date(value: Value) -> str | None:
