@@ -1,8 +1,7 @@
-"""The target of a record's permanent link, and the record as a document."""
+"""The formats that a record's permanent link offers, and the record as a document."""
 
 from functools import cache
 
-from crosswalks.meaning import work_url
 from crosswalks.registry import Format, formats
 from crosswalks.writers import XmlWriter, writer_for
 from crosswalks.writers.markup import DECLARATION
@@ -29,8 +28,3 @@ def record_document(
     if isinstance(writer, XmlWriter):
         return DECLARATION.encode() + writer.element(record, uri)
     return writer.begin() + writer.write(record, uri) + writer.end()
-
-
-def content_url(record: Record, attributes: AttributeSchema) -> str | None:
-    """The object at its home library: the record's first link, else a number that resolves."""
-    return work_url(record, attributes)

@@ -8,8 +8,8 @@ from lxml.etree import QName
 
 from crosswalks import Crosswalk
 from crosswalks.formats.xml.kinds import kind_of
+from crosswalks.meaning import work_url
 from crosswalks.outcome import Outcome
-from gateway.catalogue.links import content_url
 from harvester import Client, Format, HarvestError, ProtocolError, Survey
 from harvester.errors import FAULTS
 from schemas import Item, Record
@@ -221,7 +221,7 @@ def _worths(sample: Sample, crosswalk: Crosswalk) -> dict[str, int]:
 
 def _worth(record: Record, crosswalk: Crosswalk) -> int:
     facts = {fact for v in record.values for fact in (v.text, v.uri, v.qualifier) if fact}
-    return len(facts) + (_LINK_WORTH if content_url(record, crosswalk.attributes) else 0)
+    return len(facts) + (_LINK_WORTH if work_url(record, crosswalk.attributes) else 0)
 
 
 def _usable_share(sample: Sample, crosswalk: Crosswalk) -> float:

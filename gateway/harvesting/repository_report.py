@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from crosswalks import Crosswalk
-from gateway.catalogue.links import content_url
+from crosswalks.meaning import work_url
 from gateway.catalogue.mappings import mapping_named
 from gateway.harvesting.options import KIND, Options, client_for
 from gateway.harvesting.probing import Sample, choose_format, take_sample, vet_choice
@@ -119,6 +119,6 @@ def _lacks(record: Record, attributes: AttributeSchema) -> list[str]:
         for role in _NORMALISED
         if values[role] and not any(value.normal for value in values[role])
     ]
-    if not content_url(record, attributes):
+    if not work_url(record, attributes):
         lacks.append("no link to the object")
     return lacks

@@ -7,8 +7,8 @@ Each finding belongs to a figure of the report, named by a key: one of `FAULTS`,
 from typing import TYPE_CHECKING
 
 from crosswalks import Crosswalk, preview
+from crosswalks.meaning import work_url
 from gateway.catalogue.file_links import linked_record
-from gateway.catalogue.links import content_url
 from gateway.catalogue.profiles import PROFILES, profile_writer
 from gateway.quality.mojibake import garbled_at
 from gateway.records.corrections import crosswalk_of
@@ -86,7 +86,7 @@ class Inspector:
                 found.setdefault(_UNREADABLE[element], value.text[:_EXCERPT])
             if "garbled" not in found and (place := garbled_at(value.text)) is not None:
                 found["garbled"] = value.text[max(place - _EXCERPT // 2, 0) :][:_EXCERPT]
-        if content_url(Record(values), attributes) is None:
+        if work_url(Record(values), attributes) is None:
             found["no-link"] = ""
         if row.repair_list:
             found["repaired"] = ", ".join(row.repairs)

@@ -5,10 +5,10 @@ from typing import Annotated, Any, Self
 
 from msgspec import Meta, Struct
 
+from crosswalks.meaning import work_url
 from crosswalks.writers.jsonl import record_as_dict
 from gateway.catalogue.edition_models import Edition
 from gateway.catalogue.file_links import public_file
-from gateway.catalogue.links import content_url
 from gateway.model.sets import SOURCES, within
 from gateway.search.index.documents import years_of
 from gateway.search.query import results
@@ -81,7 +81,7 @@ class Holder(Struct):
     @classmethod
     def of(cls, holding: results.Holding, attributes: AttributeSchema) -> Self:
         row = holding.record
-        return cls(row.id, row.source, content_url(row.record, attributes), list(holding.reasons))
+        return cls(row.id, row.source, work_url(row.record, attributes), list(holding.reasons))
 
 
 class Brief(Struct):
@@ -118,7 +118,7 @@ def _brief(row: StoredRecord, attributes: AttributeSchema, base_url: str) -> tup
         row.identifier,
         [spec for spec in row.sets if not within(spec, SOURCES) and not spec.startswith("~")],
         link := f"{base_url.rstrip('/')}/record/{row.id}",
-        own.url if (own := public_file(row, link)) else content_url(record, attributes),
+        own.url if (own := public_file(row, link)) else work_url(record, attributes),
     )
 
 

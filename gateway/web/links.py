@@ -7,10 +7,11 @@ from flask import Blueprint, Flask, Response, abort, make_response, redirect, re
 from flask.typing import ResponseReturnValue
 from werkzeug.datastructures import MIMEAccept
 
+from crosswalks.meaning import work_url
 from crosswalks.writers import WriteError
 from gateway.catalogue.arks import ark_of
 from gateway.catalogue.file_links import linked_record
-from gateway.catalogue.links import content_url, link_formats, record_document
+from gateway.catalogue.links import link_formats, record_document
 from gateway.publishing import resolver
 from gateway.search import IndexUnavailableError
 from gateway.store.stored import StoredRecord
@@ -59,7 +60,7 @@ def content(record_id: str) -> ResponseReturnValue:
     stored = shown_record(record_id)
     if deposited := main_file(stored):
         return deposited
-    url = content_url(stored.record, current_gateway().attributes)
+    url = work_url(stored.record, current_gateway().attributes)
     return redirect(url or abort(404, "This record has no link to its object."))
 
 

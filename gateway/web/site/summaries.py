@@ -7,9 +7,8 @@ from urllib.parse import urlencode, urljoin
 from flask import request, url_for
 
 from crosswalks.formats.citations.citation import Citation, cite
-from crosswalks.meaning import Holding, genre_of, holdings_of
+from crosswalks.meaning import Holding, genre_of, holdings_of, work_url
 from gateway.catalogue.file_links import public_file
-from gateway.catalogue.links import content_url
 from gateway.search import Hit, Span
 from gateway.store.stored import StoredRecord
 from gateway.web.layout import shorten
@@ -111,7 +110,7 @@ def summarise(
         date=_date(record, names),
         type=term,
         type_name=names.type(term) or "",
-        online=content_url(record, attributes),
+        online=work_url(record, attributes),
         citation=citation,
         url=url,
         genre=(names.code("genre", genre.term) or "") if genre else "",

@@ -2,8 +2,7 @@
 
 from typing import NamedTuple
 
-from crosswalks.meaning import is_class_number
-from gateway.catalogue.links import content_url
+from crosswalks.meaning import is_class_number, work_url
 from gateway.web.site.code_labels import Names
 from gateway.web.site.search_params import value_url
 from gateway.web.translations import current_language, gettext
@@ -81,7 +80,7 @@ def _statement(value: Value, role: str | None, names: Names) -> Statement:
         text, lang = name, None
     url = text if is_web_link(text) else None
     if role == "identifier" and not url:
-        url = content_url(Record((value,)), names.attributes)
+        url = work_url(Record((value,)), names.attributes)
     notes = [
         names.qualifier(value.qualifier or ""),
         "" if scheme.startswith(_MERE_SYNTAX) else scheme,

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from gateway.catalogue.links import content_url
+from crosswalks.meaning import work_url
 from gateway.harvesting.harvests import _to_start, harvest_source
 from gateway.harvesting.sources import add_source, edit_source
 from gateway.store.sources import Source
@@ -218,7 +218,7 @@ def test_a_number_that_is_only_in_the_header_gives_a_link(gateway, partner, cli,
     partner.entries = {name: partner.entries[identifier(1)]}
     harvest(gateway)
     cli("remap", "partner")
-    assert content_url(rows(gateway)[0].record, gateway.attributes) == link
+    assert work_url(rows(gateway)[0].record, gateway.attributes) == link
 
 
 def test_many_sets_are_not_read_again_by_each_run(gateway, server):
