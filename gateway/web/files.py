@@ -29,12 +29,7 @@ def register(app: Flask) -> None:
 @public
 def download(record_id: str, number: int, path: str) -> Response:
     gateway = current_gateway()
-    stored = gateway.store.records.get(record_id) or abort(404)
-    audience = file_audience(stored)
-    if not may_know_of(stored, audience):
-        abort(404)
-    if stored.deleted:
-        abort(410)
+    stored, audience = record_for_files(record_id)
     edition = next((each for each in stored.editions if each.number == number), None) or abort(404)
     file = file_at(gateway, stored, edition, unicodedata.normalize("NFC", path))
     return _send(stored, edition, file, audience)
@@ -46,6 +41,17 @@ def main_file(stored: StoredRecord) -> Response | None:
     if edition is None or edition.main is None:
         return None
     return _send(stored, edition, edition.main, current_audience())
+
+
+def record_for_files(record_id: str) -> tuple[StoredRecord, Audience]:
+    """The record and its `file_audience`. Otherwise the request ends in 404, or 410 if deleted."""
+    stored = current_gateway().store.records.get(record_id) or abort(404)
+    audience = file_audience(stored)
+    if not may_know_of(stored, audience):
+        abort(404)
+    if stored.deleted:
+        abort(410)
+    return stored, audience
 
 
 def file_audience(stored: StoredRecord) -> Audience:

@@ -8,23 +8,17 @@ from flask import abort, current_app, request
 from gateway.assets.errors import AssetError
 from gateway.catalogue.editions import current_edition
 from gateway.derivatives.model import DerivativeError
-from gateway.publishing.resolver import may_know_of
 from gateway.search.retrieval.inside import InsideSearch
 from gateway.views import DigitalObject
 from gateway.web.context import current_gateway
-from gateway.web.files import file_audience, refuse
+from gateway.web.files import record_for_files, refuse
 from gateway.web.translations import gettext
 
 
 def open_object(record_id: str, number: int | None = None) -> DigitalObject:
     """Edition `number`, or that of ``?edition=``, or the current one. Refuses like a download."""
     gateway = current_gateway()
-    stored = gateway.store.records.get(record_id) or abort(404)
-    audience = file_audience(stored)
-    if not may_know_of(stored, audience):
-        abort(404)
-    if stored.deleted:
-        abort(410)
+    stored, audience = record_for_files(record_id)
     if number is None:
         number = request.args.get("edition", type=int)
     numbered = (each for each in stored.editions if each.number == number)
